@@ -1,0 +1,1 @@
+"""Numerics on plain arrays: no files, no frames, no project."""

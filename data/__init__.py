@@ -1,0 +1,1 @@
+"""Example projects. All their records are simulated."""

@@ -1,0 +1,1 @@
+"""From raw monitoring logs to a reliability report."""
