@@ -1,0 +1,49 @@
+"""What an analysis step is given, and what it gives back."""
+
+import zlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ..database import Connection, Relation
+from ..errors import UsageError
+from ..project.document import Key
+from ..project.load import ProjectFile
+from ..project.model import Project
+
+Results = Mapping[str, pd.DataFrame | pa.Table | Relation]
+"""Rows by the name of their table. A declared column that is left out is empty, and so is NaN."""
+
+
+@dataclass(frozen=True)
+class Inputs:
+    project_file: ProjectFile
+    as_of: datetime
+    period_start: datetime | None
+    database: Connection
+    """Has a view of every table that earlier steps filled, and of the test records."""
+    read_file: Callable[[str], bytes]
+    """The content of a file that the project file names. The store keeps it, so that the run can be replayed."""
+    partition: int = 0
+    partitions: int = 1
+
+    @property
+    def project(self) -> Project:
+        return self.project_file.project
+
+    def frame(self, sql: str, *parameters: object) -> pd.DataFrame:
+        return self.database.execute(sql, parameters).df()
+
+    def random(self, purpose: str) -> np.random.Generator:
+        """A generator that depends on the project's seed and the purpose, and not on what else was drawn."""
+        return np.random.default_rng([self.project.seed, zlib.crc32(purpose.encode())])
+
+    def error(self, key: Key, cause: str, remedy: str) -> UsageError:
+        return self.project_file.error(key, cause, remedy)
+
+
+Step = Callable[[Inputs], Results]

@@ -1,0 +1,7 @@
+"""The summary step."""
+
+from ..step import Inputs, Results
+
+
+def analyse(inputs: Inputs) -> Results:
+    return {}

@@ -1,0 +1,53 @@
+"""DuckDB, set up so that it never calls out and reads no time zone from the machine."""
+
+from collections.abc import Iterable
+from functools import cache
+from importlib import resources
+from pathlib import Path
+
+import duckdb
+
+Connection = duckdb.DuckDBPyConnection
+Relation = duckdb.DuckDBPyRelation
+
+
+def connect(
+    database: Path | str = ":memory:", *, memory_limit: int | None = None, spill: Path | None = None
+) -> Connection:
+    settings: dict[str, str | bool | int | float | list[str]] = {
+        "autoinstall_known_extensions": False,
+        "autoload_known_extensions": False,
+        "python_enable_replacements": False,
+        "temp_directory": str(spill or ""),
+    }
+    if memory_limit is not None:
+        settings["memory_limit"] = f"{memory_limit}B"
+    connection = duckdb.connect(str(database), config=settings)
+    connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    return connection
+
+
+def literal(text: object) -> str:
+    """The text as an SQL string, for the places that take no parameter."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def exact_path(path: Path | str) -> str:
+    """The path as DuckDB must be given it to read just that file, since it takes *, ? and [ as a glob."""
+    return "".join(f"[{letter}]" if letter in "*?[" else letter for letter in str(path))
+
+
+def parquet(paths: Iterable[Path | str], *, by_name: bool = False) -> str:
+    """An SQL table expression over the files."""
+    files = ", ".join(literal(exact_path(path)) for path in paths)
+    return f"read_parquet([{files}], hive_partitioning = false, union_by_name = {by_name})"
+
+
+@cache
+def script(package: str, name: str) -> str:
+    """The text of an .sql file that lies beside a module; pass its `__package__`."""
+    return resources.files(package).joinpath(f"{name}.sql").read_text(encoding="utf-8")

@@ -1,0 +1,15 @@
+"""Keeps users' text from acting in a terminal or a spreadsheet."""
+
+import re
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
+
+
+def for_terminal(text: str) -> str:
+    return _CONTROL.sub("\ufffd", text)
+
+
+def for_spreadsheet(text: str) -> str:
+    """The text, behind an apostrophe if a spreadsheet would take it for a formula."""
+    return f"'{text}" if re.match(FORMULA_START, text) else text

@@ -1,0 +1,7 @@
+"""Demonstration tests."""
+
+from .fields import Section
+
+
+class Demonstration(Section):
+    pass

@@ -1,0 +1,103 @@
+"""Reads a project file, and turns what is wrong with it into one message."""
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from ..errors import UsageError
+from .document import Document, Key, parse
+from .fields import KeyProblem
+from .model import Project
+from .sources import Source
+
+FILE_NAME = "outlast.yaml"
+MAX_BYTES = 5_000_000
+_MAPPING = "Give it keys and values, as in docs/project-file.md."
+_EXPECTED = {
+    "dict_type": _MAPPING,
+    "model_type": _MAPPING,
+    "tuple_type": "Write a list, such as [a, b].",
+    "list_type": "Write a list, such as [a, b].",
+    "string_type": "Write one name or text here.",
+}
+
+
+@dataclass(frozen=True)
+class ProjectFile:
+    project: Project
+    document: Document
+
+    def error(self, key: Key, cause: str, remedy: str) -> UsageError:
+        """An error at a key's line, for a fault that shows only once the records are read."""
+        return UsageError(self.document.place(key), cause, remedy)
+
+
+def read_text(folder: Path) -> str:
+    path = folder / FILE_NAME
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except (FileNotFoundError, NotADirectoryError):
+        remedy = "Run `outlast init FILE…` to write one, or name the project's folder with -p."
+        raise UsageError(str(path), "there is no project file.", remedy) from None
+    except OSError as error:
+        raise UsageError(str(path), f"{error.strerror}.", "Make it a file that you may read.") from None
+    if len(content) > MAX_BYTES:
+        raise UsageError(str(path), "the file is larger than 5 MB.", "Put long lists of assets in an `assets` source.")
+    try:
+        return content.decode("utf-16" if content[:2] in (codecs.BOM_LE, codecs.BOM_BE) else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise UsageError(f"{FILE_NAME}, line {line}", "the text is not UTF-8.", "Save the file as UTF-8.") from None
+
+
+def load(text: str, kinds: Mapping[str, type[Source]]) -> ProjectFile:
+    document = parse(text, FILE_NAME)
+    try:
+        project = Project.model_validate(_without_empty_keys(document.values), context={"kinds": kinds})
+    except ValidationError as error:
+        raise _explain(max(error.errors(), key=lambda found: _rank(found, document)), document) from None
+    return ProjectFile(project, document)
+
+
+def _without_empty_keys(values: Any) -> Any:
+    """A top-level key whose entries are all commented out is as good as absent."""
+    if not isinstance(values, dict):
+        return values
+    return {key: value for key, value in values.items() if value is not None or key not in Project.model_fields}
+
+
+def _written_key(error: ErrorDetails, document: Document) -> Key:
+    """The error's location, less the labels that pydantic adds for the members of a union."""
+    key: Key = ()
+    for part in error["loc"]:
+        if (*key, part) in document.lines:
+            key = (*key, part)
+    return key
+
+
+def _rank(error: ErrorDetails, document: Document) -> tuple[int, bool]:
+    """The deepest of a union's errors is from the member that was meant."""
+    return len(_written_key(error, document)), error["type"] == "value_error"
+
+
+def _explain(error: ErrorDetails, document: Document) -> UsageError:
+    key = _written_key(error, document)
+    if error["type"] == "missing":
+        cause, remedy = f'the key "{error["loc"][-1]}" is missing.', f"Add `{error['loc'][-1]}:` to it."
+    elif error["type"] == "value_error":
+        raised = error["ctx"]["error"]
+        key += raised.key if isinstance(raised, KeyProblem) else ()
+        cause, _, remedy = str(raised).partition("\n")
+    else:
+        given = error["input"]
+        shown = f'"{given}"' if isinstance(given, str) else "an empty value" if given is None else "this value"
+        cause = f"{shown} is not allowed here."
+        expected = error["msg"].split(", unable")[0].replace("Input should", "It should")
+        remedy = _EXPECTED.get(error["type"], f"{expected}.")
+    return UsageError(document.place(key), cause, remedy or "Correct it, as in docs/project-file.md.")

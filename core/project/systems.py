@@ -1,0 +1,7 @@
+"""Systems."""
+
+from .fields import Section
+
+
+class System(Section):
+    pass

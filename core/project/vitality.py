@@ -1,0 +1,7 @@
+"""Vitality models."""
+
+from .fields import Section
+
+
+class VitalityModel(Section):
+    pass

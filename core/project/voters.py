@@ -1,0 +1,7 @@
+"""Voting sensors."""
+
+from .fields import Section
+
+
+class Voter(Section):
+    pass

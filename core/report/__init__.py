@@ -1,0 +1,1 @@
+"""Result tables to HTML, Markdown, CSV and metrics."""

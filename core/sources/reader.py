@@ -1,0 +1,108 @@
+"""What a format must supply, and what it is given.
+
+Reading has two steps. `extract` turns a file into raw rows, which the store keeps for good; `convert` turns raw rows
+into records, and is run again when the mapping changes.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Generic, Literal, TypeVar
+
+import pyarrow as pa
+
+from ..database import Connection, Relation
+from ..project.sources import Source
+
+SourceT = TypeVar("SourceT", bound=Source)
+
+LINE = "__line"
+"""In raw rows: the row's line from 1, or its position in a file without lines. It never falls."""
+REJECT = "__reject"
+"""In raw rows, optional: why the row could not be split into columns."""
+TEXT = "__text"
+"""In raw rows, optional: the text of such a row."""
+BATCH = "__batch"
+"""Added to the raw rows that `convert` is given: which stored reading of a file they are from."""
+
+
+@dataclass(frozen=True)
+class Reading(Generic[SourceT]):
+    """One source of the project, with a database to work in and a folder for temporary files."""
+
+    name: str
+    source: SourceT
+    timezone: str
+    database: Connection
+    scratch: Path
+
+
+@dataclass(frozen=True)
+class File:
+    path: Path
+    shown: str
+    """How messages name it: relative to the project."""
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Raw rows, as a view of the reading's database."""
+
+    view: str
+    count: int
+    files: Mapping[int, str]
+    """The shown name of each batch's file; a higher batch was read later."""
+    hints: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Note:
+    """A finding for the `quality` table. Notes with the same kind and message add up their amounts."""
+
+    kind: str
+    message: str
+    amount: float = 1
+    severity: Literal["info", "warning", "error"] = "warning"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The raw rows that were used and that were passed over; with the rejects, they must add up to all rows."""
+
+    kept: int
+    filtered: int = 0
+    notes: Sequence[Note] = ()
+    span: tuple[datetime, datetime] | None = None
+    """What the log covers, where that is more than its records show."""
+
+
+Write = Callable[[str, Relation | pa.Table], int]
+"""Stores records of a kind in `RECORDS`, with their `batch` and `line`, and returns how many there were."""
+
+
+@dataclass(frozen=True)
+class Reader(Generic[SourceT]):
+    kind: str
+    model: type[SourceT]
+    role: Literal["log", "lifetimes", "roster", "maintenance", "tests"]
+    extract: Callable[[Reading[SourceT], File, Path], None]
+    """Writes the file's raw rows to the path, as Parquet, without the columns that `drop` names."""
+    convert: Callable[[Reading[SourceT], Rows, Write], Outcome]
+    whole_source: bool = False
+    """Whether `convert` needs all the source's rows at once, and not one batch at a time."""
+    lists_healthy_assets: bool = False
+    """Whether assets that never failed appear in it too, so that it needs no roster."""
+    appends_rows: bool = True
+    """Whether bytes added to a file only add raw rows, so that the store need keep only the new ones."""
+    extraction_keys: tuple[str, ...] = ()
+    """Keys of the source that change what `extract` gives, so that changing one reads the files again."""
+    survey: Callable[[Reading[SourceT], Sequence[Rows], Mapping[str, Any]], Mapping[str, Any]] | None = None
+    """From the batches about to be converted and the last hints, new hints (JSON) for what one batch leaves open."""
+    fetch: Callable[[Reading[SourceT], Rows | None, datetime, Path], Iterator[File]] | None = None
+    """For a source with no `path`: given the stored rows and the time now, writes new raw rows into the folder.
+
+    It yields each Parquet file, shown as its address, and may raise `UnreachableError` between two of them.
+    """
+    recognise: Callable[[File], bool] | None = None
+    """For `outlast init`: whether a file is in this format. Tables leave it out."""

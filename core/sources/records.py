@@ -1,0 +1,55 @@
+"""The kinds of record that readers give. Times are UTC; a column that a reader leaves out is empty."""
+
+RECORDS: dict[str, dict[str, str]] = {
+    # state is up or down, or else planned or unknown, which last until the next event of the asset and problem.
+    # snapshot marks a state that was found, not entered: found down, it is down time but no failure.
+    "events": {
+        "asset": "VARCHAR",
+        "time": "TIMESTAMPTZ",
+        "state": "VARCHAR",
+        "snapshot": "BOOLEAN",
+        "problem": "VARCHAR",
+        "cause": "VARCHAR",
+        "group_name": "VARCHAR",
+    },
+    "outages": {
+        "asset": "VARCHAR",
+        "start_time": "TIMESTAMPTZ",
+        "end_time": "TIMESTAMPTZ",
+        "problem": "VARCHAR",
+        "cause": "VARCHAR",
+        "group_name": "VARCHAR",
+    },
+    # With upper_h, the unit failed between lower_h and upper_h, and duration_h equals lower_h.
+    "lifetimes": {
+        "asset": "VARCHAR",
+        "duration_h": "DOUBLE",
+        "failed": "BOOLEAN",
+        "count": "BIGINT",
+        "entry_h": "DOUBLE",
+        "lower_h": "DOUBLE",
+        "upper_h": "DOUBLE",
+        "group_name": "VARCHAR",
+    },
+    # From a roster, these hold for the asset everywhere; from a log, they say when that log saw it.
+    "assets": {"asset": "VARCHAR", "group_name": "VARCHAR", "since": "TIMESTAMPTZ", "until": "TIMESTAMPTZ"},
+    # asset is a name or, with is_glob, a pattern. A window with no end is still open.
+    "maintenance": {"asset": "VARCHAR", "is_glob": "BOOLEAN", "start_time": "TIMESTAMPTZ", "end_time": "TIMESTAMPTZ"},
+    # Time in which the source saw nothing of the asset; with no asset, of any of its assets.
+    "gaps": {"asset": "VARCHAR", "start_time": "TIMESTAMPTZ", "end_time": "TIMESTAMPTZ"},
+    # A row is known by its item and id; else by item, time and turn in its file; else by its file and line.
+    # A measured value has trials 1 and no failures: its limits decide.
+    "trials": {
+        "item": "VARCHAR",
+        "trials": "BIGINT",
+        "failures": "BIGINT",
+        "value": "DOUBLE",
+        "time": "TIMESTAMPTZ",
+        "id": "VARCHAR",
+    },
+    "readings": {"time": "TIMESTAMPTZ", "sensor": "VARCHAR", "alarm": "BOOLEAN", "truth": "BOOLEAN"},
+    "rejects": {"reason": "VARCHAR", "text": "VARCHAR"},
+}
+
+ORIGIN = {"batch": "INTEGER", "line": "BIGINT"}
+"""Every record also says where it came from."""

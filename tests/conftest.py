@@ -1,0 +1,19 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from tests.support import Workspace
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    folder = os.environ.get("OUTLAST_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("OUTLAST_REFERENCE_DATA does not name a folder of public data sets")
+    return Path(folder).resolve()
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    return Workspace(tmp_path / "project")

@@ -1,0 +1,54 @@
+"""A project folder to write files into and run."""
+
+import contextlib
+import io
+import json
+import textwrap
+from dataclasses import dataclass
+
+import outlast
+from outlast.cli import main
+
+
+@dataclass
+class Ended:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+
+def command(*arguments):
+    """Runs the command line in this process."""
+    out, err = io.StringIO(), io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        try:
+            main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            return Ended(stop.code or 0, out.getvalue(), err.getvalue())
+    raise AssertionError("the command line did not exit")
+
+
+class Workspace:
+    def __init__(self, folder):
+        self.folder = folder
+        folder.mkdir(parents=True, exist_ok=True)
+
+    def write(self, name, content):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else textwrap.dedent(content).lstrip("\n").encode())
+        return path
+
+    def run(self, project=None, **options):
+        """The whole pipeline without Prefect; gives the tables as frames."""
+        if project is not None:
+            self.write("outlast.yaml", project)
+        return outlast.run(self.folder, **options)
+
+    def command(self, *arguments):
+        return command(*arguments, "-p", self.folder)
