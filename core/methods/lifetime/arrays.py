@@ -1,0 +1,98 @@
+"""Array types, and operations on rows that are sorted by group.
+
+Each group is summed on its own, so its result never depends on which other groups are in the batch.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Segments:
+    """Where each group's rows lie: group g owns rows `edges[g]` to `edges[g + 1]`."""
+
+    edges: Ints
+
+    @classmethod
+    def of_sizes(cls, sizes: Ints) -> "Segments":
+        return cls(np.concatenate([[0], np.cumsum(sizes)]).astype(np.intp))
+
+    def __len__(self) -> int:
+        return len(self.edges) - 1
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.diff(self.edges)
+
+    @cached_property
+    def group(self) -> Ints:
+        return np.repeat(np.arange(len(self)), self.sizes)
+
+    @cached_property
+    def slices(self) -> list[slice]:
+        return [slice(start, stop) for start, stop in pairwise(self.edges.tolist())]
+
+    def keep(self, rows: Ints) -> "Segments":
+        """The segments of the given rows, which are in rising order."""
+        return Segments(np.searchsorted(rows, self.edges))
+
+    def spread(self, per_group: Floats) -> Floats:
+        """One value a group as one a row, or in a form that broadcasts as such."""
+        return per_group if len(self) == 1 else np.repeat(per_group, self.sizes)
+
+    def reduce(self, operation: np.ufunc, values: Floats, empty: float) -> Floats:
+        result = np.full(len(self), empty)
+        filled = self.sizes > 0
+        if len(values):
+            result[filled] = operation.reduceat(values, self.edges[:-1][filled])
+        return result
+
+    def sum(self, values: Floats) -> Floats:
+        return self.reduce(np.add, values, 0.0)
+
+    def running(self, operation: np.ufunc, values: Floats) -> Floats:
+        result = np.empty(len(values))
+        for rows in self.slices:
+            operation.accumulate(values[rows], out=result[rows])
+        return result
+
+    def search(self, values: Floats, wanted: Floats, side: Literal["left", "right"] = "right") -> Ints:
+        """`searchsorted` of each row of `wanted` in its group's sorted values, counted from the group's start."""
+        found = np.empty(wanted.shape, dtype=np.intp)
+        for group, rows in enumerate(self.slices):
+            found[group] = values[rows].searchsorted(wanted[group], side)
+        return found
+
+    def pick(self, values: Floats, position: Ints, outside: float) -> Floats:
+        """The values at positions counted from each group's start, and `outside` where there is none."""
+        inside = (position >= 0) & (position < self.sizes[:, None])
+        if not len(values):
+            return np.full(position.shape, outside)
+        return np.where(inside, values.take(self.edges[:-1, None] + position, mode="clip"), outside)
+
+
+def search_rows(table: Floats, wanted: Floats) -> Ints:
+    """For each row, how many of the sorted `table` row's values are at or below each wanted one."""
+    return Segments(np.arange(len(table) + 1) * table.shape[1]).search(table.ravel(), wanted)
+
+
+def ratio(numerator: Floats | float, denominator: Floats, otherwise: float = np.nan) -> Floats:
+    """The quotient where the denominator is positive."""
+    result = np.full(np.broadcast_shapes(np.shape(numerator), denominator.shape), otherwise)
+    return np.divide(numerator, denominator, out=result, where=denominator > 0)
+
+
+def tail_probability(confidence: float) -> float:
+    """What a two-sided interval leaves out on each side."""
+    if not 0 < confidence < 1:
+        raise ValueError(f"The confidence is {confidence}. Give a share between 0 and 1, such as 0.9.")
+    return (1 - confidence) / 2
