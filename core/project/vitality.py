@@ -1,7 +1,71 @@
 """Vitality models."""
 
-from .fields import Section
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from .components import Correlation, Count, DependenceChoice
+from .fields import KeyProblem, Probability, Section, Texts, suggestion
+from .targets import VitalityTarget
+
+MAX_STAGES = 100
+STANDARD_BASES = ("availability", "horizon")
+EVERY_UNIT = "*"
+
+Throughput = Annotated[float, Field(ge=1e-12, le=1e18)]
+
+
+def _bare_names_as_units(value: Any) -> Any:
+    entries = value if isinstance(value, list | tuple) else [value]
+    return [{"of": entry} if isinstance(entry, str) else entry for entry in entries]
+
+
+def _one_loss_for_all(value: Any) -> Any:
+    return value if isinstance(value, dict) else {EVERY_UNIT: value}
+
+
+class Units(Section):
+    of: str
+    count: Count | None = None
+    capacity: Throughput = 1.0
+
+
+class Stage(Section):
+    units: Annotated[tuple[Units, ...], BeforeValidator(_bare_names_as_units), Field(min_length=1)]
+    correlation: Correlation | None = None
+
+
+class Shock(Section):
+    """An event that, if it strikes, takes each of its units with probability `loss`."""
+
+    of: Annotated[Texts, Field(min_length=1)]
+    probability: Probability
+    loss: Probability = 1.0
+
+
+class Scenario(Section):
+    loss: Annotated[dict[str, Probability], BeforeValidator(_one_loss_for_all)] = Field(default_factory=dict)
+    shocks: tuple[Shock, ...] = ()
+    start: Literal["intact", "availability", "horizon"] = "intact"
 
 
 class VitalityModel(Section):
-    pass
+    demand: Throughput | None = None
+    stages: Annotated[dict[str, Stage], Field(min_length=1, max_length=MAX_STAGES)]
+    dependence: DependenceChoice = "measured"
+    scenarios: dict[str, Scenario] = Field(default_factory=dict)
+    target: VitalityTarget | None = None
+
+    @model_validator(mode="after")
+    def _bases_are_distinct_and_known(self) -> Self:
+        for name in STANDARD_BASES:
+            if name in self.scenarios:
+                raise KeyProblem(("scenarios", name), f'"{name}" is a basis of every model.', "Rename the scenario.")
+        if self.target is None:
+            return self
+        bases = [*STANDARD_BASES, *self.scenarios]
+        if (basis := self.target.basis) not in bases:
+            raise KeyProblem(("target", "basis"), f'there is no basis "{basis}".', suggestion(basis, bases, "bases"))
+        if self.target.p_demand is not None and self.demand is None:
+            raise KeyProblem(("target", "p_demand"), "the model has no demand to meet.", "Add `demand:` to it.")
+        return self
