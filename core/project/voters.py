@@ -1,7 +1,144 @@
 """Voting sensors."""
 
-from .fields import Section
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from .fields import KeyProblem, Probability, Section, Texts
+
+Count = Annotated[int, Field(ge=1, le=2000)]
+Cost = Annotated[float, Field(ge=0)]
+Allowed = Annotated[Probability, Field(gt=0)]
+_OUTCOMES = ("correct", "false_alarm", "miss")
+_RATES = ("silent", "spurious")
 
 
-class Voter(Section):
-    pass
+class Health(Section):
+    """A bare number stands for `stated`. `of` is a logged asset or group; `logs` alone, the sensor's own asset."""
+
+    stated: Probability | None = None
+    of: str | None = None
+
+    @model_validator(mode="after")
+    def _has_one_origin(self) -> Self:
+        if self.stated is not None and self.of is not None:
+            raise ValueError("`stated` and `of` are both given.\nKeep one of them.")
+        return self
+
+
+def _health(value: Any) -> Any:
+    return value if isinstance(value, dict | Health) else {} if value == "logs" else {"stated": value}
+
+
+class Sensor(Section):
+    """What is left out is the voter's."""
+
+    silent: Probability | None = None
+    spurious: Probability | None = None
+    health: Annotated[Health, BeforeValidator(_health)] | None = None
+
+
+def _named(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: sensor or {} for name, sensor in value.items()}
+    if not isinstance(value, list) or not all(isinstance(name, str) for name in value):
+        return value
+    if len(set(value)) < len(value):
+        raise ValueError("a sensor is named twice.\nName each once.")
+    return {name: {} for name in value}
+
+
+class Costs(Section):
+    """Each for one occasion, in any one currency."""
+
+    sensor: Cost
+    silent: Cost
+    spurious: Cost
+    event_probability: Probability | None = None
+
+
+class VoterTarget(Section):
+    """The most allowed. The last two also steer the design search."""
+
+    p_miss: Probability | None = None
+    p_false_alarm: Probability | None = None
+    p_silent: Allowed | None = None
+    p_spurious: Allowed | None = None
+
+
+class Voter(Sensor):
+    sensors: Annotated[Count | dict[str, Sensor] | None, BeforeValidator(_named)] = None
+    quorum: Count
+    correct: Probability | None = None
+    false_alarm: Probability | None = None
+    miss: Probability | None = None
+    readings: Texts = ()
+    target: VoterTarget | None = None
+    costs: Costs | None = None
+    max_sensors: Count = 50
+
+    @property
+    def named(self) -> dict[str, Sensor]:
+        return self.sensors if isinstance(self.sensors, dict) else {}
+
+    @property
+    def states_rates(self) -> bool:
+        return any(getattr(each, key) is not None for each in (self, *self.named.values()) for key in _RATES)
+
+    @property
+    def uses_readings(self) -> bool:
+        return bool(self.readings) or (self.correct is None and not self.states_rates)
+
+    @model_validator(mode="after")
+    def _outcomes_add_up(self) -> Self:
+        given = {key: value for key in _OUTCOMES if (value := getattr(self, key)) is not None}
+        if given and (missing := [key for key in _OUTCOMES if key not in given]):
+            raise ValueError(f"`{missing[0]}` is missing.\nGive correct, false_alarm and miss together.")
+        if given and abs((total := sum(given.values())) - 1) > 1e-9:
+            raise ValueError(f"correct, false_alarm and miss add to {total:.10g}, not 1.\nChange them so that they do.")
+        return self
+
+    @model_validator(mode="after")
+    def _quorum_can_be_made(self) -> Self:
+        if self.sensors is None:
+            if not self.uses_readings:
+                raise ValueError("`sensors` is missing.\nGive their count, or their names.")
+            return self
+        count = self.sensors if isinstance(self.sensors, int) else len(self.sensors)
+        if count > 2000:
+            raise KeyProblem(("sensors",), f"there are {count:,} sensors.", "A voter takes at most 2,000.")
+        if self.quorum > count:
+            cause = (
+                f"the quorum ({self.quorum}) is above the count of sensors ({count}), so the voter could never fire."
+            )
+            raise KeyProblem(("quorum",), cause, "Lower the quorum, or add sensors.")
+        return self
+
+    @model_validator(mode="after")
+    def _rates_have_one_origin(self) -> Self:
+        if self.readings and self.states_rates:
+            raise KeyProblem(("readings",), "the sensors' rates are both stated and read.", "Keep one of the two.")
+        sensors = self.named.values() or [self]
+        for key in _RATES if self.states_rates else ():
+            if getattr(self, key) is None and any(getattr(sensor, key) is None for sensor in sensors):
+                raise ValueError(f"`{key}` is missing.\nGive silent and spurious for the voter, or for every sensor.")
+        if self.health == Health() and not (self.named or self.uses_readings):
+            raise KeyProblem(("health",), "the sensors have no names to look up.", "Name them, or write {of: GROUP}.")
+        return self
+
+    @model_validator(mode="after")
+    def _aims_can_be_judged(self) -> Self:
+        if self.uses_readings:
+            return self
+        target = self.target or VoterTarget()
+        if not self.states_rates and (self.costs or target.p_silent or target.p_spurious):
+            key = "costs" if self.costs else "target"
+            raise KeyProblem((key,), "this needs the conditional rates.", "Add `silent:` and `spurious:`, or readings.")
+        if self.correct is None and (target.p_miss, target.p_false_alarm) != (None, None):
+            cause = "p_miss and p_false_alarm are of the three-outcome model, which is not given."
+            raise KeyProblem(("target",), cause, "Set targets on p_silent and p_spurious.")
+        if self.costs and self.costs.event_probability is None:
+            raise KeyProblem(
+                ("costs",), "`event_probability` is missing.", "Give the share of occasions with an event."
+            )
+        return self

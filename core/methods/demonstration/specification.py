@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from .bounds import IntervalPrior, lower_bound
 from .checks import check_counts, check_probability, check_requirement, check_share
 from .redundancy import FaultInjection
-from .verdict import Demonstration, demonstrate, fewest_trials, usable_prior
+from .verdict import Demonstration, demonstrate, usable_prior
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,7 @@ class ConditionResult:
     """A condition's share of the requirement, and what it shows.
 
     Its risk is 1 − `confidence`. Where the redundancy is itself a bound, that takes half, and the condition's own
-    trials are judged at `trial_confidence`. `trials_classical` is the total that the share would take with the same
-    failures, no prior and no redundancy.
+    trials are judged at `trial_confidence`.
     """
 
     require: float
@@ -54,7 +53,6 @@ class ConditionResult:
     trial_confidence: float
     redundancy: float
     shown: Demonstration
-    trials_classical: int | None
 
 
 @dataclass(frozen=True)
@@ -108,8 +106,7 @@ def demonstrate_specification(
         shown = demonstrate(
             each.trials, each.failures, require=allocated, confidence=level, prior=each.prior, redundancy=redundancy
         )
-        classical = fewest_trials(each.failures, allocated, levels[name], None, start=each.failures)
-        results[name] = ConditionResult(allocated, levels[name], level, redundancy, shown, classical)
+        results[name] = ConditionResult(allocated, levels[name], level, redundancy, shown)
     bound, failure = 1.0, 0.0
     for _, result in sorted(results.items()):
         bound, failure = bound * result.shown.lower_bound, failure + bound * result.shown.failure_bound
