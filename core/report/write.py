@@ -1,5 +1,6 @@
 """Writes a run's report, and the index of all runs."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..database import Connection
@@ -11,5 +12,15 @@ def write_report(database: Connection, provenance: Provenance, folder: Path) -> 
     (folder / "summary.md").write_text("")
 
 
-def write_index(database: Connection, path: Path) -> None:
-    path.write_text("")
+def write_index(reports: Path, run_ids: Sequence[str]) -> None:
+    """Replaces `reports/index.html`. Each kept run, oldest first, has its report in the folder of its id."""
+
+
+def headlines(database: Connection) -> list[str]:
+    """A few plain lines on the run, for the terminal."""
+    return []
+
+
+def check_failures(database: Connection) -> list[str]:
+    """One sentence for each missed target, and for each finding about the data that fails `--check`."""
+    return []

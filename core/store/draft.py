@@ -1,0 +1,68 @@
+"""A run's work folder: files wait here, under the names that they will have, until the ledger commits them."""
+
+import contextlib
+import hashlib
+import tempfile
+import uuid
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import StoreError
+from .files import sha256_of
+from .ledger import RESTORE
+from .packs import unpack
+from .store import Store
+
+
+@dataclass(frozen=True)
+class Draft:
+    project: Path
+    folder: Path
+
+    @property
+    def staged(self) -> Path:
+        return self.folder / "staged"
+
+    def target(self, name: str) -> Path:
+        """Where to write the file that will be committed under the name."""
+        path = self.staged / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return path
+
+    def keep(self, path: Path, area: str, suffix: str = ".parquet") -> str:
+        """Takes a finished file in, names it by its content, and returns that name."""
+        name = f"store/{area}/{sha256_of(path)}{suffix}"
+        path.replace(self.target(name))
+        return name
+
+    def keep_bytes(self, content: bytes, area: str, suffix: str) -> str:
+        path = self.folder / uuid.uuid4().hex
+        path.write_bytes(content)
+        return self.keep(path, area, suffix)
+
+    def find(self, name: str) -> Path:
+        """The file of that name, be it staged, committed, or packed with other small ones."""
+        unpacked = self.folder / "unpacked" / name
+        for path in (self.staged / name, self.project / name, unpacked):
+            if path.is_file():
+                return path
+        store = Store(self.project)
+        for entry in store.ledger.newest_first():
+            if pack := entry.get("packed", {}).get(name):
+                unpack(store.existing(pack), self.folder / "unpacked")
+                return unpacked
+        return store.existing(name)
+
+    def read_checked(self, name: str) -> bytes:
+        """The content of a file that is named by its hash."""
+        path = self.find(name)
+        content = path.read_bytes()
+        if not path.name.startswith(hashlib.sha256(content).hexdigest()):
+            raise StoreError(str(path), "this committed file was changed.", RESTORE)
+        return content
+
+    @contextlib.contextmanager
+    def scratch(self) -> Iterator[Path]:
+        with tempfile.TemporaryDirectory(dir=self.folder, ignore_cleanup_errors=True) as folder:
+            yield Path(folder)

@@ -1,0 +1,86 @@
+"""The hash-chained ledger: one small JSON file an entry. An entry's arrival is the commit of all that it names."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Literal, NotRequired, TypedDict, cast
+
+from ..errors import StoreError
+
+GENESIS = "0" * 64
+RESTORE = "Restore the project folder from a copy; `outlast verify` lists what is damaged."
+
+
+class Entry(TypedDict):
+    """Paths are relative to the project's folder."""
+
+    format: int
+    number: int
+    previous: str
+    hash: str
+    kind: Literal["ingest", "run", "report", "failure", "prune"]
+    run_id: str
+    started: str
+    time: str
+    user: str
+    versions: dict[str, str]
+    files: dict[str, str]
+    """The SHA-256 of each file that this entry commits."""
+    project_file: NotRequired[str]
+    catalog: NotRequired[str]
+    inputs: NotRequired[list[dict[str, Any]]]
+    """The files that were read, new or changed, with their SHA-256."""
+    named_files: NotRequired[dict[str, str]]
+    as_of: NotRequired[str | None]
+    asked_as_of: NotRequired[str | None]
+    period: NotRequired[str | None]
+    seed: NotRequired[int]
+    tables: NotRequired[dict[str, list[str]]]
+    error: NotRequired[str]
+    pruned_runs: NotRequired[list[str]]
+    removed: NotRequired[list[str]]
+    packed: NotRequired[dict[str, str]]
+
+
+def hash_of(entry: Entry) -> str:
+    body = {key: value for key, value in entry.items() if key != "hash"}
+    return hashlib.sha256(json.dumps(body, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def encode(entry: Entry) -> bytes:
+    return json.dumps(entry, sort_keys=True, indent=1).encode() + b"\n"
+
+
+def file_name(number: int) -> str:
+    return f"{number:08d}.json"
+
+
+class Ledger:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._read: dict[Path, Entry] = {}
+
+    def paths(self) -> list[Path]:
+        return sorted(self.folder.glob("[0-9]" * 8 + ".json"), key=lambda path: path.name)
+
+    def read(self, path: Path) -> Entry:
+        if path not in self._read:
+            try:
+                entry = cast(Entry, json.loads(path.read_bytes()))
+                sound = entry["hash"] == hash_of(entry) and file_name(entry["number"]) == path.name
+            except (ValueError, KeyError, TypeError):
+                sound = False
+            if not sound:
+                raise StoreError(str(path), "this ledger entry was changed or moved.", RESTORE)
+            self._read[path] = entry
+        return self._read[path]
+
+    def newest_first(self) -> Iterator[Entry]:
+        return map(self.read, reversed(self.paths()))
+
+    def entries(self) -> list[Entry]:
+        return [self.read(path) for path in self.paths()]
+
+    def head(self) -> Entry | None:
+        return next(self.newest_first(), None)

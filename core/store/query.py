@@ -1,0 +1,50 @@
+"""Users' SQL over a run's tables."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from ..database import Connection, connect, literal
+from ..errors import UsageError
+from ..tables import all_tables
+from .ledger import Entry
+from .store import Store
+from .views import create_history, create_views, tables_of
+
+_READING = {duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN}
+
+
+def open_run(store: Store, run: Entry, sql: str | None = None) -> Connection:
+    """A database that can read the store and nothing else. Given the SQL, it has only the views that this needs."""
+    words = set(re.findall(r"\w+", (sql or "").lower()))
+    everything = sql is None or not words.isdisjoint({"show", "information_schema", "duckdb_views", "duckdb_columns"})
+    database = connect()
+    create_views(database, tables_of(store, run), only=None if everything else sorted(words & set(all_tables())))
+    if sql is not None and (everything or words & {"runs", "history"}):
+        create_history(database, store)
+    database.execute(f"SET allowed_directories = [{literal(store.folder)}]; SET enable_external_access = false")
+    return database
+
+
+def query(project: Path, sql: str, run: str | None = None) -> tuple[list[str], list[tuple[Any, ...]]]:
+    """The columns and rows of the answer. Times are in UTC."""
+    store = Store.open(project)
+    entry = store.run(run)
+    try:
+        statements = duckdb.extract_statements(sql, connection=connect())
+        if len(statements) != 1 or statements[0].type not in _READING:
+            raise UsageError("query", "only one statement that reads is allowed.", "Give a single SELECT.")
+        with open_run(store, entry, sql) as database:
+            answer = database.execute(sql)
+            return _distinct([column[0] for column in answer.description]), answer.fetchall()
+    except duckdb.Error as error:
+        cause = str(error).split("\n\nLINE")[0].split("\nDid you mean")[0].strip()
+        remedy = "`SHOW TABLES` lists the tables, and `DESCRIBE groups` the columns of one; see docs/tables.md."
+        raise UsageError("query", cause, remedy) from None
+
+
+def _distinct(names: list[str]) -> list[str]:
+    """A JSON object would keep only the last of two columns with one name."""
+    return [f"{name}_{seen}" if (seen := names[:index].count(name)) else name for index, name in enumerate(names)]

@@ -1,0 +1,78 @@
+"""A project's store, for reading."""
+
+import json
+from pathlib import Path
+
+from ..errors import StoreError, UsageError
+from .ledger import RESTORE, Entry, Ledger
+
+FORMAT = 1
+FORMAT_FILE = "store/format.json"
+
+
+def format_marker(version: int = FORMAT) -> bytes:
+    return json.dumps({"format": version}).encode() + b"\n"
+
+
+class Store:
+    def __init__(self, project: Path) -> None:
+        self.project = project.absolute()
+        self.folder = self.project / "store"
+        self.work = self.folder / "work"
+        self.reports = self.project / "reports"
+        self.ledger = Ledger(self.folder / "ledger")
+
+    @classmethod
+    def open(cls, project: Path) -> "Store":
+        store = cls(project)
+        if not store.exists():
+            remedy = "Run `outlast run` first, or name the project's folder with -p."
+            raise UsageError(str(store.project), "there is no store here.", remedy)
+        store.check_format()
+        return store
+
+    def exists(self) -> bool:
+        return (self.project / FORMAT_FILE).exists() or bool(self.ledger.paths())
+
+    def check_format(self) -> None:
+        path = self.project / FORMAT_FILE
+        try:
+            version = int(json.loads(path.read_bytes())["format"])
+        except (FileNotFoundError, ValueError, KeyError, TypeError):
+            raise StoreError(str(path), "the store's format version is missing or damaged.", RESTORE) from None
+        if version > FORMAT:
+            cause = f"the store has format {version}, and this Outlast reads formats up to {FORMAT}."
+            raise StoreError(str(path), cause, "Upgrade Outlast. Nothing was changed.")
+
+    def latest(self, kind: str, run_id: str | None = None) -> Entry | None:
+        found = (entry for entry in self.ledger.newest_first() if entry["kind"] == kind)
+        return next((entry for entry in found if run_id in (None, entry["run_id"])), None)
+
+    def pruned_runs(self) -> set[str]:
+        return {run for entry in self.ledger.entries() for run in entry.get("pruned_runs", ())}
+
+    def kept_runs(self) -> list[Entry]:
+        pruned = self.pruned_runs()
+        return [entry for entry in self.ledger.entries() if entry["kind"] == "run" and entry["run_id"] not in pruned]
+
+    def run(self, name: str | None = None) -> Entry:
+        """A finished run, by its id, the start of its id, `latest` or `previous`."""
+        if name in (None, "latest"):
+            if latest := self.latest("run"):
+                return latest
+            raise UsageError(str(self.project), "no run has finished yet.", "Run `outlast run` first.")
+        runs = [entry for entry in self.ledger.entries() if entry["kind"] == "run"]
+        found = runs[-2:-1] if name == "previous" else [run for run in runs if run["run_id"] == name]
+        found = found or [run for run in runs if run["run_id"].startswith(str(name))]
+        if len(found) != 1:
+            cause = f"{len(found)} runs begin so." if found else "no finished run has this id."
+            raise UsageError(f'run "{name}"', cause, "`outlast runs` lists them.")
+        if found[0]["run_id"] in self.pruned_runs():
+            raise StoreError(f'run "{name}"', "its results were pruned.", "Use `outlast run --as-of` for that date.")
+        return found[0]
+
+    def existing(self, name: str) -> Path:
+        path = self.project / name
+        if not path.is_file():
+            raise StoreError(str(path), "this committed file is missing.", RESTORE)
+        return path

@@ -1,0 +1,69 @@
+"""A run's result tables, as DuckDB views."""
+
+import contextlib
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from ..database import Connection, connect, exact_path, identifier, literal, parquet
+from ..tables import all_tables
+from .ledger import Entry
+from .runs import RUN_COLUMNS, run_rows
+from .store import Store
+
+VIEWS_FILE = "outlast.duckdb"
+
+
+def no_rows(columns: Mapping[str, str]) -> str:
+    return f"SELECT {', '.join(f'NULL::{kind} AS {identifier(name)}' for name, kind in columns.items())} WHERE false"
+
+
+def table_sql(name: str, paths: Sequence[Path]) -> str:
+    """The table in its parts. Columns that it gained since they were written are empty."""
+    declared = no_rows({column: spec.type for column, spec in all_tables()[name].columns.items()})
+    return f"({declared}) UNION ALL BY NAME FROM {parquet(paths)}" if paths else declared
+
+
+def create_views(
+    database: Connection, tables: Mapping[str, Sequence[Path]], schema: str = "main", only: Iterable[str] | None = None
+) -> None:
+    views = [
+        f"CREATE OR REPLACE VIEW {schema}.{identifier(name)} AS {table_sql(name, tables.get(name, ()))}"
+        for name in (all_tables() if only is None else only)
+    ]
+    database.execute(";".join([f"CREATE SCHEMA IF NOT EXISTS {schema}", *views]))
+
+
+def tables_of(store: Store, run: Entry | None) -> dict[str, list[Path]]:
+    return {name: [store.existing(part) for part in parts] for name, parts in run["tables"].items()} if run else {}
+
+
+def create_history(database: Connection, store: Store) -> None:
+    """The table `runs`, and `history(name)`: a result table across all kept runs."""
+    structure = json.dumps([RUN_COLUMNS])
+    database.execute(
+        f"CREATE TABLE runs AS SELECT unnest(from_json({literal(json.dumps(run_rows(store)))}, {literal(structure)}), "
+        "recursive := true)"
+    )
+    results = literal(exact_path(store.folder / "results") + "/*/")
+    database.execute(f"""
+        CREATE MACRO history(table_name) AS TABLE
+        SELECT runs.id AS run_id, runs.as_of AS run_as_of, runs.period AS run_period, parts.* EXCLUDE (part)
+        FROM read_parquet({results} || table_name || '.*.parquet',
+                          union_by_name = true, hive_partitioning = false, filename = 'part') AS parts
+        JOIN runs ON runs.id = parse_path(parts.part)[-2] AND runs.status = 'done'
+    """)
+
+
+def write_views_file(store: Store, run: Entry, scratch: Path) -> None:
+    """Built aside and renamed in, since even a read-only shell would block a writer."""
+    draft = scratch / VIEWS_FILE
+    with connect(draft) as database:
+        database.begin()
+        create_views(database, tables_of(store, run))
+        create_history(database, store)
+        database.commit()
+    # A log left by a shell on the old file must not be replayed into the new one.
+    with contextlib.suppress(PermissionError):
+        (store.folder / f"{VIEWS_FILE}.wal").unlink(missing_ok=True)
+        draft.replace(store.folder / VIEWS_FILE)

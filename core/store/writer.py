@@ -1,0 +1,183 @@
+"""The one way to change a store: hold its lock, stage files, and commit them with a ledger entry."""
+
+import contextlib
+import getpass
+import json
+import logging
+import os
+import platform
+import shutil
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any, cast
+
+from filelock import FileLock, Timeout
+
+from ..errors import StoreError
+from ..version import VERSION
+from .draft import Draft
+from .files import sha256_of, sync, write_whole
+from .ledger import GENESIS, Entry, encode, file_name, hash_of
+from .store import FORMAT, FORMAT_FILE, Store, format_marker
+
+LOCK_WAIT_S = 6 * 3600
+_STARTED = "started.json"
+_MOVING = "moving.json"
+log = logging.getLogger("outlast.progress")
+
+
+@cache
+def software_versions() -> dict[str, str]:
+    libraries = {name: metadata.version(name) for name in ("duckdb", "numpy", "pandas", "pyarrow", "scipy")}
+    return {"outlast": VERSION, "python": platform.python_version(), **libraries}
+
+
+def _user() -> str:
+    try:
+        name = getpass.getuser()
+    except (KeyError, OSError):
+        name = "unknown"
+    return f"{name}@{platform.node()}"
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+@contextlib.contextmanager
+def writing(project: Path) -> Iterator[Draft]:
+    """Holds the store, which is made if need be, and gives a work folder named by the new run's id."""
+    store = Store(project)
+    if store.exists():
+        store.check_format()
+    store.work.mkdir(parents=True, exist_ok=True)
+    with _locked(store):
+        if not store.exists():
+            write_whole(project / FORMAT_FILE, format_marker(), via=store.folder)
+        store.ledger.folder.mkdir(exist_ok=True)
+        for abandoned in sorted(store.work.iterdir()):
+            _clear_abandoned(Draft(store.project, abandoned))
+        head = store.ledger.head()
+        run_id = f"{datetime.now(UTC):%Y%m%dT%H%M%S}-{head['number'] + 1 if head else 1}"
+        draft = Draft(store.project, store.work / run_id)
+        draft.folder.mkdir()
+        try:
+            started = {"started": _now(), "user": _user(), "process": os.getpid()}
+            write_whole(draft.folder / _STARTED, json.dumps(started).encode(), via=draft.folder)
+            yield draft
+        finally:
+            roll_back(draft)
+            _remove(draft)
+
+
+@contextlib.contextmanager
+def _locked(store: Store) -> Iterator[None]:
+    """The system frees the lock when its holder dies."""
+    lock = FileLock(store.folder / "lock")
+    try:
+        lock.acquire(timeout=1)
+    except Timeout:
+        log.warning("Waiting for the store, which %s holds", _holder(store))
+        try:
+            lock.acquire(timeout=LOCK_WAIT_S)
+        except Timeout:
+            cause = f"{_holder(store)} has held the store for {LOCK_WAIT_S // 3600} hours."
+            raise StoreError(str(store.folder), cause, "Wait for it, or end that process.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _holder(store: Store) -> str:
+    for path in store.work.glob(f"*/{_STARTED}"):
+        with contextlib.suppress(OSError, ValueError):
+            holder = json.loads(path.read_bytes())
+            return f"run {path.parent.name} of {holder['user']} (process {holder['process']})"
+    return "another run"
+
+
+def started(draft: Draft) -> dict[str, Any]:
+    return cast(dict[str, Any], json.loads((draft.folder / _STARTED).read_bytes()))
+
+
+def commit(draft: Draft, kind: str, names: Iterable[str] = (), **details: Any) -> Entry:
+    """Moves those of the named files that are staged into place, then adds the entry that makes them count."""
+    store = Store(draft.project)
+    head = store.ledger.head()
+    files = {name: sha256_of(draft.staged / name) for name in sorted(set(names)) if (draft.staged / name).is_file()}
+    began = started(draft)
+    fields = {
+        "format": FORMAT,
+        "number": head["number"] + 1 if head else 1,
+        "previous": head["hash"] if head else GENESIS,
+        "kind": kind,
+        "run_id": draft.folder.name,
+        "started": began["started"],
+        "time": _now(),
+        "user": began["user"],
+        "versions": software_versions(),
+        "files": files,
+    }
+    entry = cast(Entry, fields | details)
+    entry["hash"] = hash_of(entry)
+    _move_into_place(draft, [name for name in files if not (draft.project / name).exists()], entry["number"])
+    write_whole(store.ledger.folder / file_name(entry["number"]), encode(entry), via=draft.folder)
+    return entry
+
+
+def _move_into_place(draft: Draft, names: list[str], number: int) -> None:
+    if not names:
+        return
+    write_whole(draft.folder / _MOVING, json.dumps({"entry": number, "names": names}).encode(), via=draft.folder)
+    for name in names:
+        sync(draft.staged / name)
+        (draft.project / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.move(draft.staged / name, draft.project / name)
+    for folder in sorted({folder for name in names for folder in Path(name).parents}):
+        sync(draft.project / folder)
+
+
+def uncommitted_names(draft: Draft) -> list[str]:
+    """Files that were being moved into place for an entry that did not follow."""
+    try:
+        moving = json.loads((draft.folder / _MOVING).read_bytes())
+    except FileNotFoundError:
+        return []
+    committed = (Store(draft.project).ledger.folder / file_name(moving["entry"])).exists()
+    return [] if committed else list(moving["names"])
+
+
+def roll_back(draft: Draft) -> None:
+    remove_files(draft.project, uncommitted_names(draft))
+    (draft.folder / _MOVING).unlink(missing_ok=True)
+    shutil.rmtree(draft.staged, ignore_errors=True)
+
+
+def remove_files(project: Path, names: Iterable[str]) -> None:
+    """Removes the files, and the folders of single runs that this leaves empty."""
+    for name in names:
+        if Path(name).parts[0] not in ("store", "reports") or ".." in Path(name).parts:
+            raise StoreError(name, "the store names a file outside itself.", "Run `outlast verify`.")
+        (project / name).unlink(missing_ok=True)
+        for folder in Path(name).parents[:-2]:
+            with contextlib.suppress(OSError):
+                (project / folder).rmdir()
+
+
+def _clear_abandoned(draft: Draft) -> None:
+    if not draft.folder.is_dir():
+        return
+    roll_back(draft)
+    head = Store(draft.project).ledger.head()
+    if (draft.folder / _STARTED).exists() and (head is None or head["run_id"] != draft.folder.name):
+        commit(draft, "failure", error="The run was interrupted.")
+    _remove(draft)
+
+
+def _remove(draft: Draft) -> None:
+    (draft.folder / _STARTED).unlink(missing_ok=True)
+    shutil.rmtree(draft.folder, ignore_errors=True)
