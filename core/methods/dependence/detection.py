@@ -100,7 +100,7 @@ class _Overlap:
     def __init__(self, log: OutageLog, kind_of: Ints, kinds: int) -> None:
         self.log, self.kind_of, self.kinds = log, kind_of, kinds
         self.span = float(log.edges[-1] - log.edges[0])
-        down, seen = log.down.time_by_unit(log.units), log.seen.time_by_unit(log.units)
+        down, seen = log.time_by_unit
         self.own = np.divide(down, seen, out=np.zeros(log.units), where=seen > 0).clip(0, 1)
         kind_down, kind_seen = np.bincount(kind_of, down, kinds), np.bincount(kind_of, seen, kinds)
         self.spread = np.bincount(kind_of, down * (1 - self.own), kinds)
@@ -109,7 +109,7 @@ class _Overlap:
         lengths = np.diff(log.edges)
         for part, (count, present, expected) in log.counts(kind_of, kinds, self.own):
             for total, level in ((both_down, count), (both_seen, present), (centred, count - expected)):
-                total += np.einsum("is,js->ij", level * lengths[part], level)
+                total += (level * lengths[part]) @ level.T
         with np.errstate(divide="ignore", invalid="ignore"):
             pooled = kind_down / kind_seen
             pairs = both_seen - np.diag(kind_seen)
@@ -155,7 +155,7 @@ class _Overlap:
         units, peak = int(members.sum()), int(self.log.total_down(members).max())
         if peak < 2 or peak < self.own[members].sum() + 2:
             return 1.0
-        seen = self.log.seen.time_by_unit(self.log.units)[members]
+        seen = self.log.time_by_unit[1][members]
         outages = np.bincount(self.log.down.unit, minlength=self.log.units)[members]
         mean = self.own[members].mean()
         starts = (outages / seen).sum() * self.span

@@ -38,9 +38,6 @@ class Spans:
         first = np.append(True, (self.unit[1:] != self.unit[:-1]) | (self.start[1:] > self.end[:-1]))
         return Spans(self.unit[first], self.start[first], self.end[np.append(first[1:], True)])
 
-    def time_by_unit(self, units: int) -> Floats:
-        return np.bincount(self.unit, self.end - self.start, units).astype(float)
-
 
 @dataclass(frozen=True)
 class OutageLog:
@@ -64,6 +61,12 @@ class OutageLog:
         doomed = Spans(failed, at - horizon, at).joined()
         seen = Spans(np.arange(self.units), first, last).where(last > first)
         return OutageLog(self.units, doomed.within(first[doomed.unit], last[doomed.unit]), seen)
+
+    @cached_property
+    def time_by_unit(self) -> tuple[Floats, Floats]:
+        """Each unit's time down, and its time seen."""
+        down, seen = (np.bincount(part.unit, part.end - part.start, self.units) for part in (self.down, self.seen))
+        return down.astype(float), seen.astype(float)
 
     @cached_property
     def _sweep(self) -> tuple[Floats, Ints, Ints]:

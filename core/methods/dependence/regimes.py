@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .detection import linked_sets
-from .joint import Factor, Floats, Ints
+from .joint import Factor, Floats, Ints, either
 from .log import OutageLog
 
 _MOST_REGIMES = 12
@@ -25,9 +25,11 @@ class Regimes:
 
     kinds: Ints
     down: Floats
-    """Shape (regimes, len(kinds)): the chance of being down."""
+    """Shape (regimes, len(kinds)): the chance of being down, from the best regime to the worst."""
     time: Floats
     """Shape (periods, regimes): how long each regime held in each tenth of the log."""
+    looks: float
+    """The log's length in mean outages: about how many independent looks at the units it gives."""
 
     @property
     def weights(self) -> Floats:
@@ -41,15 +43,17 @@ class Regimes:
     def factor(self, down: Floats, rng: np.random.Generator | None = None) -> Factor:
         """Scale each kind's hazard in all regimes alike, so that it is down with the given chance in all.
 
-        With `rng`, each point weighs the periods of the log anew.
+        With `rng`, each point weighs the periods of the log anew, and gives some of the worst regime's time to one
+        with twice its hazard: a log that held few bad spells has probably not met the worst.
         """
         points = down.shape[1]
+        scaled = _scaled(self.weights, self.down, down)
         if rng is None:
-            weights = np.repeat(self.weights[:, None], points, axis=1)
-        else:
-            time = self.time.T @ rng.dirichlet(np.full(len(self.time), _PERIOD_CONCENTRATION), points).T
-            weights = time / time.sum(axis=0)
-        return Factor(self.kinds, weights, _scaled(self.weights, self.down, down))
+            return Factor(self.kinds, np.repeat(self.weights[:, None], points, axis=1), scaled)
+        time = self.time.T @ rng.dirichlet(np.full(len(self.time), _PERIOD_CONCENTRATION), points).T
+        unseen = time[-1] * rng.beta(0.5, 0.5 + self.weights[-1] * self.looks, points)
+        time = np.vstack([time[:-1], time[-1] - unseen, unseen])
+        return Factor(self.kinds, time / time.sum(axis=0), np.concatenate([scaled, either(scaled, scaled)[-1:]]))
 
 
 def _scaled(weights: Floats, fitted: Floats, target: Floats) -> Floats:
@@ -94,7 +98,7 @@ def _fit(log: OutageLog, kind_of: Ints, kinds: Ints) -> Regimes | None:
         return None
     order = np.argsort(chances @ (seen @ model.share), kind="stable")
     held = time @ model.memberships(weights, chances)[0][order].T
-    return Regimes(kinds, chances[order], held[held.sum(axis=1) > 0])
+    return Regimes(kinds, chances[order], held, model.independent_looks)
 
 
 def _states(log: OutageLog, row_of: Ints) -> tuple[Floats, Floats, Floats]:
@@ -140,7 +144,7 @@ class _Likelihood:
         mean_down = down @ self.share
         self.pooled = (mean_down / np.maximum(seen @ self.share, 1e-300)).clip(1e-15, _NEARLY_CERTAIN)
         self.half_outage = 0.5 * np.maximum(mean_down, 1e-15) / outages
-        self.independent_looks = outages.sum() / max(mean_down.sum(), 1e-15)
+        self.independent_looks = float(outages.sum() / max(mean_down.sum(), 1e-15))
 
     def _logs(self, chances: Floats) -> Floats:
         return np.asarray(np.log(chances) @ self.down + np.log1p(-chances) @ self.up)

@@ -1,0 +1,122 @@
+"""Names to units."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+from ...methods.lifetime import Curve
+from ...project.document import Key
+from ...project.fields import suggestion
+from ..lifetimes import group_curves
+from ..step import Inputs
+from .fleet import Fleet, Units
+from .measured import Measurements, Origin
+from .roster import Roster
+
+
+class Catalogue:
+    """A name is a component, else a group's members, else an asset. One unit has one id."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs = inputs
+        self.roster = Roster(inputs)
+        self._components = inputs.project.components
+        self._origins: dict[str, Origin] = {}
+        self._rows: dict[str, int] = {}
+        self._resolved: dict[tuple[str, int | None, str], Units] = {}
+        self._made: Counter[str] = Counter()
+        self._curves: dict[str, Curve | None] = {}
+        self._measurements: dict[object, Measurements] = {}
+        for name, cause in inputs.project.common_causes.items():
+            for member in cause.of:
+                self.require(member, ("common_causes", name, "of"))
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._components or name in self.roster.group_sizes or name in self.roster.row_of
+
+    @cached_property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys([*self._components, *self.roster.group_sizes, *self.roster.names]))
+
+    def require(self, name: str, key: Key, *, others: Iterable[str] = ()) -> None:
+        """Refuse an unknown name at its key; `others` are further names that would have been right there."""
+        known = list(others)
+        if name in self or name in known:
+            return
+        if name in self.inputs.project.groups:
+            raise self.inputs.error(key, f'the group "{name}" has no members.', "Check its `match`, or give a `size`.")
+        cause = f'there is no component, group or asset "{name}".'
+        raise self.inputs.error(key, cause, suggestion(name, [*known, *self.names[:20_000]], "names"))
+
+    def resolve(self, name: str, count: int | None = None, label: str = "") -> Units:
+        """The ids of the units that a known name stands for, or of `count` new units like them.
+
+        New units are made at every call, unless it repeats a `label`.
+        """
+        key = (name, count, label if count else "")
+        if key not in self._resolved or (count and not label):
+            self._resolved[key] = self._like(name, count) if count else self._named(name)
+        return self._resolved[key]
+
+    def fleet(
+        self,
+        sets: Iterable[Units],
+        *,
+        correlations: Sequence[tuple[Units, float]] = (),
+        measured: bool = True,
+        apart: Iterable[str] = (),
+        key: Key = (),
+    ) -> Fleet:
+        """The units of one model, given as the tuples that `resolve` returned. Errors point at `key`.
+
+        An asset that is named alone has its own availability. The assets in `apart` keep their group's, but are
+        kinds of their own, so that `Fleet.select` can find them.
+        """
+        singled = {*apart, *(name for cause in self.inputs.project.common_causes.values() for name in cause.of)}
+        return Fleet(self, list(dict.fromkeys(sets)), correlations, measured, singled, key)
+
+    def origin(self, name: str) -> Origin:
+        if name in self._components:
+            return Origin("component", name)
+        return Origin("group" if name in self.roster.group_sizes else "asset", name)
+
+    def origin_of_unit(self, unit: str) -> tuple[Origin, int]:
+        """What a unit is one of, and its row in the roster, or −1."""
+        row = self._rows.get(unit, -1)
+        return (self._origins[unit] if row < 0 else Origin("group", self.roster.groups[row])), row
+
+    def curves(self, groups: Iterable[str]) -> dict[str, Curve | None]:
+        """Each group's lifetime curve; None if it was never up."""
+        wanted = list(dict.fromkeys(groups))
+        if missing := [group for group in wanted if group not in self._curves]:
+            self._curves |= dict.fromkeys(missing) | group_curves(self.inputs, missing)
+        return {group: self._curves[group] for group in wanted}
+
+    def measurements(self, origins: Sequence[Origin]) -> Measurements:
+        """The logs of these groups and assets, which models that name the same ones share."""
+        key = tuple(sorted(origin for origin in set(origins) if origin.sort != "component"))
+        if key not in self._measurements:
+            self._measurements = {key: Measurements(self.roster, key, self.inputs.project)}
+        return self._measurements[key]
+
+    def _named(self, name: str) -> Units:
+        origin = self.origin(name)
+        if origin.sort == "component":
+            self._origins[name] = origin
+            return (name,)
+        rows = self.roster.members(name).tolist() if origin.sort == "group" else [self.roster.row_of[name]]
+        if not rows:
+            return self._like(name, self.roster.group_sizes[name])
+        names = (self.roster.names[row] for row in rows)
+        units = tuple(f"{asset} (asset)" if asset in self._components else asset for asset in names)
+        self._rows.update(zip(units, rows, strict=True))
+        return units
+
+    def _like(self, name: str, count: int) -> Units:
+        units: list[str] = []
+        while len(units) < count:
+            self._made[name] += 1
+            if (unit := f"{name} #{self._made[name]}") not in self:
+                units.append(unit)
+        self._origins |= dict.fromkeys(units, self.origin(name))
+        return tuple(units)

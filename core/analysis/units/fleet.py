@@ -1,0 +1,250 @@
+"""The units of one model, pooled in kinds."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...methods.dependence import CommonCause, Correlation, Dependence
+from ...methods.dependence.joint import Floats, Ints
+from ...methods.lifetime import LifeLaws
+from ...project.document import Key
+from .kinds import Kind, Life, RepairDraws, StatedLife, draw_repairs, logged_kind, stated_kind
+from .measured import Basis, Origin, Period
+from .observed import Measure, Observed, Works, observe
+
+if TYPE_CHECKING:
+    from .catalogue import Catalogue
+
+Units = tuple[str, ...]
+
+
+class Fleet:
+    """Arrays have one row a kind, in the order of `kinds`; an unknown figure is NaN. Made by `Catalogue.fleet`."""
+
+    def __init__(
+        self,
+        catalogue: "Catalogue",
+        sets: Sequence[Units],
+        correlations: Sequence[tuple[Units, float]],
+        measured: bool,
+        apart: Collection[str],
+        key: Key,
+    ) -> None:
+        self._catalogue, self._inputs, self._roster = catalogue, catalogue.inputs, catalogue.roster
+        self._measured = measured
+        pools = self._pool(sets, [units for units, _ in correlations], apart)
+        self._origins = [origin for origin, _, _ in pools]
+        self._rows = [rows for _, _, rows in pools]
+        self._measurements = catalogue.measurements(self._origins)
+        self.kinds = [self._kind(*pool) for pool in pools]
+        self.kind_of = {unit: index for index, kind in enumerate(self.kinds) for unit in kind.units}
+        self.counts = np.array([kind.count for kind in self.kinds], dtype=np.int64)
+        self._laws: dict[tuple[str, int], LifeLaws] = {}
+        try:
+            self._stated = self._stated_dependence(correlations)
+        except ValueError as error:
+            cause, _, remedy = str(error).partition(". ")
+            raise self._inputs.error(key, f"{cause[0].lower()}{cause[1:]}.", remedy) from None
+
+    @property
+    def notes(self) -> list[str]:
+        return list(dict.fromkeys(kind.note for kind in self.kinds if kind.note))
+
+    @property
+    def logged(self) -> bool:
+        """Whether any figure comes from a timeline."""
+        return bool(len(self._measurements.rows))
+
+    def kinds_of(self, units: Collection[str]) -> Ints:
+        return np.array(sorted({self.kind_of[unit] for unit in units}), dtype=np.int64)
+
+    def select(self, name: str) -> Ints:
+        """The kinds that a name covers: a component or group with all units like it, or one asset."""
+        return np.array(self._kinds_by_name.get(self._catalogue.origin(name), []), dtype=np.int64)
+
+    def unavailability(self, period: Period = "whole") -> Floats:
+        down = np.array([kind.unavailability for kind in self.kinds])
+        if period == "recent":
+            for index, origin in enumerate(self._origins):
+                if origin.sort != "component":
+                    down[index] = self._measurements.unavailability(origin, period)
+        return down
+
+    def reliability(self, t_h: ArrayLike) -> Floats:
+        """Of a new unit, with no repair: shape (kinds, *times)."""
+        return np.exp(-self._cumulative_hazard(t_h))
+
+    def unreliability(self, t_h: ArrayLike) -> Floats:
+        return -np.expm1(-self._cumulative_hazard(t_h))
+
+    def density(self, t_h: ArrayLike) -> Floats:
+        t, up = np.asarray(t_h, dtype=float), self.reliability(t_h)
+        hazard = np.array([life.hazard(t) if life else np.full(t.shape, np.nan) for life in self._lives])
+        return np.asarray(np.where(up == 0, 0.0, hazard) * up)
+
+    def unreliability_draws(self, t_h: ArrayLike, count: int) -> Floats:
+        """Shape (kinds, *times, count). A draw is the same curve at every call, and for all of a group."""
+        t = np.asarray(t_h, dtype=float)
+        down = np.repeat(self.unreliability(t)[..., None], count, axis=-1)
+        drawn: dict[str, Floats] = {}
+        for group, curve in self._catalogue.curves(kind.group for kind in self.kinds if kind.group).items():
+            if curve is not None:
+                if (group, count) not in self._laws:
+                    self._laws[group, count] = curve.draws(count, self._inputs.random(f"life of {group}"))
+                drawn[group] = self._laws[group, count].unreliability(t.ravel()).T.reshape(*t.shape, count)
+        for index, kind in enumerate(self.kinds):
+            if kind.group in drawn:
+                down[index] = drawn[kind.group]
+        return down
+
+    def repair_draws(self, count: int) -> RepairDraws:
+        """A draw is the same at every call, and for all of a group. Stated figures do not vary."""
+        drawn = {origin: self._draw_repairs(origin, count) for origin in self._measurements.rows_of}
+        rows = [
+            drawn.get(origin) or np.repeat([[kind.unavailability], [kind.mtbf_h], [kind.mttr_h]], count, axis=1)
+            for origin, kind in zip(self._origins, self.kinds, strict=True)
+        ]
+        return RepairDraws(*np.array(rows).transpose(1, 0, 2))
+
+    def dependence(self, basis: Basis = "whole") -> Dependence:
+        """What is stated, and what the logs show for the units about which nothing is."""
+        if not self._measured or (self._measured_as < 0).all():
+            return self._stated
+        regimes = (regimes.for_kinds(self._measured_as) for regimes in self._measurements.regimes(basis))
+        return replace(self._stated, regimes=tuple(part for part in regimes if self.counts[part.kinds].sum() > 1))
+
+    def dependence_rows(self, section: str, name: str) -> list[dict[str, object]]:
+        """Rows of the table `dependence`: within each group, and every pair that is dependent or among few."""
+        rows: list[dict[str, object]] = []
+        names = self._measurements.set_names
+        periods: tuple[Period, ...] = ("whole", "recent") if self.logged else ()
+        for period in periods:
+            evidence = self._measurements.evidence(period)
+            used = np.zeros_like(evidence.linked)
+            for regimes in self.dependence(period).regimes:
+                used[np.ix_(*2 * [self._measured_as[regimes.kinds]])] = True
+            shown = used | np.eye(len(names), dtype=bool) | (len(names) <= 12)
+            rows += [
+                {
+                    "section": section,
+                    "name": name,
+                    "period": period,
+                    "first": names[first],
+                    "second": names[second],
+                    "correlation": evidence.correlation[first, second],
+                    "p_value": evidence.p_value[first, second],
+                    "dependent": bool(used[first, second]),
+                }
+                for first, second in np.argwhere(np.triu(shown & ~np.isnan(evidence.correlation)))
+            ]
+        return rows
+
+    def observe(self, works: Works, period: Period = "whole", *, measure: Measure | None = None) -> Observed:
+        """How the model fared in the logs. Units with no log are taken as always up, and the note says so."""
+        logged = np.array([kind.logged for kind in self.kinds])
+        if not logged.any():
+            return Observed()
+        unlogged = _listing([kind.name for kind in self.kinds if not kind.logged])
+        if unlogged and works((self.counts * logged)[:, None]).all():
+            return Observed(note=f"Nothing is observed: it works on {unlogged} alone, which no log covers.")
+        kind_of_row = np.full(len(self._roster.names), -1)
+        for index in np.flatnonzero(logged):
+            kind_of_row[self._rows[index]] = index
+        log, usual_down = self._measurements.log(period), np.nan_to_num(self.unavailability(period))
+        found = observe(log, kind_of_row[self._measurements.rows], usual_down, works, measure)
+        assumed = f"The observed figures take {unlogged} as always up, having no log. " if unlogged else ""
+        return replace(found, note=(assumed + found.note).strip())
+
+    def _pool(
+        self, sets: Sequence[Units], further: Sequence[Units], apart: Collection[str]
+    ) -> list[tuple[Origin, Units, list[int]]]:
+        """Units are one kind if they have one origin and are in the same sets."""
+        membership: dict[str, tuple[int, ...]] = defaultdict(tuple)
+        for index, units in enumerate([*sets, *further]):
+            for unit in units:
+                membership[unit] += (index,)
+        alone = {units[0] for units in sets if len(units) == 1}
+        pools: dict[tuple[Origin, tuple[int, ...], int], tuple[list[str], list[int]]] = defaultdict(lambda: ([], []))
+        for unit, among in membership.items():
+            origin, row = self._catalogue.origin_of_unit(unit)
+            if row >= 0 and unit in alone and len(self._roster.members(origin.name)) > 1:
+                origin = Origin("asset", self._roster.names[row])
+            units_of_pool, rows = pools[origin, among, row if row >= 0 and self._roster.names[row] in apart else -1]
+            units_of_pool.append(unit)
+            if row >= 0:
+                rows.append(row)
+        return [(origin, tuple(units), rows) for (origin, _, _), (units, rows) in pools.items()]
+
+    def _kind(self, origin: Origin, units: Units, rows: list[int]) -> Kind:
+        if origin.sort == "component":
+            return stated_kind(origin.name, units, self._inputs.project.components[origin.name])
+        group = origin.name if origin.sort == "group" else self._roster.groups[self._roster.row_of[origin.name]]
+        totals = self._roster.totals(self._measurements.rows_of[origin])
+        return logged_kind(origin.name, units, group, totals, logged=bool(self._roster.has_timeline[rows].any()))
+
+    @cached_property
+    def _kinds_by_name(self) -> dict[Origin, list[int]]:
+        found = defaultdict(list)
+        for index, (origin, kind, rows) in enumerate(zip(self._origins, self.kinds, self._rows, strict=True)):
+            names = {origin, Origin("group", kind.group)} if kind.group else {origin}
+            for name in names | ({Origin("asset", self._roster.names[rows[0]])} if len(rows) == 1 else set()):
+                found[name].append(index)
+        return found
+
+    def _stated_dependence(self, correlations: Sequence[tuple[Units, float]]) -> Dependence:
+        stated = dict.fromkeys((tuple(self.kinds_of(units)), value) for units, value in correlations)
+        causes = []
+        for cause in self._inputs.project.common_causes.values():
+            kinds = np.unique(np.concatenate([self.select(name) for name in cause.of]))
+            if self.counts[kinds].sum() > 1:
+                causes.append(CommonCause(kinds, cause.beta))
+        return Dependence(
+            correlations=tuple(
+                Correlation(np.array(kinds), int(self.counts[list(kinds)].sum()), value) for kinds, value in stated
+            ),
+            common_causes=tuple(causes),
+        )
+
+    @cached_property
+    def _measured_as(self) -> Ints:
+        """Each kind's set in the measurements, or −1 if it has none or its dependence is stated."""
+        sets = np.array([self._measurements.set_of.get(origin, -1) for origin in self._origins])
+        for correlation in self._stated.correlations:
+            sets[correlation.kinds] = -1
+        for cause in self._stated.common_causes:
+            sets[cause.kinds] = -1
+        return sets
+
+    @cached_property
+    def _lives(self) -> list[Life | None]:
+        curves = self._catalogue.curves(kind.group for kind in self.kinds if kind.group)
+        components = self._inputs.project.components
+        return [curves[kind.group] if kind.group else StatedLife(components[kind.name]) for kind in self.kinds]
+
+    def _cumulative_hazard(self, t_h: ArrayLike) -> Floats:
+        t = np.asarray(t_h, dtype=float)
+        lives = {id(life): life for life in self._lives}
+        values = {key: life.cumulative_hazard(t) if life else np.full(t.shape, np.nan) for key, life in lives.items()}
+        return np.array([values[id(life)] for life in self._lives])
+
+    def _draw_repairs(self, origin: Origin, count: int) -> tuple[Floats, Floats, Floats]:
+        rows = self._measurements.rows_of[origin]
+        peers: list[Ints | slice] = [self._roster.members(self._roster.groups[row]) for row in rows[:1]]
+        peers.append(slice(None))
+        repaired = (self._roster.totals(among) for among in peers)
+        totals = self._roster.totals(rows)
+        usual_h = np.nan
+        if not totals.down_h:
+            usual_h = next((each.down_h / each.ended_outages for each in repaired if each.ended_outages), np.nan)
+        rng = self._inputs.random(f"repair of {origin.sort} {origin.name}")
+        return draw_repairs(totals, self._measurements.outage_hours(origin), usual_h, count, rng)
+
+
+def _listing(names: Sequence[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    return ", ".join(distinct[:5]) + (f" and {len(distinct) - 5} more" if len(distinct) > 5 else "")

@@ -1,0 +1,107 @@
+"""What the logs say about the groups and assets of one model."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...methods.dependence import Evidence, OutageLog, Regimes, detect, fit_regimes
+from ...methods.dependence.joint import Floats, Ints
+from ...project.model import Project
+from .roster import Roster
+
+Period = Literal["whole", "recent"]
+Basis = Literal["whole", "recent", "horizon"]
+
+MOST_SETS = 128
+"""Past this many, assets are measured with their groups; past this many groups, all units as one."""
+
+
+class Origin(NamedTuple):
+    """What a unit takes its figures from."""
+
+    sort: Literal["component", "group", "asset"]
+    name: str
+
+
+class Measurements:
+    """The timelines of some groups and assets. A group stands for those of its members that are not named."""
+
+    def __init__(self, roster: Roster, origins: Sequence[Origin], project: Project) -> None:
+        self._roster, self._project = roster, project
+        alone = np.zeros(len(roster.names), dtype=bool)
+        alone[[roster.row_of[origin.name] for origin in origins if origin.sort == "asset"]] = True
+        self.rows_of: dict[Origin, Ints] = {}
+        for origin in origins:
+            rows = roster.members(origin.name) if origin.sort == "group" else np.array([roster.row_of[origin.name]])
+            self.rows_of[origin] = rows[~alone[rows]] if origin.sort == "group" and not alone[rows].all() else rows
+        owners = {origin: rows[roster.has_timeline[rows]] for origin, rows in self.rows_of.items()}
+        owners = {origin: rows if origin.sort == "asset" else rows[~alone[rows]] for origin, rows in owners.items()}
+        owners = {origin: rows for origin, rows in owners.items() if len(rows)}
+
+        labels = {origin: origin.name for origin in owners}
+        if len(labels) > MOST_SETS:
+            labels = {origin: roster.groups[rows[0]] for origin, rows in owners.items()}
+        if len(set(labels.values())) > MOST_SETS:
+            labels = dict.fromkeys(owners, "all units")
+        self.set_names = sorted(set(labels.values()))
+        self.set_of = {origin: self.set_names.index(label) for origin, label in labels.items()}
+
+        set_of_row = np.full(len(roster.names), -1)
+        for origin, rows in owners.items():
+            set_of_row[rows] = self.set_of[origin]
+        self.rows = np.flatnonzero(set_of_row >= 0)
+        """The roster's row of each unit of the logs."""
+        self._set_of_unit = set_of_row[self.rows]
+        self._evidence: dict[Period, Evidence] = {}
+        self._regimes: dict[Basis, tuple[Regimes, ...]] = {}
+
+    def log(self, period: Period) -> OutageLog:
+        return self._whole if period == "whole" else self._recent
+
+    def unavailability(self, origin: Origin, period: Period) -> float:
+        down, seen = (time[self._units(origin)].sum() for time in self.log(period).time_by_unit)
+        return min(float(down / seen), 1.0) if seen else np.nan
+
+    def outage_hours(self, origin: Origin) -> Floats:
+        down = self._whole.down
+        return np.asarray((down.end - down.start)[self._units(origin)[down.unit]])
+
+    def evidence(self, period: Period) -> Evidence:
+        """Dependence that the whole history shows is taken to hold in the recent period too, and is sized there."""
+        if period not in self._evidence:
+            found = detect(self.log(period), self._set_of_unit, len(self.set_names))
+            if period == "recent":
+                found = Evidence(found.correlation, found.p_value, found.linked | self.evidence("whole").linked)
+            self._evidence[period] = found
+        return self._evidence[period]
+
+    def regimes(self, basis: Basis) -> tuple[Regimes, ...]:
+        if basis not in self._regimes:
+            linked = self.evidence("recent" if basis == "recent" else "whole").linked
+            self._regimes[basis] = ()
+            if linked.any():
+                log = self._looking_ahead() if basis == "horizon" else self.log(basis)
+                self._regimes[basis] = fit_regimes(log, self._set_of_unit, linked)
+        return self._regimes[basis]
+
+    @cached_property
+    def _whole(self) -> OutageLog:
+        return self._roster.log(self.rows)
+
+    @cached_property
+    def _recent(self) -> OutageLog:
+        if not len(self._whole.seen) or self._whole.seen.start.min() >= -self._project.recent:
+            return self._whole
+        return self._whole.within(-self._project.recent, 0.0)
+
+    def _looking_ahead(self) -> OutageLog:
+        """Who fails within the horizon, or within less where the log is short or nearly everything would."""
+        totals, edges = self._roster.totals(self.rows), self._whole.edges
+        ahead = min(self._project.horizon, (edges[-1] - edges[0]) / 4, totals.up_h / max(totals.failures, 1.0))
+        return self._whole.looking_ahead(*self._roster.failures(self.rows), ahead)
+
+    def _units(self, origin: Origin) -> NDArray[np.bool_]:
+        return np.isin(self.rows, self.rows_of[origin])

@@ -1,0 +1,83 @@
+"""The logged assets, and their timelines as arrays. Times are hours after the run's moment, so none is positive."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from ...database import script
+from ...methods.dependence import OutageLog, Spans
+from ...methods.dependence.joint import Floats, Ints
+from ..step import Inputs
+
+
+@dataclass(frozen=True)
+class Totals:
+    up_h: float
+    down_h: float
+    failures: float
+    ended_outages: float
+
+
+class Roster:
+    """An asset is known here by its row."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self._database = inputs.database
+        self._moment = {"as_of_us": (inputs.as_of - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(microseconds=1)}
+        assets = inputs.database.execute(script(__package__, "roster"), self._moment).df()
+        self.names: list[str] = assets["name"].tolist()
+        self.groups: list[str] = assets["group_name"].tolist()
+        self.row_of = {name: row for row, name in enumerate(self.names)}
+        self._since, self._until = (assets[key].to_numpy(float, na_value=np.nan) for key in ("since_h", "until_h"))
+        self._totals = assets[["up_h", "down_h", "failures", "ended_outages"]].to_numpy(float)
+        self.has_timeline = self._until > self._since
+        sizes = inputs.database.execute("SELECT name, units FROM group_totals ORDER BY name").fetchall()
+        self.group_sizes: dict[str, int] = dict(sizes)
+        self._rows = pd.Series(self.groups, dtype=object).groupby(self.groups).indices if self.groups else {}
+
+    def members(self, group: str) -> Ints:
+        """The group's assets with a timeline, if it has any: bench specimens are not part of the plant."""
+        rows = np.asarray(self._rows.get(group, ()), dtype=np.int64)
+        return rows[self.has_timeline[rows]] if self.has_timeline[rows].any() else rows
+
+    def totals(self, rows: Ints | slice) -> Totals:
+        return Totals(*self._totals[rows].sum(axis=0).tolist())
+
+    def log(self, rows: Ints) -> OutageLog:
+        """The timelines of these assets, as units 0, 1, … Planned and unknown time is not seen."""
+        columns = self._fetch("stretches", rows)
+        stretches = Spans(columns["unit"], columns["start_h"], columns["end_h"])
+        hidden, units = stretches.where(~columns["down"]), np.arange(len(rows))
+        opening = np.argsort(np.concatenate([units, hidden.unit]), kind="stable")
+        closing = np.argsort(np.concatenate([hidden.unit, units]), kind="stable")
+        seen = Spans(
+            np.concatenate([units, hidden.unit])[opening],
+            np.concatenate([self._since[rows], hidden.end])[opening],
+            np.concatenate([hidden.start, self._until[rows]])[closing],
+        )
+        return OutageLog(len(rows), stretches.where(columns["down"]).joined(), seen.where(seen.end > seen.start))
+
+    def failures(self, rows: Ints) -> tuple[Ints, Floats]:
+        """The unit and time of each of their failures."""
+        columns = self._fetch("failures", rows)
+        return columns["unit"], columns["start_h"]
+
+    def _fetch(self, query: str, rows: Ints) -> dict[str, NDArray[Any]]:
+        names = pa.array([self.names[row] for row in rows], pa.string())
+        self._database.register("chosen_units", pa.table({"asset": names, "unit": np.arange(len(rows))}))
+        try:
+            found = self._database.execute(script(__package__, query), self._moment).fetchnumpy()
+        finally:
+            self._database.unregister("chosen_units")
+        columns = {name: np.asarray(column) for name, column in found.items()}
+        # The rows nearly always come in time order within a unit, which spares the slower sort by both.
+        order = np.argsort(columns["unit"], kind="stable")
+        unit, start = columns["unit"][order], columns["start_h"][order]
+        if np.any((start[1:] < start[:-1]) & (unit[1:] == unit[:-1])):
+            order = np.lexsort((columns["start_h"], columns["unit"]))
+        return {name: column[order] for name, column in columns.items()}
