@@ -1,0 +1,196 @@
+"""A file's bytes as text: unpacked, in UTF-8, with one kind of line ending."""
+
+import codecs
+import gzip
+import re
+import unicodedata
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BufferedIOBase
+from itertools import chain
+
+from ...errors import InputError
+from .. import limits
+from ..reader import File
+
+CHUNK_BYTES = 2_000_000
+HEAD_BYTES = 65_536
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+
+
+@contextmanager
+def _opened(file: File) -> Iterator[BufferedIOBase]:
+    try:
+        with file.path.open("rb") as plain:
+            yield gzip.GzipFile(fileobj=plain) if plain.peek(2)[:2] == b"\x1f\x8b" else plain
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        remedy = "Copy it again, or wait until it is written."
+        raise InputError(file.shown, "the gzip file is damaged or cut short.", remedy) from None
+    except OSError as error:
+        raise InputError(file.shown, f"{error.strerror}.", "Make it a file that you may read.") from None
+
+
+def first_bytes(file: File) -> bytes:
+    with _opened(file) as stream:
+        return stream.read(HEAD_BYTES)
+
+
+def chunks(file: File) -> Iterator[bytes]:
+    """The file's bytes, unpacked if it is gzipped."""
+    with _opened(file) as stream:
+        packed, unpacked = file.path.stat().st_size, 0
+        while chunk := stream.read(CHUNK_BYTES):
+            unpacked += len(chunk)
+            limits.check_unpacked(file.shown, packed, unpacked)
+            yield chunk
+
+
+class Text:
+    """The text of a file. Bytes that are not UTF-8 are taken for cp1252 or cp1251, or with `lenient` replaced."""
+
+    def __init__(self, file: File, *, encoding: str | None = None, lenient: bool = False) -> None:
+        self.file = file
+        self.code_page: str | None = None
+        """The code page that had to be guessed, so far."""
+        self.last_line_is_ended = True
+        self._encoding = encoding
+        self._lenient = lenient
+
+    def blocks(self) -> Iterator[bytes]:
+        """UTF-8, in whole lines that end in a line feed."""
+        rest, line = b"", 1
+        for piece in self.pieces():
+            end = piece.rfind(b"\n") + 1
+            if len(rest) + (piece.find(b"\n") if end else len(piece)) > limits.MAX_LINE_BYTES:
+                raise limits.line_too_long(f"{self.file.shown}, line {line}")
+            if not end:
+                rest += piece
+                continue
+            yield rest + memoryview(piece)[:end]
+            rest, line = piece[end:], line + count_lines(piece)
+        if rest := rest.removesuffix(b"\x1a"):
+            self.last_line_is_ended = False
+            yield rest + b"\n"
+
+    def pieces(self) -> Iterator[bytes]:
+        """UTF-8, cut between any two characters, for formats whose lines may have any length."""
+        for piece in _cut_cleanly(self._transcoded()):
+            if b"\0" in piece:  # what a crash or a truncated log leaves behind
+                piece = piece.replace(b"\0", b"")
+            if b"\r" in piece:
+                piece = piece.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            if not piece.isascii():
+                piece = unicodedata.normalize("NFC", self._decoded(piece).replace("\ufeff", "")).encode()
+            yield piece
+
+    def _transcoded(self) -> Iterator[bytes]:
+        source = chunks(self.file)
+        first = next(source, b"")
+        encoding = _marked_encoding(first) or self._encoding or _wide_encoding(first[:4096])
+        if encoding is None:
+            _refuse_binary(self.file, first[:4096])
+            yield first
+            yield from source
+            return
+        decoder = codecs.getincrementaldecoder(encoding)("replace" if self._lenient else "strict")
+        line = 1
+        for chunk in chain([first], source):
+            try:
+                text = decoder.decode(chunk).encode()
+            except UnicodeError as error:
+                line += chunk.count(b"\n", 0, getattr(error, "start", 0))
+                remedy = "Save the file as UTF-8, or set the source's `encoding` to the right one."
+                raise InputError(f"{self.file.shown}, line {line}", f"the text is not {encoding}.", remedy) from None
+            line += count_lines(text)
+            yield text
+
+    def _decoded(self, piece: bytes) -> str:
+        try:
+            return piece.decode(errors="replace" if self._lenient else "strict")
+        except UnicodeDecodeError as error:
+            if error.reason == "unexpected end of data" and not piece[: error.start].isascii():
+                return piece.decode(errors="replace")
+        self.code_page = self.code_page or _guess_code_page(piece)
+        return "\n".join(_mended(line, self.code_page) for line in piece.split(b"\n"))
+
+
+def count_lines(block: bytes) -> int:
+    return block.count(b"\n")
+
+
+def _cut_cleanly(source: Iterator[bytes]) -> Iterator[bytes]:
+    """Moves each cut to a line's end if there is one, and never leaves it inside a character or a CR LF."""
+    rest = b""
+    for chunk in source:
+        chunk = rest + chunk
+        end = chunk.rfind(b"\n") + 1 or len(chunk.rstrip(bytes(range(128, 256)) + b"\r"))
+        end = end or max(len(chunk.rstrip(bytes(range(128, 192)))) - 1, 0) or len(chunk) - 4
+        if end > 0:
+            yield chunk[:end]
+        rest = chunk[max(end, 0) :]
+    if rest:
+        yield rest
+
+
+def _marked_encoding(start: bytes) -> str | None:
+    return next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    """UTF-16 with no mark shows by the zeros in every other byte."""
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 10 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _refuse_binary(file: File, start: bytes) -> None:
+    if len(re.findall(rb"[\x01-\x08\x0e-\x19\x1c-\x1e]", start)) > max(2, len(start) / 50):
+        remedy = "Save it as CSV, JSON, Parquet or xlsx; of archives, only gzip is unpacked."
+        raise InputError(file.shown, "this is not a text file.", remedy)
+
+
+def _guess_code_page(piece: bytes) -> str:
+    """Cyrillic letters stand beside each other; accented letters stand beside plain ones."""
+    cyrillic = len(re.findall(rb"[\xc0-\xff](?=[\xc0-\xff])", piece))
+    latin = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", piece))
+    return "cp1251" if cyrillic > latin else "cp1252"
+
+
+def _mended(line: bytes, code_page: str) -> str:
+    """Goes line by line, because programs with different encodings append to one log."""
+    text = line.decode(errors="surrogateescape")
+    if line.isascii() or not (stray := len(_STRAY_BYTE.findall(text))):
+        return text
+    if len(text) - len(text.encode("ascii", "ignore")) < 2 * stray:
+        return line.decode(code_page, "replace")
+    return _STRAY_BYTE.sub(lambda found: bytes([ord(found[0]) - 0xDC00]).decode(code_page, "replace"), text)
+
+
+def blocks(file: File, *, lenient: bool = False) -> Iterator[bytes]:
+    return Text(file, lenient=lenient).blocks()
+
+
+def lines(file: File, *, lenient: bool = False) -> Iterator[tuple[int, str]]:
+    """Each line with its number, without its ending."""
+    return enumerate((line for block in blocks(file, lenient=lenient) for line in block.decode().split("\n")[:-1]), 1)
+
+
+def head(file: File) -> str:
+    """The start of the text, by which to recognise a format; empty if the file is unreadable or not text."""
+    try:
+        start = b""
+        for piece in Text(file).pieces():
+            start += piece
+            if len(start) >= HEAD_BYTES:
+                break
+    except InputError:
+        return ""
+    return start[:HEAD_BYTES].decode(errors="ignore")

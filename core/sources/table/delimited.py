@@ -1,0 +1,233 @@
+"""CSV and its kin. Arrow parses each block that has one whole row a line; any other block goes row by row."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
+
+from .. import limits
+from . import header as headers
+from .decoding import Text, count_lines
+from .header import Header, Row
+from .model import TableFile
+from .names import check_dropped, is_dropped
+from .raw import RawWriter, cleaned
+
+DELIMITERS = "\t;|,"
+MAX_ROW_LINES = 500
+_SAMPLE_BYTES = 200_000
+_SEPARATOR_LINE = re.compile(r'"?sep=([!#-/:-@\[-`{-~\t])"?[,;\t]*', re.IGNORECASE)
+_AS_TEXT_FORMULA = re.compile(r'="(.*)"')
+
+csv.field_size_limit(max(csv.field_size_limit(), 2 * limits.MAX_LINE_BYTES))
+
+
+class _OpenQuote(Exception):
+    """The lines ran out inside a quoted field."""
+
+
+def _split(lines: Sequence[str], start: int, delimiter: str) -> tuple[list[str], int]:
+    """The cells of the row that starts at a line, and the number of its lines."""
+    line = lines[start]
+    if '"' not in line and delimiter != " ":
+        return line.split(delimiter), 1
+
+    def following() -> Iterator[str]:
+        size = 0
+        for position in range(start, min(len(lines), start + MAX_ROW_LINES)):
+            size += len(lines[position])
+            if size > limits.MAX_LINE_BYTES:
+                break
+            yield lines[position] + "\n"
+        raise _OpenQuote
+
+    reader = csv.reader(following(), delimiter=delimiter, skipinitialspace=True)
+    return next(reader), reader.line_num
+
+
+def _first_rows(lines: Sequence[str], delimiter: str) -> list[Row]:
+    rows, position = [], 0
+    while position < len(lines):
+        try:
+            cells, count = _split(lines, position, delimiter)
+        except _OpenQuote:
+            cells, count = [], 1
+        if headers.filled(cells):
+            rows.append((position + 1, cells))
+        position += count
+    return rows
+
+
+def _find_delimiter(lines: Sequence[str]) -> str:
+    """The one that gives the most rows of one width; a comma last, since it also marks decimals."""
+
+    def agreeing(delimiter: str) -> tuple[int, int]:
+        rows = _first_rows(lines, delimiter) if any(delimiter in line for line in lines) else []
+        width = headers.usual_width(rows)
+        if width == 1:
+            return 0, 0
+        line, cells = headers.likeliest(rows)
+        below = [len(row) for number, row in rows if number >= line]
+        if len(cells) == 1 or 2 * below.count(1) > len(below):
+            return 0, 0
+        return sum(1 for count in below if abs(count - len(cells)) <= 1 < count), len(cells)
+
+    scores = {delimiter: agreeing(delimiter) for delimiter in DELIMITERS}
+    best = max(scores, key=lambda delimiter: scores[delimiter])
+    return best if scores[best][0] else ","
+
+
+def extract(text: Text, source: TableFile, drop: Sequence[str], target: Path) -> None:
+    blocks = text.blocks()
+    start = b""
+    for block in blocks:
+        start += block
+        if len(start) > _SAMPLE_BYTES and (start.strip() or len(start) > limits.MAX_LINE_BYTES):
+            break
+    wanted = max(200, (source.header or 0) + 20)
+    lines = [line.decode() for line in start.split(b"\n", wanted)[:-1]]
+    if marked := lines and _SEPARATOR_LINE.fullmatch(lines[0].strip(" ")):
+        lines[0] = ""
+    delimiter = source.delimiter or (marked[1] if marked else _find_delimiter(lines))
+    header = headers.find(text.file.shown, _first_rows(lines, delimiter), source.header)
+    if header is None:
+        header = Header(0, ())
+        start = start if start.strip(b' \t\n,;|"') and not marked else b""
+    else:
+        check_dropped(text.file.shown, header.names, source.drop)
+    above = header.line + _split(lines, header.line - 1, delimiter)[1] - 1 if header.line else int(bool(marked))
+    dropped = [pattern for pattern in drop if any(is_dropped(name, [pattern]) for name in header.names)]
+    with RawWriter(target, delimiter, dropped) as raw:
+        body = _Body(text, header, delimiter, raw, above + 1)
+        body.read(chain([start.split(b"\n", above)[-1]], blocks))
+
+
+class _Body:
+    """The rows below the header."""
+
+    def __init__(self, text: Text, header: Header, delimiter: str, raw: RawWriter, line: int) -> None:
+        self._text = text
+        self._header = header
+        self._delimiter = delimiter
+        self._raw = raw
+        self._line = line
+
+    def read(self, blocks: Iterator[bytes]) -> None:
+        self._raw.add([], dict.fromkeys(self._header.names, ()))
+        waiting = next(blocks)
+        for block in blocks:
+            if not self._text.last_line_is_ended:
+                waiting += block
+            else:
+                waiting = self._read_block(waiting, last=False) + block
+        self._read_block(waiting, last=True)
+
+    def _read_block(self, block: bytes, *, last: bool) -> bytes:
+        """Gives back the lines of a row that goes on in the next block."""
+        self._raw.code_page = self._text.code_page
+        unended = last and not self._text.last_line_is_ended
+        if not block or (not unended and self._read_at_once(block)):
+            return b""
+        return "".join(f"{line}\n" for line in self._read_rows(block.decode().split("\n")[:-1], last)).encode()
+
+    def _read_at_once(self, block: bytes) -> bool:
+        if not self._header.cells or self._delimiter == " " or (b'"' in block and self._has_odd_quotes(block)):
+            return False
+        names = [str(position) for position in range(len(self._header.cells))]
+        try:
+            table = arrow_csv.read_csv(
+                pa.py_buffer(block),
+                arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(block) + 1),
+                arrow_csv.ParseOptions(delimiter=self._delimiter, ignore_empty_lines=False),
+                arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+            )
+        except pa.ArrowInvalid:
+            return False
+        if len(table) != count_lines(block):
+            return False
+        columns = [cleaned(column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()) for column in table]
+        spellings = pa.array(self._header.spellings, pa.string())
+        if pc.any(pc.is_in(columns[self._header.first], spellings)).as_py():
+            return False
+        lines = pa.arange(self._line, self._line + len(table))
+        if all(column.null_count for column in columns):
+            used = columns[0].is_valid()
+            for column in columns[1:]:
+                used = pc.or_(used, column.is_valid())
+            lines, columns = lines.filter(used), [column.filter(used) for column in columns]
+        self._raw.add(lines, dict(zip(self._header.names, columns, strict=True)))
+        self._line += len(table)
+        return True
+
+    def _has_odd_quotes(self, block: bytes) -> bool:
+        """Whether there is a use of quotes that Arrow would take without complaint, and wrongly."""
+        delimiter = self._delimiter.encode()
+        spaced = b' "' in block and re.search(rb'(?:^|\n|%s) +"' % re.escape(delimiter), block) is not None
+        try:
+            _split([block[block.rfind(b"\n", 0, -1) + 1 : -1].decode()], 0, self._delimiter)
+        except _OpenQuote:
+            return True
+        return spaced or b'="' in block
+
+    def _read_rows(self, lines: list[str], last: bool) -> list[str]:
+        width, shown = len(self._header.cells), self._text.file.shown
+        numbers: list[int] = []
+        rows: list[list[str]] = []
+        rejects: dict[int, tuple[str, str]] = {}
+        position = 0
+        while position < len(lines):
+            line, reason = lines[position], None
+            try:
+                cells, count = _split(lines, position, self._delimiter)
+                if count > 1 and self._swallows_rows(lines[position : position + count], cells):
+                    cells, count, reason = [], 1, "a quote is not closed"
+            except _OpenQuote:
+                rest = lines[position : position + MAX_ROW_LINES]
+                if not last and len(rest) < MAX_ROW_LINES and sum(map(len, rest)) <= limits.MAX_LINE_BYTES:
+                    break
+                cells, count, reason = [], 1, "a quote is not closed"
+            number, position = self._line + position, position + count
+            if reason is None:
+                if not "".join(cells).strip() or self._header.is_repeated(shown, (number, cells)):
+                    continue
+                if len(cells) != width and line.startswith("# "):
+                    continue
+                if len(cells) < self._header.named or "".join(cells[width:]).strip():
+                    reason = f"the row has {len(cells)} fields, and the header has {width}"
+                elif last and position == len(lines) and self._is_cut_short(cells, rows):
+                    reason = "the last row is cut short"
+            if reason is not None:
+                rejects[len(rows)], cells = (reason, line), []
+            elif '="' in line:
+                cells = [found[1] if (found := _AS_TEXT_FORMULA.fullmatch(cell)) else cell for cell in cells]
+            numbers.append(number)
+            rows.append(cells if len(cells) == width else [*cells, *[""] * width][:width])
+        if rows:
+            self._raw.add(numbers, dict(zip(self._header.names, zip(*rows, strict=True), strict=True)), rejects)
+        self._line += position
+        return lines[position:]
+
+    def _swallows_rows(self, lines: Sequence[str], cells: Sequence[str]) -> bool:
+        """Whether a field that spans lines is the work of a stray quote: it is closed badly, or holds whole rows."""
+        width = len(self._header.cells)
+        if len(cells) < self._header.named or "".join(cells[width:]).strip():
+            return True
+        try:
+            next(csv.reader([f"{line}\n" for line in lines], delimiter=self._delimiter, strict=True, skipinitialspace=True))
+        except csv.Error:
+            return True
+        return all(line.count(self._delimiter) >= width - 1 for line in lines if line.strip())
+
+    def _is_cut_short(self, cells: Sequence[str], above: Sequence[Sequence[str]]) -> bool:
+        """Whether an unended last line stops inside a time, which could else be read as another time."""
+        if self._text.last_line_is_ended or len(cells) != len(self._header.cells):
+            return False
+        shapes = {re.sub(r"\d", "9", row[-1].strip()) for row in above[-50:]} - {""}
+        shape = re.sub(r"\d", "9", cells[-1].strip())
+        timed = all(":" in other and len(other) > 12 for other in shapes)
+        return bool(shape and shapes) and timed and all(other.startswith(shape) and other != shape for other in shapes)

@@ -1,0 +1,76 @@
+"""Any table to raw rows. The content tells the form, whatever the file is called."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from ...errors import InputError
+from ..reader import File, Reading
+from . import decoding
+from .model import EXTRACTION_KEYS, TableFile
+
+__all__ = ["EXTRACTION_KEYS", "extract"]
+
+_JSON = re.compile(r'[\s\x1e]*(\{\s*(["}]|$)|\[\s*([{\]\["]|$))|.*\n\{".*\}[ \t]*\n(\{"|$)')
+_NO_TABLE = {
+    b"\xd0\xcf\x11\xe0": "an old Excel file, or one with a password",
+    b"%PDF-": "a PDF file",
+    b"SQLite format": "an SQLite database",
+    b"BZh91AY": "packed with bzip2",
+    b"\xfd7zXZ": "packed with xz",
+    b"\x28\xb5\x2f\xfd": "packed with zstd",
+}
+_REMEDY = "Save the table as CSV, JSON, Parquet or xlsx, plain or gzipped."
+
+
+def extract(reading: Reading[Any], file: File, target: Path, *, drop: Sequence[str] = ()) -> None:
+    """`drop` names columns to leave out, if they are there, beside those that the source names."""
+    source = reading.source if isinstance(reading.source, TableFile) else _plain(reading)
+    drop = (*source.drop, *drop)
+    start = decoding.first_bytes(file)
+    for mark, what in _NO_TABLE.items():
+        if start.startswith(mark):
+            raise InputError(file.shown, f"this is {what}.", _REMEDY)
+    if start.startswith(b"PAR1") and not start[4:5].isalnum():
+        from . import columnar
+
+        with _unpacked(file, reading.scratch) as path:
+            return columnar.extract(path, file.shown, source, drop, target)
+    if start.startswith(b"PK\x03\x04"):
+        from . import workbook
+
+        with _unpacked(file, reading.scratch) as path:
+            return workbook.extract(path, file.shown, source, drop, target)
+    head = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff").decode("latin-1")
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", head, re.IGNORECASE):
+        raise InputError(file.shown, "this is XML or HTML, not a table.", _REMEDY)
+    text = decoding.Text(file, encoding=source.encoding)
+    if source.delimiter is None and _JSON.match(head):
+        from . import json_rows
+
+        return json_rows.extract(text, source, drop, target)
+    from . import delimited
+
+    return delimited.extract(text, source, drop, target)
+
+
+def _plain(reading: Reading[Any]) -> TableFile:
+    return TableFile(kind=reading.source.kind, drop=reading.source.drop)
+
+
+@contextmanager
+def _unpacked(file: File, scratch: Path) -> Iterator[Path]:
+    """A path at which the content can be read in any order."""
+    with file.path.open("rb") as stream:
+        packed = stream.read(2) == b"\x1f\x8b"
+    if not packed:
+        yield file.path
+        return
+    with TemporaryDirectory(dir=scratch) as folder:
+        path = Path(folder, "unpacked")
+        with path.open("wb") as stream:
+            stream.writelines(decoding.chunks(file))
+        yield path

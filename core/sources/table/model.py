@@ -1,0 +1,188 @@
+"""The keys of the sources that are tables."""
+
+import codecs
+import re
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
+
+from ...project.fields import HOURS_IN, KeyProblem, Moment, Section, Texts, parse_duration, suggestion
+from ...project.sources import Source
+
+EXTRACTION_KEYS = ("encoding", "delimiter", "header", "sheet", "rows")
+EXCEL = "excel"
+_DIRECTIVES = "aAbBdfHIjmMpSyYz%"
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        b"\n\0\0\0".decode(name, "replace")
+    except (LookupError, ValueError):
+        raise ValueError(f'"{name}" is not an encoding.\nUse a name such as utf-8, cp1252 or shift_jis.') from None
+    return codecs.lookup(name).name
+
+
+def _one_character(text: str) -> str:
+    character = {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text)
+    if len(character) != 1 or not character.isascii() or character in '"\r\n\0' or character.isalnum():
+        raise ValueError(f'"{text}" cannot part the columns.\nGive one character such as ";", or the word tab.')
+    return character
+
+
+def _line_or_none(text: object) -> int:
+    if not re.fullmatch(r"none|[0-9]{1,3}", str(text)):
+        raise ValueError(f'"{text}" is not a line number.\nGive the line of the column names (below 1000), or none.')
+    return 0 if text == "none" else int(str(text))
+
+
+def _hours_in_unit(text: object) -> float:
+    name = str(text)
+    hours = HOURS_IN.get(name) or (parse_duration(name) if re.match(r"[\d.]", name) else 0)
+    if not hours:
+        raise ValueError(
+            f'"{name}" is not a unit of time.\nUse one of {", ".join(HOURS_IN)}. For miles or cycles, give the time '
+            "that one takes, such as 2min."
+        )
+    return hours
+
+
+def _whole_format(text: str) -> str:
+    used = re.findall(r"%(.?)", text, re.DOTALL)
+    remedy = f'Write it like "%d/%m/%Y %H:%M", with {" ".join(f"%{letter}" for letter in _DIRECTIVES[:-1])}.'
+    if wrong := [letter for letter in used if not letter or letter not in _DIRECTIVES]:
+        raise ValueError(f'"%{wrong[0]}" has no meaning in a time format.\n{remedy}')
+    letters = set(used)
+    dated = letters & set("yY") and ("j" in letters or ("d" in letters and letters & set("mbB")))
+    if text != EXCEL and not dated:
+        raise ValueError(f'"{text}" does not give a year, a month (%m) and a day.\n{remedy}')
+    if ("I" in letters) != ("p" in letters):
+        raise ValueError(f'"{text}" needs both %I and %p for a 12-hour clock.\nAdd the other, or use %H alone.')
+    if len(set(used) - {"%"}) < len([letter for letter in used if letter != "%"]):
+        raise ValueError(f'"{text}" gives one part twice.\nThe month is %m, and the minute is %M.')
+    return text
+
+
+Unit = Annotated[float, BeforeValidator(_hours_in_unit)]
+"""Hours in one unit."""
+
+
+class TimeKeys(Section):
+    format: Annotated[str, AfterValidator(_whole_format)] | None = None
+    unit: Unit | None = None
+    origin: Moment | None = None
+
+    @model_validator(mode="after")
+    def _is_one_way(self) -> Self:
+        if self.origin is not None and self.unit is None:
+            raise ValueError("`origin` has no `unit`.\nAdd the unit in which times count from it, such as `unit: d`.")
+        if self.format is not None and self.unit is not None:
+            raise ValueError("both `format` and `unit` are set.\nKeep `format` for text, or `unit` for numbers.")
+        return self
+
+
+class TableFile(Source):
+    """How a table is saved. Each key is needed only where the file leaves it open."""
+
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+    delimiter: Annotated[str, AfterValidator(_one_character)] | None = None
+    header: Annotated[int, PlainValidator(_line_or_none)] | None = None
+    sheet: str | None = None
+    rows: str | None = None
+    decimal: Literal[".", ","] | None = None
+    time: TimeKeys = TimeKeys()
+
+
+class Table(TableFile):
+    """A table whose columns the user maps to those of its kind."""
+
+    ROLES: ClassVar[tuple[str, ...]] = ()
+    STATES: ClassVar[tuple[str, ...]] = ()
+
+    columns: dict[str, Annotated[Texts, Field(min_length=1)]] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _names_are_known(self) -> Self:
+        for role in self.columns:
+            if role not in self.ROLES:
+                cause = f'"{role}" is not a column of {self.kind}.'
+                raise KeyProblem(("columns", role), cause, suggestion(role, self.ROLES, "columns"))
+        return self
+
+
+class TableWithStates(Table):
+    states: dict[str, Texts] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _words_have_one_meaning(self) -> Self:
+        meanings: dict[str, str] = {}
+        for state, words in self.states.items():
+            if state not in self.STATES:
+                cause = f'"{state}" is not a state of {self.kind}.'
+                raise KeyProblem(("states", state), cause, suggestion(state, self.STATES, "states"))
+            for word in words:
+                if (other := meanings.setdefault(word.strip().lower(), state)) != state:
+                    raise KeyProblem(("states", state), f'"{word}" is also listed as {other}.', "Keep one of the two.")
+        return self
+
+
+def _named_once(source: Table, role: str, name: Any) -> None:
+    if name is not None and role in source.columns:
+        raise KeyProblem((role,), f"both `{role}` and `columns.{role}` are set.", "Keep one of the two.")
+
+
+class Events(TableWithStates):
+    ROLES = ("asset", "time", "state", "problem", "cause", "group")
+    STATES = ("down", "up", "planned", "unknown", "ignore")
+
+    asset: str | None = None
+
+    @model_validator(mode="after")
+    def _has_one_asset_key(self) -> Self:
+        _named_once(self, "asset", self.asset)
+        return self
+
+
+class Outages(Table):
+    ROLES = ("asset", "start", "end", "duration", "problem", "cause", "group")
+
+    asset: str | None = None
+    unit: Unit | None = None
+
+    @model_validator(mode="after")
+    def _has_one_asset_key(self) -> Self:
+        _named_once(self, "asset", self.asset)
+        return self
+
+
+class Lifetimes(TableWithStates):
+    ROLES = ("duration", "failed", "censored", "count", "entry", "lower", "upper", "asset", "group")
+    STATES = ("failed", "censored", "left", "ignore")
+
+    unit: Unit | None = None
+
+
+class Assets(Table):
+    ROLES = ("asset", "group", "since", "until")
+
+
+class Maintenance(Table):
+    ROLES = ("asset", "start", "end", "duration")
+
+    unit: Unit | None = None
+
+
+class Trials(TableWithStates):
+    ROLES = ("item", "passed", "failed", "trials", "failures", "value", "time", "id")
+    STATES = ("passed", "failed", "ignore")
+
+    item: str | None = None
+
+    @model_validator(mode="after")
+    def _has_one_item_key(self) -> Self:
+        _named_once(self, "item", self.item)
+        return self
+
+
+class Readings(TableWithStates):
+    ROLES = ("time", "sensor", "alarm", "truth")
+    STATES = ("alarm", "quiet", "ignore")

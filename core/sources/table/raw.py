@@ -1,0 +1,143 @@
+"""Writes raw rows: every cell as trimmed text, and null where it is empty."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+from typing import Self
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from ..reader import LINE, REJECT, TEXT
+from .names import is_dropped
+
+FORM = "__form"
+"""In raw rows: the delimiter, or json, xlsx or parquet."""
+CODE_PAGE = "__code_page"
+"""In raw rows: the code page, where it had to be guessed."""
+MAX_TEXT = 1_000
+WITHHELD = "(not kept, because it may hold a dropped column)"
+_GROUP_ROWS = 120_000
+_GROUP_BYTES = 32_000_000
+
+
+def cleaned(cells: pa.Array) -> pa.Array:
+    cells = pc.utf8_trim_whitespace(cells)
+    lengths = pc.binary_length(cells)
+    return pc.if_else(pc.cast(lengths, pa.bool_()), cells, None) if pc.min(lengths).as_py() == 0 else cells
+
+
+class RawWriter:
+    """Compresses on a second thread while the caller parses. Later rows may bring new columns."""
+
+    def __init__(self, target: Path, form: str, drop: Sequence[str]) -> None:
+        self.code_page: str | None = None
+        self._target = target
+        self._form = form
+        self._drop = drop
+        self._kept: dict[str, bool] = {}
+        self._waiting: list[pa.Table] = []
+        self._parts: list[Path] = []
+        self._writer: pq.ParquetWriter | None = None
+        self._thread = ThreadPoolExecutor(1)
+        self._writing: Future[None] | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        try:
+            if failure is None:
+                self._finish()
+        finally:
+            self._thread.shutdown()
+            if self._writer is not None:
+                self._writer.close()
+            for part in self._parts:
+                part.unlink(missing_ok=True)
+
+    def keeps(self, name: str) -> bool:
+        if name not in self._kept:
+            self._kept[name] = not is_dropped(name, self._drop)
+        return self._kept[name]
+
+    def add(
+        self,
+        lines: Sequence[int] | pa.Array,
+        columns: Mapping[str, Sequence[str | None] | pa.Array],
+        rejects: Mapping[int, tuple[str, str]] | None = None,
+    ) -> None:
+        """Columns are lists of text, or arrays already cleaned. `rejects` has the reason and text by position."""
+        count = len(lines)
+        arrays = {LINE: lines if isinstance(lines, pa.Array) else pa.array(lines, pa.int64())}
+        for name, cells in columns.items():
+            if self.keeps(name):
+                arrays[name] = cells if isinstance(cells, pa.Array) else cleaned(pa.array(cells, pa.string()))
+        arrays[REJECT] = arrays[TEXT] = arrays[CODE_PAGE] = pa.nulls(count, pa.string())
+        if rejects:
+            found = [rejects.get(position) for position in range(count)]
+            arrays[REJECT] = pa.array([reject and reject[0] for reject in found], pa.string())
+            arrays[TEXT] = pa.array([reject and self._shown(reject[1]) for reject in found], pa.string())
+        if self.code_page:
+            arrays[CODE_PAGE] = pa.repeat(self.code_page, count)
+        arrays[FORM] = pa.repeat(self._form, count)
+        self._waiting.append(pa.table(arrays))
+        rows, size = sum(map(len, self._waiting)), sum(table.nbytes for table in self._waiting)
+        if rows >= _GROUP_ROWS or size >= _GROUP_BYTES:
+            self._flush()
+
+    def _shown(self, text: str) -> str:
+        """In a row that could not be split, there is no telling where a dropped column is."""
+        return WITHHELD if self._drop else text[:MAX_TEXT].encode(errors="replace").decode()
+
+    def _flush(self) -> None:
+        if self._writing is not None:
+            self._writing.result()
+        if self._waiting:
+            table, self._waiting = pa.concat_tables(self._waiting, promote_options="default"), []
+            self._writing = self._thread.submit(self._write, table)
+
+    def _write(self, table: pa.Table) -> None:
+        if self._writer is not None:
+            table = _widened(table, self._writer.schema)
+        if self._writer is None or table.schema != self._writer.schema:
+            self._start_part(table.schema)
+        assert self._writer is not None
+        self._writer.write_table(table)
+
+    def _start_part(self, schema: pa.Schema) -> None:
+        if self._writer is not None:
+            self._writer.close()
+        self._parts.append(self._target.with_name(f"{self._target.name}.{len(self._parts)}.part"))
+        self._writer = pq.ParquetWriter(
+            self._parts[-1],
+            schema,
+            compression="zstd",
+            use_dictionary=[name for name in schema.names if name != LINE],
+            dictionary_pagesize_limit=400_000,
+            column_encoding={LINE: "DELTA_BINARY_PACKED"},
+            write_statistics=[LINE, REJECT, CODE_PAGE],
+        )
+
+    def _finish(self) -> None:
+        if not self._waiting and self._writing is None:
+            self.add([], {})
+        self._flush()
+        self._flush()
+        assert self._writer is not None
+        if len(self._parts) > 1:
+            parts = list(self._parts)
+            self._start_part(self._writer.schema)
+            for part in parts:
+                with pq.ParquetFile(part) as stored:
+                    for group in range(stored.num_row_groups):
+                        self._write(stored.read_row_group(group))
+        self._writer.close()
+        self._parts[-1].replace(self._target)
+
+
+def _widened(table: pa.Table, schema: pa.Schema) -> pa.Table:
+    if table.schema == schema:
+        return table
+    return pa.concat_tables([schema.empty_table(), table], promote_options="default")

@@ -1,0 +1,120 @@
+"""An xlsx sheet as raw rows."""
+
+import re
+import unicodedata
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from datetime import time, timedelta
+from itertools import chain, islice
+from pathlib import Path
+
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from ...errors import InputError
+from .. import limits
+from . import header as headers
+from . import names
+from .header import Row
+from .model import TableFile
+from .raw import RawWriter
+
+_BATCH_CELLS = 500_000
+_CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)["']""")
+
+
+def extract(path: Path, shown: str, source: TableFile, drop: Sequence[str], target: Path) -> None:
+    try:
+        _check_size(path, shown)
+        with path.open("rb") as file:
+            sheet = _choose(CalamineWorkbook.from_filelike(file), shown, source.sheet)
+        _write(_rows(sheet), shown, source, drop, target)
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:
+        damaged = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, ValueError, OverflowError, RuntimeError)
+        # calamine reports some damage by a Rust panic, whose class cannot be imported.
+        if not isinstance(error, damaged) and type(error).__name__ != "PanicException":
+            raise
+        cause = f"the workbook cannot be read ({names.shortened(str(error), 120)})."
+        raise InputError(shown, cause, "Save it again as xlsx with no password, or as CSV.") from None
+
+
+def _check_size(path: Path, shown: str) -> None:
+    """A sheet is held as one rectangle, so a single far cell could ask for more memory than there is."""
+    with zipfile.ZipFile(path) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            raise InputError(shown, "this zip file is not an xlsx workbook.", "Unpack it, or save it as xlsx or CSV.")
+        size = sum(member.file_size for member in archive.infolist())
+        limits.check_unpacked(shown, path.stat().st_size, size)
+        if size > limits.MAX_WORKBOOK_BYTES:
+            raise InputError(shown, "the workbook unpacks to more than the limit of 1 GB.", "Save the sheet as CSV.")
+        for member in archive.infolist():
+            if member.header_offset < 0:
+                raise zipfile.BadZipFile("a part lies outside the file")
+            with archive.open(member) as part:
+                columns, rows, tail = 1, 1, b""
+                while chunk := part.read(4_000_000):
+                    if b"<!ENTITY" in tail + chunk:
+                        raise InputError(shown, "the workbook declares XML entities.", "Save it again as xlsx or CSV.")
+                    if cells := _CELL.findall(tail + chunk):
+                        columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
+                        rows = max(rows, max((int(digits[:12]) for letters, digits in cells if letters), default=1))
+                    tail = chunk[-64:]
+            limits.check_columns(shown, columns)
+            if columns * rows > limits.MAX_SHEET_CELLS:
+                cause = f"a sheet spans more than the limit of {limits.MAX_SHEET_CELLS:,} cells."
+                raise InputError(shown, cause, "Delete the cells outside the table, or save it as CSV.")
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper()[:8])))
+
+
+def _choose(book: CalamineWorkbook, shown: str, stated: str | None) -> CalamineSheet | None:
+    found = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    if stated is not None:
+        for sheet in found:
+            if names.key(sheet.name) == names.key(stated):
+                return book.get_sheet_by_name(sheet.name)
+        remedy = f"Set the source's `sheet` to one of {names.listed(sheet.name for sheet in found)}."
+        raise InputError(shown, f'there is no sheet "{stated}".', remedy)
+    visible = (book.get_sheet_by_name(sheet.name) for sheet in found if sheet.visible == SheetVisibleEnum.Visible)
+    used = [sheet for sheet in visible if sheet.height]
+    tables = [sheet for sheet in used if sheet.height > 1 and sheet.width > 1] or used
+    if len(tables) > 1:
+        cause = f"several sheets hold a table: {names.listed(sheet.name for sheet in tables)}."
+        raise InputError(shown, cause, "Set the source's `sheet` to the one to read.")
+    return tables[0] if tables else None
+
+
+def _rows(sheet: CalamineSheet | None) -> Iterator[Row]:
+    if sheet is not None and sheet.height:
+        for line, values in enumerate(sheet.iter_rows(), 1):
+            cells = [_text(value) for value in values]
+            if any(cells):
+                yield line, cells
+
+
+def _text(value: object) -> str:
+    if isinstance(value, str):
+        return unicodedata.normalize("NFC", value).strip()
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() and abs(value) < 1e18 else repr(value)
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds()} s"
+    return value.isoformat() if isinstance(value, time) else str(value)
+
+
+def _write(rows: Iterator[Row], shown: str, source: TableFile, drop: Sequence[str], target: Path) -> None:
+    first = list(islice(rows, max(200, source.header or 0)))
+    header = headers.find(shown, first, source.header)
+    with RawWriter(target, "xlsx", drop) as raw:
+        if header is None:
+            return
+        names.check_dropped(shown, header.names, source.drop)
+        raw.add([], dict.fromkeys(header.names, ()))
+        body = (row for row in chain(first, rows) if row[0] > header.line and not header.is_repeated(shown, row))
+        while batch := list(islice(body, _BATCH_CELLS // len(header.names))):
+            columns = zip(*(cells for _, cells in batch), strict=True)
+            raw.add([line for line, _ in batch], dict(zip(header.names, columns, strict=True)))
