@@ -1,7 +1,84 @@
-"""The voters step."""
+"""The voters step: how often each voter errs, at its own quorum and at every other."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ...methods.voting import balance_point
+from ...project.voters import Voter
 from ..step import Inputs, Results
+from .design import design
+from .rates import Columns, by_quorum, by_sensor
+from .readings import Unknown
+from .sensors import Sensors, describe
+
+Row = dict[str, Any]
 
 
 def analyse(inputs: Inputs) -> Results:
-    return {}
+    tables: dict[str, list[Row]] = defaultdict(list)
+    for name in inputs.project.voters:
+        try:
+            for table, row in _rows(inputs, name):
+                tables[table].append({"subject" if table == "quality" else "name": name, **row})
+        except ValueError as error:
+            cause, _, remedy = str(error).partition(". ")
+            raise inputs.error(("voters", name), f"{cause}.", remedy) from error
+    return {table: pa.Table.from_struct_array(pa.array(rows)) for table, rows in tables.items()}
+
+
+def _rows(inputs: Inputs, name: str) -> Iterator[tuple[str, Row]]:
+    voter = inputs.project.voters[name]
+    warnings: list[str] = []
+    notes: list[str] = []
+    row: Row = {"quorum": voter.quorum, "method": "readings" if voter.uses_readings else "stated"}
+    try:
+        sensors = describe(inputs, name, warnings)
+    except Unknown as reason:
+        warnings.append(str(reason))
+        row["sensors"] = voter.sensors if isinstance(voter.sensors, int) else len(voter.named) or None
+    else:
+        if voter.quorum > sensors.count:
+            cause = f"the quorum ({voter.quorum}) is above the count of sensors in the readings ({sensors.count})."
+            raise inputs.error(("voters", name, "quorum"), cause, "Lower the quorum, or add the others' readings.")
+        quorums = _as_rows(by_quorum(sensors))
+        for each in quorums:
+            yield "voter_quorums", {**each, "in_use": each["quorum"] == voter.quorum}
+        for each in _as_rows(by_sensor(sensors)) if sensors.names else ():
+            yield "voter_sensors", each
+        designed, design_notes = design(voter, sensors)
+        row |= {"sensors": sensors.count, "health": float(sensors.health.mean())} | quorums[voter.quorum - 1] | designed
+        if sensors.outcomes:
+            balance = balance_point(sensors.count, correct=sensors.outcomes["correct"])
+            row["balance_false_alarm"], row["balance_miss"] = balance
+        if misfits := [str(each["quorum"]) for each in quorums if each.get("model_fits") is False]:
+            warnings.append(
+                f"At quorum {', '.join(misfits[:10])} the readings do not fit the model: "
+                "the sensors may err together, so trust the observed rates."
+            )
+        notes = [*_premises(voter, sensors), *design_notes]
+    yield "voters", {**row, "note": " ".join(warnings + notes)}
+    for message in warnings:
+        yield "quality", {"kind": "voter", "severity": "warning", "message": message, "fails_check": False}
+
+
+def _premises(voter: Voter, sensors: Sensors) -> Iterator[str]:
+    yield "The models take the sensors as independent."
+    if sensors.readings is None:
+        if not voter.states_rates:
+            yield "The two conditional rates need `silent` and `spurious`, or readings."
+        if sensors.outcomes is None:
+            yield "The three-outcome model needs `correct`, `false_alarm` and `miss`."
+        return
+    for rates, occasion in ((sensors.silent, "an event"), (sensors.spurious, "no event")):
+        if np.isnan(rates).any():
+            yield f"Not every sensor has a reading with {occasion}, so that rate is not modelled."
+    if voter.correct is None and sensors.outcomes:
+        yield "The three-outcome model pools all readings that had an event or an alarm; judge by the conditional rates."
+
+
+def _as_rows(columns: Columns) -> list[Row]:
+    return list(pa.table(columns).to_pylist())

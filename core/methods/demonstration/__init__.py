@@ -2,7 +2,7 @@
 
 from .bounds import IntervalPrior, compatibility, failure_bound, lower_bound, prior_from_parts
 from .mtbf import mtbf_from_failure, trial_reliability
-from .plans import Plan, pass_probability, plan
+from .plans import Plan, curve_points, pass_probability, plan
 from .redundancy import FaultInjection, outside_limits, simulate_faults
 from .specification import Condition, ConditionResult, SpecificationResult, Structure, demonstrate_specification
 from .verdict import Demonstration, demonstrate
@@ -17,6 +17,7 @@ __all__ = [
     "SpecificationResult",
     "Structure",
     "compatibility",
+    "curve_points",
     "demonstrate",
     "demonstrate_specification",
     "failure_bound",

@@ -78,6 +78,16 @@ def pass_probability(trials: int, failures: int, reliability: float, *, redundan
     return _fail_or_pass(trials, failures, tested_requirement(reliability, redundancy)).high
 
 
+def curve_points(require: float, *, points: int = 41) -> list[float]:
+    """Reliabilities at which to draw an operating curve: from four times the allowed unreliability to none.
+
+    >>> curve_points(0.99, points=5)
+    [0.96, 0.97, 0.98, 0.99, 1.0]
+    """
+    reach = min(4 * (1 - require), 1.0)
+    return sorted({round(1 - reach * step / (points - 1), 15) for step in range(points)})
+
+
 def _fail_or_pass(trials: int, failures: int, reliability: float) -> Split:
     if failures == trials:
         return Split(0.0, 1.0)

@@ -57,10 +57,14 @@ class ConditionResult:
 
 @dataclass(frozen=True)
 class SpecificationResult:
-    """The product of the conditions' bounds. It can meet the requirement while a condition misses its share."""
+    """The product of the conditions' bounds. It can meet the requirement while a condition misses its share.
+
+    `lower_classical` is that product with no prior and no redundancy.
+    """
 
     lower_bound: float
     failure_bound: float
+    lower_classical: float
     met: bool
     conditions: Mapping[str, ConditionResult]
 
@@ -111,7 +115,10 @@ def demonstrate_specification(
     for _, result in sorted(results.items()):
         bound, failure = bound * result.shown.lower_bound, failure + bound * result.shown.failure_bound
     met = failure <= 1 - require or all(result.shown.met for result in results.values())
-    return SpecificationResult(bound, min(failure, 1.0), met, results)
+    classical = math.prod(
+        lower_bound(each.trials, each.failures, confidence=levels[name]) for name, each in sorted(conditions.items())
+    )
+    return SpecificationResult(bound, min(failure, 1.0), classical, met, results)
 
 
 def _confidence_for(share: float, confidence: float) -> float:

@@ -1,0 +1,87 @@
+"""What is known of a voter's sensors: stated, from the logs, or from readings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...methods.voting import Observed, observe
+from ...project.fields import suggestion
+from ...project.voters import Voter
+from ..step import Inputs
+from .readings import Readings, Unknown, read
+
+
+@dataclass(frozen=True)
+class Sensors:
+    """Arrays have an element for each sensor. A rate is NaN where it is not known."""
+
+    names: list[str]
+    health: np.ndarray
+    silent: np.ndarray
+    spurious: np.ndarray
+    outcomes: dict[str, float] | None
+    readings: Readings | None = None
+    observed: Observed | None = None
+
+    @property
+    def count(self) -> int:
+        return len(self.health)
+
+
+def describe(inputs: Inputs, name: str, warnings: list[str]) -> Sensors:
+    voter = inputs.project.voters[name]
+    outcomes = None if voter.correct is None else voter.model_dump(include={"correct", "false_alarm", "miss"})
+    if not voter.uses_readings:
+        names = sorted(voter.named)
+        labels = [""] * voter.sensors if isinstance(voter.sensors, int) else names
+        silent, spurious = (
+            np.array([_stated_rate(voter, label, key) for label in labels], dtype=float)
+            for key in ("silent", "spurious")
+        )
+        return Sensors(names, _health(inputs, name, labels, np.ones(len(labels))), silent, spurious, outcomes)
+    readings = read(inputs, name, warnings)
+    observed = observe(readings.alarms, readings.truth, confidence=inputs.project.confidence)
+    if not len(readings.truth):
+        raise Unknown("No occasion is left to count.")
+    if outcomes is None and (shares := observed.sensor_outcomes()):
+        outcomes = dict(zip(("correct", "false_alarm", "miss"), shares, strict=True))
+    reported = (observed.sensor_silent.total + observed.sensor_spurious.total) / len(readings.truth)
+    return Sensors(
+        names=readings.sensors,
+        health=_health(inputs, name, readings.sensors, reported),
+        silent=observed.sensor_silent.rate,
+        spurious=observed.sensor_spurious.rate,
+        outcomes=outcomes,
+        readings=readings,
+        observed=observed,
+    )
+
+
+def _stated_rate(voter: Voter, sensor: str, key: str) -> float | None:
+    own: float | None = getattr(voter.named.get(sensor), key, None)
+    return getattr(voter, key) if own is None else own
+
+
+def _health(inputs: Inputs, name: str, sensors: list[str], otherwise: np.ndarray) -> np.ndarray:
+    voter = inputs.project.voters[name]
+    health, logged = otherwise.copy(), None
+    for position, sensor in enumerate(sensors):
+        stated = (voter.named[sensor].health if sensor in voter.named else None) or voter.health
+        if stated is None:
+            continue
+        if stated.stated is not None:
+            health[position] = stated.stated
+            continue
+        logged = _availabilities(inputs) if logged is None else logged
+        subject = stated.of or sensor
+        if subject not in logged:
+            remedy = suggestion(subject, logged, "logged names") if logged else "Add its log, or state `health`."
+            raise Unknown(f'No log gives the availability of "{subject}", so its health is not known. {remedy}')
+        health[position] = logged[subject]
+    return health
+
+
+def _availabilities(inputs: Inputs) -> dict[str, float]:
+    sql = "SELECT name, availability FROM {} WHERE availability IS NOT NULL ORDER BY name"
+    tables = (inputs.database.execute(sql.format(table)).fetchall() for table in ("group_totals", "asset_totals"))
+    return {name: availability for rows in tables for name, availability in rows}
