@@ -1,4 +1,4 @@
-"""What a group, system, vitality model or voter is required to reach."""
+"""What a group, system or vitality model is required to reach."""
 
 from .fields import PositiveDuration, Probability, Section
 
@@ -18,10 +18,3 @@ class VitalityTarget(Section):
     p_demand: Probability | None = None
     mean: float | None = None
     basis: str = "availability"
-
-
-class VoterTarget(Section):
-    """The most allowed."""
-
-    p_miss: Probability | None = None
-    p_false_alarm: Probability | None = None

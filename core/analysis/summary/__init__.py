@@ -1,7 +1,13 @@
-"""The summary step."""
+"""The last step: availability by the calendar, causes, and the verdict on each target."""
 
+from ...database import script
 from ..step import Inputs, Results
+from .calendar import calendar_tables
+from .targets import judge_targets
+
+__all__ = ["analyse"]
 
 
 def analyse(inputs: Inputs) -> Results:
-    return {}
+    causes = inputs.database.sql(script(__name__, "causes")).to_arrow_table()
+    return {**calendar_tables(inputs), "causes": causes, "targets": judge_targets(inputs)}

@@ -1,0 +1,125 @@
+"""Each group's time by day, by calendar month, and in the last day, week and month.
+
+Time is cut once, at every edge that any of these needs; each table then adds up runs of the cells between the edges.
+"""
+
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from ...database import Connection, script
+from ..step import Inputs
+
+Integers = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+HOUR_US = 3_600_000_000
+PERIOD_HOURS = {"day": 24, "week": 7 * 24, "month": 30 * 24}
+MAX_DAILY_ROWS = 2_000_000
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND = timedelta(microseconds=1)
+_MOMENT = pa.timestamp("us", "UTC")
+
+
+def calendar_tables(inputs: Inputs) -> dict[str, pa.Table]:
+    groups = inputs.database.execute(
+        "SELECT name, epoch_us(since), epoch_us(until) FROM group_totals WHERE since IS NOT NULL ORDER BY name"
+    ).fetchall()
+    if not groups:
+        return {}
+    names = pa.array([name for name, _, _ in groups])
+    since = np.array([start for _, start, _ in groups], dtype=np.int64)
+    as_of = _microseconds(inputs.as_of)
+    first, last = int(since.min()), max(end for _, _, end in groups)
+
+    zone = ZoneInfo(inputs.project.timezone)
+    days = np.arange(_day_of(first, zone), _day_of(max(last - 1, first), zone) + timedelta(1), dtype="datetime64[D]")
+    months = np.unique(days.astype("datetime64[M]")).astype("datetime64[D]")
+    days = days[-max(MAX_DAILY_ROWS // len(groups), 31) :]
+    day_starts, month_starts = _midnights(days, zone), _midnights(months, zone)
+    period_starts = {period: as_of - hours * HOUR_US for period, hours in PERIOD_HOURS.items()} | {"whole": first}
+    edges = np.unique(np.concatenate([day_starts, month_starts, list(period_starts.values())]))
+
+    cells = _cells(inputs.database, edges, len(groups))
+    periods = [
+        pa.table(
+            {
+                "name": names,
+                "period": [period] * len(groups),
+                "start_time": pa.array(np.maximum(since, start), _MOMENT),
+                "end_time": pa.array(np.full(len(groups), as_of), _MOMENT),
+                **_figures(cells[:, :, np.searchsorted(edges, start) :].sum(axis=2)),
+            }
+        )
+        for period, start in period_starts.items()
+    ]
+    return {
+        "daily": _by_date(names, "day", days, np.add.reduceat(cells, np.searchsorted(edges, day_starts), axis=2)),
+        "monthly": _by_date(
+            names, "month", months, np.add.reduceat(cells, np.searchsorted(edges, month_starts), axis=2)
+        ),
+        "periods": pa.concat_tables(periods),
+    }
+
+
+def _microseconds(moment: datetime) -> int:
+    return (moment - _EPOCH) // _MICROSECOND
+
+
+def _day_of(microseconds: int, zone: ZoneInfo) -> date:
+    return (_EPOCH + microseconds * _MICROSECOND).astimezone(zone).date()
+
+
+def _midnights(days: NDArray[np.datetime64], zone: ZoneInfo) -> Integers:
+    starts = (datetime(day.year, day.month, day.day, tzinfo=zone) for day in days.tolist())
+    return np.array([_microseconds(start) for start in starts], dtype=np.int64)
+
+
+def _batches(database: Connection, query: str) -> Iterator[list[Integers]]:
+    for batch in database.sql(script(__package__, query)).to_arrow_reader(250_000):
+        yield [column.to_numpy().astype(np.int64, copy=False) for column in batch.columns]
+
+
+def _cells(database: Connection, edges: Integers, groups: int) -> Floats:
+    """Microseconds up, down, planned and unknown, and failures, from each edge to the next: (5, groups, edges).
+
+    A stretch adds the whole of each cell from the one it starts in up to the one it ends in, less what precedes its
+    start in the first, plus what precedes its end in the last. The last cell has no end.
+    """
+    size = len(edges)
+    opened = np.zeros(groups * 4 * size, dtype=np.int64)
+    parts = np.zeros_like(opened)
+    for lane, start, end in _batches(database, "stretches"):
+        for moments, sign in ((start, 1), (end, -1)):
+            cell = np.searchsorted(edges, moments, side="right") - 1
+            np.add.at(opened, lane * size + cell, sign)
+            np.add.at(parts, lane * size + cell, sign * (edges[cell] - moments))
+    widths = np.diff(edges, append=edges[-1])
+    time = opened.reshape(groups, 4, size).cumsum(axis=2) * widths + parts.reshape(groups, 4, size)
+    time[:, 0] -= time[:, 1:].sum(axis=1)
+
+    failures = np.zeros(groups * size, dtype=np.int64)
+    for position, start in _batches(database, "failures"):
+        np.add.at(failures, position * size + np.searchsorted(edges, start, side="right") - 1, 1)
+    return np.concatenate([time.swapaxes(0, 1), failures.reshape(1, groups, size)], dtype=np.float64)
+
+
+def _figures(sums: Floats) -> dict[str, Floats | Integers]:
+    up, down, planned, unknown, failures = sums
+    return {
+        "up_h": up / HOUR_US,
+        "down_h": down / HOUR_US,
+        "planned_h": planned / HOUR_US,
+        "unknown_h": unknown / HOUR_US,
+        "failures": failures.astype(np.int64),
+        "availability": np.divide(up, up + down, out=np.full_like(up, np.nan), where=up + down > 0),
+    }
+
+
+def _by_date(names: pa.Array, column: str, dates: NDArray[np.datetime64], sums: Floats) -> pa.Table:
+    group, when = np.nonzero(sums.any(axis=0))
+    return pa.table({"name": names.take(group), column: dates[when], **_figures(sums[:, group, when])})

@@ -1,0 +1,10 @@
+-- Hours are added as whole microseconds, so that the order of the rows cannot change the sum.
+SELECT
+    group_name AS name,
+    nullif(cause, '') AS cause,
+    count(*) AS outages,
+    count(*) FILTER (failure) AS failures,
+    sum((down_h * 3.6e9)::BIGINT)::DOUBLE / 3.6e9 AS down_h
+FROM outages
+WHERE NOT planned
+GROUP BY 1, 2

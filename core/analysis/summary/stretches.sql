@@ -1,0 +1,16 @@
+-- Up time is left out: it is what remains of the windows, and half of all intervals.
+WITH numbered AS (
+    SELECT name, (row_number() OVER (ORDER BY name) - 1)::INTEGER AS position
+    FROM group_totals
+    WHERE since IS NOT NULL
+), stretches AS (
+    SELECT group_name, 0 AS layer, since AS start_time, until AS end_time
+    FROM asset_totals
+    WHERE since IS NOT NULL
+    UNION ALL
+    SELECT group_name, CASE state WHEN 'down' THEN 1 WHEN 'planned' THEN 2 ELSE 3 END, start_time, end_time
+    FROM intervals
+    WHERE state <> 'up'
+)
+SELECT position * 4 + layer AS lane, epoch_us(start_time) AS start_us, epoch_us(end_time) AS end_us
+FROM stretches JOIN numbered ON name = group_name

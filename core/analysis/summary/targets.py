@@ -1,0 +1,164 @@
+"""Judges each target: by what was observed where the logs show it, else by the estimate."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow as pa
+
+from ...project.targets import ReliabilityTarget
+from ..step import Inputs
+
+Row = dict[str, Any]
+
+_AT_MOST = {"mttr_h", "p_miss", "p_false_alarm", "p_silent", "p_spurious"}
+_ROUNDING = 1e-14
+
+
+@dataclass(frozen=True)
+class Figure:
+    """What a target is judged by. A bound can settle a target one way only; `settled` overrides the comparison."""
+
+    value: float | None
+    method: str | None
+    low: float | None = None
+    high: float | None = None
+    note: str | None = None
+    settled: str | None = None
+
+
+def judge_targets(inputs: Inputs) -> pa.Table:
+    judges = (_groups, _systems, _vitality, _demonstrations, _voters)
+    return pa.Table.from_pylist([row for judge in judges for row in judge(inputs)])
+
+
+def _judged(kind: str, name: str, measure: str, required: float, figure: Figure) -> Row:
+    if figure.settled is not None:
+        verdict = figure.settled
+    elif figure.value is None:
+        verdict = "not judged"
+    else:
+        reached = figure.value <= required if measure in _AT_MOST else figure.value >= required
+        verdict = "met" if reached or math.isclose(figure.value, required, rel_tol=_ROUNDING) else "missed"
+    return {
+        "kind": kind,
+        "name": name,
+        "measure": measure,
+        "direction": "at most" if measure in _AT_MOST else "at least",
+        "required": float(required),
+        "actual": figure.value,
+        "actual_lo": figure.low,
+        "actual_hi": figure.high,
+        "method": figure.method,
+        "verdict": verdict,
+        "met": verdict == "met",
+        "note": figure.note,
+    }
+
+
+def _rows(inputs: Inputs, table: str) -> list[Row]:
+    rows: list[Row] = inputs.database.sql(f"FROM {table}").to_arrow_table().to_pylist()
+    return rows
+
+
+def _rows_by_name(inputs: Inputs, table: str, wanted: object) -> dict[str, Row]:
+    return {row["name"]: row for row in _rows(inputs, table)} if wanted else {}
+
+
+def _column(row: Row, column: str, method: str, note: str | None = None) -> Figure:
+    if row.get(column) is None:
+        return Figure(None, None, note=row.get("note") or "The inputs do not give this figure.")
+    return Figure(row[column], method, row.get(f"{column}_lo"), row.get(f"{column}_hi"), note)
+
+
+def _requirements(target: ReliabilityTarget) -> dict[str, float]:
+    stated = {
+        "availability": target.availability,
+        "reliability": target.reliability,
+        "mtbf_h": target.mtbf,
+        "mttr_h": target.mttr,
+    }
+    return {measure: required for measure, required in stated.items() if required is not None}
+
+
+def _groups(inputs: Inputs) -> Iterator[Row]:
+    targets = {name: group.target for name, group in inputs.project.groups.items() if group.target}
+    rows = _rows_by_name(inputs, "groups", targets)
+    for name, target in targets.items():
+        for measure, required in _requirements(target).items():
+            if name in rows:
+                figure = _group_figure(rows[name], measure, required, inputs.project.horizon)
+            else:
+                figure = Figure(None, None, note="No asset belongs to this group. Check its `match` and `source`.")
+            yield _judged("group", name, measure, required, figure)
+
+
+def _group_figure(group: Row, measure: str, required: float, horizon: float) -> Figure:
+    if measure == "mttr_h" and group["mttr_h"] is None and group["logged_units"] and group["availability"] is not None:
+        if not group["down_h"]:
+            return Figure(None, "observed", note="There was no outage, so no repair took too long.", settled="met")
+        return Figure(None, None, note="No outage has ended yet.")
+    bound = group.get(f"{measure}_lo")
+    if group[measure] is None and bound is not None:
+        if bound >= required:
+            return Figure(bound, "lower bound", note="There was no failure, so this is the least that the data show.")
+        note = "There was no failure, but too little time has been observed to show the target."
+        return Figure(bound, "lower bound", note=note, settled="not judged")
+    if measure != "reliability":
+        return _column(group, measure, "observed")
+    if horizon > (group["observed_until_h"] or math.inf):
+        return _column(group, measure, "extrapolated", "The horizon is longer than any spell that was seen.")
+    return _column(group, measure, "estimated")
+
+
+def _systems(inputs: Inputs) -> Iterator[Row]:
+    targets = {name: system.target for name, system in inputs.project.systems.items() if system.target}
+    rows = _rows_by_name(inputs, "systems", targets)
+    for name, target in targets.items():
+        for measure, required in _requirements(target).items():
+            yield _judged("system", name, measure, required, _system_figure(rows.get(name, {}), measure))
+
+
+def _system_figure(system: Row, measure: str) -> Figure:
+    share, hours, failures = (system.get(f"observed_{column}") for column in ("availability", "h", "failures"))
+    if share is not None and measure == "availability":
+        return Figure(share, "observed")
+    if share is not None and hours and failures and measure in ("mtbf_h", "mttr_h"):
+        return Figure((share if measure == "mtbf_h" else 1 - share) * hours / failures, "observed")
+    return _column(system, measure, "modelled")
+
+
+def _vitality(inputs: Inputs) -> Iterator[Row]:
+    targets = {name: model.target for name, model in inputs.project.vitality.items() if model.target}
+    rows = {(row["name"], row["basis"]): row for row in _rows(inputs, "vitality")} if targets else {}
+    for name, target in targets.items():
+        row = rows.get((name, target.basis), {})
+        note = None if target.basis == "availability" else f'On the basis "{target.basis}".'
+        for measure, required in (("p_demand", target.p_demand), ("mean", target.mean)):
+            if required is not None:
+                observed = row.get(f"{measure}_observed") if target.basis == "availability" else None
+                figure = _column(row, measure, "modelled", note) if observed is None else Figure(observed, "observed")
+                yield _judged("vitality", name, measure, required, figure)
+
+
+def _demonstrations(inputs: Inputs) -> Iterator[Row]:
+    for name, row in _rows_by_name(inputs, "demonstrations", inputs.project.demonstrations).items():
+        verdict = "met" if row["verdict"] == "met" else "missed"
+        figure = Figure(row["lower_bound"], "lower bound", note=row["note"], settled=verdict)
+        yield _judged("demonstration", name, "reliability", row["require"], figure)
+
+
+def _voters(inputs: Inputs) -> Iterator[Row]:
+    targets = {name: voter.target for name, voter in inputs.project.voters.items() if voter.target}
+    rows = _rows_by_name(inputs, "voters", targets)
+    for name, target in targets.items():
+        row = rows.get(name, {})
+        for measure, required in target.model_dump(exclude_none=True).items():
+            observed = row.get(f"{measure}_observed")
+            if observed is not None and observed == row[measure]:
+                figure = _column(row, f"{measure}_observed", "observed")
+            else:
+                note = None if observed is None else "The model's rate is worse than the observed one."
+                figure = _column(row, measure, "modelled", note)
+            yield _judged("voter", name, measure, required, figure)
