@@ -1,7 +1,67 @@
-"""The demonstrations step."""
+"""The demonstrations step: whether the trials meet each requirement."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+
+import pyarrow as pa
+
+from ...methods.demonstration import demonstrate_specification, mtbf_from_failure, trial_reliability
+from ...project.demonstrations import Demonstration
 from ..step import Inputs, Results
+from .evidence import gather
+from .history import history
+from .records import Records
+from .rows import Row, condition_row, curve_rows, warnings, whole_row
 
 
 def analyse(inputs: Inputs) -> Results:
-    return {}
+    if not inputs.project.demonstrations:
+        return {}
+    records = Records(inputs)
+    tables: dict[str, list[Row]] = defaultdict(list)
+    for name in inputs.project.demonstrations:
+        try:
+            for table, row in _rows(inputs, records, name):
+                tables[table].append({"subject" if table == "quality" else "name": name, **row})
+        except ValueError as error:
+            cause, _, remedy = str(error).partition(". ")
+            raise inputs.error(("demonstrations", name), f"{cause}.", remedy) from error
+    return {table: pa.Table.from_struct_array(pa.array(rows)) for table, rows in tables.items()}
+
+
+def _rows(inputs: Inputs, records: Records, name: str) -> Iterator[tuple[str, Row]]:
+    stated = inputs.project.demonstrations[name]
+    require, confidence = _requirement(stated), stated.confidence or inputs.project.confidence
+    evidence = gather(inputs, records, name)
+    whole = demonstrate_specification(
+        {label: each.condition for label, each in evidence.items()}, require=require, confidence=confidence
+    )
+    rows = {label: condition_row(each, whole.conditions[label]) for label, each in evidence.items()}
+    messages = [message for label, each in evidence.items() for message in warnings(each, whole.conditions[label])]
+    if stated.conditions:
+        for label, each in stated.conditions.items():
+            limits = {"limit_min": each.min, "limit_max": each.max}
+            yield "demonstration_conditions", {"condition": label, **limits, **rows[label]}
+        row = whole_row(rows, whole, require, confidence)
+        row["note"] = " ".join([*dict.fromkeys(messages), row["note"]])
+    else:
+        [(label, row)] = rows.items()
+        for point in curve_rows(evidence[label].condition, whole.conditions[label]):
+            yield "demonstration_curves", point
+    if length := stated.trial_length:
+        row["trial_length_h"] = length
+        row["require_mtbf_h"] = stated.require_mtbf or mtbf_from_failure(1 - require, trial_length=length)
+        row["mtbf_h_lo"] = mtbf_from_failure(whole.failure_bound, trial_length=length) if whole.failure_bound else None
+        row["note"] = f"{row['note'] or ''} The MTBF assumes a constant failure rate (exponential lifetimes).".strip()
+    yield "demonstrations", row
+    for step in history(evidence, require, confidence):
+        yield "demonstration_history", step
+    for message in dict.fromkeys(messages):
+        yield "quality", {"kind": "demonstration", "severity": "warning", "message": message, "fails_check": False}
+
+
+def _requirement(stated: Demonstration) -> float:
+    if stated.require is not None:
+        return stated.require
+    assert stated.require_mtbf is not None and stated.trial_length is not None
+    return trial_reliability(stated.require_mtbf, trial_length=stated.trial_length)

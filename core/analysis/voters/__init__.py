@@ -77,7 +77,7 @@ def _premises(voter: Voter, sensors: Sensors) -> Iterator[str]:
         if np.isnan(rates).any():
             yield f"Not every sensor has a reading with {occasion}, so that rate is not modelled."
     if voter.correct is None and sensors.outcomes:
-        yield "The three-outcome model pools all readings that had an event or an alarm; judge by the conditional rates."
+        yield "The three-outcome model pools the readings with an event or an alarm; judge by the conditional rates."
 
 
 def _as_rows(columns: Columns) -> list[Row]:

@@ -22,7 +22,10 @@ def design(voter: Voter, sensors: Sensors) -> tuple[dict[str, Any], list[str]]:
         notes.append("The design rates each choice by the worse of the model and its record in the readings.")
         if has_target:
             # A sensor that caught 12 events of 12 must not pass for one that never misses.
-            offered |= {"silent": sensors.observed.sensor_silent.high, "spurious": sensors.observed.sensor_spurious.high}
+            offered |= {
+                "silent": sensors.observed.sensor_silent.high,
+                "spurious": sensors.observed.sensor_spurious.high,
+            }
             notes.append("Its model takes each sensor at the upper bounds of its rates.")
     elif not sensors.names:
         count, offered = max(voter.max_sensors, count), {key: values[0] for key, values in offered.items()}

@@ -13,7 +13,9 @@ Columns = dict[str, np.ndarray]
 def by_quorum(sensors: Sensors) -> Columns:
     columns = {"quorum": np.arange(1, sensors.count + 1)}
     if sensors.outcomes:
-        outcomes = [asdict(each) for each in outcomes_by_quorum(sensors.count, health=sensors.health, **sensors.outcomes)]
+        outcomes = [
+            asdict(each) for each in outcomes_by_quorum(sensors.count, health=sensors.health, **sensors.outcomes)
+        ]
         columns |= {f"p_{key}": np.array([each[key] for each in outcomes]) for key in outcomes[0]}
     model = conditional_rates(
         sensors.count,

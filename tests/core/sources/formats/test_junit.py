@@ -1,0 +1,92 @@
+import gzip
+
+import pandas as pd
+import pytest
+
+from outlast.core.errors import InputError
+from outlast.core.sources.formats.junit import JUNIT
+from outlast.core.sources.reader import File
+
+REPORT = """<?xml version="1.0" encoding="UTF-8"?>
+<testsuites><testsuite name="rig" timestamp="2025-03-01T10:00:00" time="1.5"><testsuite name="inner">
+  <testcase classname="Pump" name="démarre"/>
+  <testcase classname="Pump" name="démarre"><skipped/><error message="private"/><failure/></testcase>
+  <testcase classname="Pump" name="stops"><flakyFailure/><flakyError/></testcase></testsuite>
+  <testcase classname="Valve" name="opens"><skipped/></testcase>
+  <testcase classname="Valve" name="DISABLED_shuts" status="notrun" result="suppressed"/>
+  <testcase classname="Valve" name="holds"><failure/><rerunFailure/><system-out>error</system-out></testcase>
+</testsuite></testsuites>
+"""
+
+
+def run(workspace, *items, keys=""):
+    listed = "".join(f"  '{item}': {{require: 0.9}}\n" for item in items)
+    return workspace.run(f"sources:\n  ci: {{kind: junit, path: 'ci/*'{keys}}}\ndemonstrations:\n{listed}")
+
+
+def counts(tables):
+    return {row.name: (row.trials, row.failures) for row in tables["demonstrations"].itertuples()}
+
+
+@pytest.mark.parametrize(
+    ("name", "trials", "failures", "skipped"),
+    [
+        ("jest-junit", 2, 0, 0),
+        ("junit.fail", 4, 1, 1),
+        ("junit.mpi.standalone", 96, 0, 1),
+        ("junit.multiresult", 3, 2, 1),
+        ("latex-utensils", 109, 0, 0),
+        ("testsuite-in-testsuite", 5, 0, 0),
+    ],
+)
+def test_real_reports(workspace, reference_data, name, trials, failures, skipped):
+    workspace.write("ci/report.xml", (reference_data / f"junit/{name}.xml").read_bytes())
+    tables = run(workspace, "*")
+    assert counts(tables) == {"*": (trials, failures)}
+    assert tables["sources"].filtered.tolist() == [skipped]
+    assert "unread_time" not in tables["quality"].kind.tolist()
+
+
+def test_results_reruns_and_items(workspace):
+    workspace.write("ci/report.xml", REPORT)
+    tables = run(workspace, "Pump.démarre", "Pump.stops", "Valve.*", keys=", timezone: Europe/Berlin")
+    assert counts(tables) == {"Pump.démarre": (2, 1), "Pump.stops": (3, 2), "Valve.*": (2, 2)}
+    assert set(tables["demonstration_history"].time) == {pd.Timestamp("2025-03-01T09:00Z")}
+    assert counts(run(workspace, "inner", "rig", keys=", item: suite")) == {"inner": (5, 3), "rig": (2, 2)}
+    assert counts(run(workspace, "ci", keys=", item: source, where: {classname: Pump}")) == {"ci": (5, 3)}
+
+
+def test_copies_count_once_and_a_report_written_over_counts_again(workspace):
+    untimed = REPORT.replace('timestamp="2025-03-01T10:00:00"', "")
+    workspace.write("ci/report.xml", untimed)
+    workspace.write("ci/copy.xml.gz", gzip.compress(untimed.replace("\n", "\r\n").encode()))
+    workspace.write("ci/wide.xml", untimed.replace("UTF-8", "UTF-16").encode("utf-16"))
+    assert counts(run(workspace, "*")) == {"*": (7, 5)}
+    for copy in ("copy.xml.gz", "wide.xml"):
+        (workspace.folder / "ci" / copy).unlink()
+    for night in (2, 3):
+        workspace.write("ci/report.xml", untimed.replace('time="1.5"', f'time="{night}"'))
+        assert counts(workspace.run()) == {"*": (7 * night, 5 * night)}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (REPORT[:300].encode(), r"report.xml, line \d: the XML is broken"),
+        (b"<coverage/>", "does not begin a JUnit report"),
+        (b'<!DOCTYPE t [<!ENTITY a "b">]><testsuite name="&a;"/>', "declares entities"),
+        (b"<testsuite>" * 200, "nested over 64 deep"),
+        (b'<?xml version="1.0" encoding="none"?><testsuite/>', "encoding"),
+        (gzip.compress(REPORT.encode(), mtime=0)[:60], "cut short"),
+    ],
+    ids=["cut", "other", "entity", "deep", "encoding", "gzip"],
+)
+def test_a_file_that_is_no_report_is_named(workspace, content, message):
+    workspace.write("ci/report.xml", content)
+    with pytest.raises(InputError, match=message):
+        run(workspace, "*")
+
+
+def test_reports_are_recognised(workspace):
+    assert JUNIT.recognise(File(workspace.write("a.xml", REPORT.encode("utf-16")), "a.xml"))
+    assert not JUNIT.recognise(File(workspace.write("a.csv", "name\n<testsuite>\n"), "a.csv"))
