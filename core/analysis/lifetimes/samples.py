@@ -16,7 +16,7 @@ def read(inputs: Inputs, sql: str, names: Sequence[str]) -> Columns:
     wanted = pa.table({"name": pa.array(names, pa.string()), "code": np.arange(len(names))})
     inputs.database.register("wanted", wanted)
     try:
-        table = inputs.database.execute(sql).to_arrow_table()
+        table = inputs.database.sql(sql).to_arrow_table()
     finally:
         inputs.database.unregister("wanted")
     return {name: table[name].to_numpy() for name in table.column_names}

@@ -45,6 +45,11 @@ class Segments:
         """The segments of the given rows, which are in rising order."""
         return Segments(np.searchsorted(rows, self.edges))
 
+    def select(self, groups: Ints) -> tuple["Segments", Ints]:
+        """The segments of only these groups, and their rows."""
+        chosen = Segments.of_sizes(self.sizes[groups])
+        return chosen, np.arange(chosen.edges[-1]) + np.repeat(self.edges[groups] - chosen.edges[:-1], chosen.sizes)
+
     def spread(self, per_group: Floats) -> Floats:
         """One value a group as one a row, or in a form that broadcasts as such."""
         return per_group if len(self) == 1 else np.repeat(per_group, self.sizes)

@@ -9,6 +9,7 @@ from .arrays import Floats
 from .cumulative_hazard import TINY, CumulativeHazard
 from .curve import Curves
 from .product_limit import kaplan_meier
+from .risk import risk_table
 from .spells import Spells
 from .uncertainty import from_ranks
 
@@ -23,14 +24,14 @@ _MOST_KNOTS = 1200
 
 
 def classical_curve(spells: Spells, method: Classical) -> Curves:
-    """One group's estimate. It needs two distinct failure times."""
+    """One group's estimate."""
     longest, left_over = float(spells.longest[0]), 0.0
     points, weights = spells.duration[spells.failed], spells.count[spells.failed]
     censored = ~spells.failed & (spells.duration > 0) & (method == "published")
     if method == "reflected":
         steps = kaplan_meier(spells)
         points, weights, left_over = steps.time, -np.diff(steps.reliability, prepend=1.0), steps.reliability[-1]
-    bandwidth = _bandwidth(points, weights, float(spells.failures[0]), method)
+    bandwidth = _bandwidth(points, weights, float(spells.failures[0]), method) or float(spells.shortest[0]) / 4
     total = 1.0 if method == "reflected" else weights.sum() + spells.count[censored].sum()
     points, weights = _binned(points, weights / total, bandwidth)
 
@@ -63,7 +64,7 @@ def classical_curve(spells: Spells, method: Classical) -> Curves:
     )
     window = 2 * np.sqrt(np.pi) * bandwidth
     evidence = np.maximum(spells.failures[0] * density / (1 - left_over) * window, 0.5)
-    uncertainty = from_ranks(spells, estimate, evidence[None])
+    uncertainty = from_ranks(spells, risk_table(spells), estimate, evidence[None])
     return Curves(estimate, uncertainty, np.array([method]), spells.failures, spells.longest)
 
 
@@ -80,7 +81,8 @@ def _bandwidth(points: Floats, weights: Floats, failures: float, method: Classic
     )
     lower, median, upper = below + (rank % 1) * (above - below)
     robust = (upper - lower if method == "reflected" else median) / 1.34
-    return float(0.9 * (min(deviation, robust) or deviation or points[-1]) * failures**-0.2)
+    deviation, robust = (spread if spread > 1e-9 * mean else 0.0 for spread in (deviation, robust))
+    return float(0.9 * (min(deviation, robust) or deviation or points[-1] / 100) * failures**-0.2)
 
 
 def _binned(points: Floats, weights: Floats, bandwidth: float) -> tuple[Floats, Floats]:

@@ -1,33 +1,76 @@
 """Estimating lifetime curves: the choice between a method and its fallbacks."""
 
+from collections.abc import Iterator
 from typing import Literal, get_args
 
 import numpy as np
 
+from .arrays import Ints
+from .auto import auto_curves, bin_counts
 from .classical import classical_curve
-from .constant_rate import constant_rate_curves
 from .curve import Curve, Curves
+from .fits import FEWEST_FAILURES, fit_law
+from .model_curves import constant_rate_curves, fitted_curves
 from .spells import Spells
 
 Method = Literal["auto", "reflected", "published", "plain"]
 
-FEWEST_FAILURES = 3
+_BINS_AT_ONCE = 16_384
 
 
 def estimate_curves(spells: Spells, method: Method = "auto") -> Curves:
-    """Every group's curve."""
+    """Every group's curve.
+
+    A group with fewer than three failures gets a constant rate. One with left- or interval-censored failures gets its
+    Weibull or lognormal fit, whichever is likelier.
+    """
     if method not in get_args(Method):
         raise ValueError(f"There is no lifetime method {method!r}. Choose from {', '.join(get_args(Method))}.")
-    enough = (spells.failures >= FEWEST_FAILURES) & (spells.exposure > 0) & ~spells.has_intervals
-    order, parts = [np.flatnonzero(~enough)], [constant_rate_curves(spells.select(np.flatnonzero(~enough)))]
-    for group in np.flatnonzero(enough)[:, None]:
-        order.append(group)
-        parts.append(classical_curve(spells.select(group), "reflected" if method == "auto" else method))
-    return Curves.stack(parts).take(np.argsort(np.concatenate(order)))
+    enough = (spells.failures >= FEWEST_FAILURES) & (spells.exposure > 0)
+    parts = [
+        *_by_kernel(spells, np.flatnonzero(enough & ~spells.has_intervals), method),
+        *_by_fit(spells, np.flatnonzero(enough & spells.has_intervals)),
+    ]
+    done = np.concatenate([np.arange(0), *(groups for groups, _ in parts)])
+    rest = np.setdiff1d(np.arange(spells.groups), done)
+    curves = Curves.stack([*(part for _, part in parts), constant_rate_curves(spells.select(rest))])
+    return curves.take(np.argsort(np.append(done, rest)))
 
 
 def estimate_curve(spells: Spells, method: Method = "auto") -> Curve:
-    """The curve of spells that form one group."""
+    """The curve of spells that form one group.
+
+    >>> life = np.random.default_rng(1).weibull(2, 300) * 1000
+    >>> curve = estimate_curve(Spells(np.minimum(life, 1200), life < 1200))
+    >>> print(f"{curve.reliability(500):.2f}")  # the truth is 0.78
+    0.78
+    """
     if spells.groups != 1:
         raise ValueError(f"The spells form {spells.groups} groups. Use `estimate_curves`, or leave `group` out.")
     return estimate_curves(spells, method)[0]
+
+
+def _by_kernel(spells: Spells, groups: Ints, method: Method) -> Iterator[tuple[Ints, Curves]]:
+    if method != "auto":
+        for group in groups[:, None]:
+            yield group, classical_curve(spells.select(group), method)
+        return
+    counts = bin_counts(spells.failures[groups])
+    for count in np.unique(counts).tolist():
+        alike, at_once = groups[counts == count], _BINS_AT_ONCE // count
+        for start in range(0, len(alike), at_once):
+            batch = alike[start : start + at_once]
+            yield batch, auto_curves(spells.select(batch), count)
+
+
+def _by_fit(spells: Spells, groups: Ints) -> Iterator[tuple[Ints, Curves]]:
+    if not len(groups):
+        return
+    chosen = spells.select(groups)
+    weibull, lognormal = fit_law(chosen, "weibull"), fit_law(chosen, "lognormal")
+    is_lognormal = lognormal.log_likelihood > np.nan_to_num(weibull.log_likelihood, nan=-np.inf)
+    for fit, wins in ((weibull, ~is_lognormal), (lognormal, is_lognormal)):
+        winners = np.flatnonzero(wins & (fit.shape > 0.05) & (fit.shape < 20 if fit is lognormal else True))
+        with np.errstate(all="ignore"):
+            curves = fitted_curves(chosen, fit)
+        yield groups[winners], curves.take(winners)

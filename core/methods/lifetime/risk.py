@@ -16,15 +16,18 @@ class RiskTable:
     at_risk: Floats
 
 
-def risk_table(spells: Spells) -> RiskTable:
-    """A unit is at risk at t if entry < t <= duration; one that fails as it enters is at risk at that instant."""
+def risk_table(spells: Spells, tolerance: float = 0.0) -> RiskTable:
+    """A unit is at risk at t if entry < t <= duration; one that fails as it enters is at risk at that instant.
+
+    Failure times within `tolerance` of each other, relatively, count as one.
+    """
     if spells.has_intervals.any():
         raise ValueError("Some failures are known only to an interval, so they have no rank. Use `fit_law`.")
     rows = spells.failure_rows
     by_group = spells.segments.keep(rows)
     time = spells.duration[rows]
     is_first = np.ones(len(rows), dtype=np.bool_)
-    is_first[1:] = time[1:] != time[:-1]
+    is_first[1:] = time[1:] > (time[:-1] * (1 + tolerance) if tolerance else time[:-1])
     is_first[by_group.edges[:-1][by_group.sizes > 0]] = True
     firsts = np.flatnonzero(is_first)
     segments, time, first_rows = by_group.keep(firsts), time[firsts], rows[firsts]
@@ -55,3 +58,24 @@ def _not_yet_entered(spells: Spells, entry: Floats, segments: Segments, time: Fl
             later = np.append(np.cumsum(counts[entered][order][::-1])[::-1], 0.0)
             waiting[failed] = later[np.searchsorted(ages[entered][order], time[failed])]
     return waiting
+
+
+def exposure_by(spells: Spells, ages: Floats) -> Floats:
+    """The time that each group's units were observed at ages below each of its row of `ages`."""
+    exposure = _capped_sum(spells.segments, spells.duration, spells.count, ages)
+    if spells.entry is not None:
+        late = np.flatnonzero(spells.entry)
+        segments = spells.segments.keep(late)
+        late = late[np.lexsort([spells.entry[late], segments.group])]
+        exposure -= _capped_sum(segments, spells.entry[late], spells.count[late], ages)
+    return exposure
+
+
+def _capped_sum(segments: Segments, times: Floats, counts: Floats, caps: Floats) -> Floats:
+    """Σ count × min(time, cap), for times in rising order."""
+    below = segments.search(times, caps)
+    if (counts == 1).all():
+        beyond = segments.sizes[:, None] - below.astype(np.float64)
+    else:
+        beyond = segments.sum(counts)[:, None] - segments.pick(segments.running(np.add, counts), below - 1, 0.0)
+    return segments.pick(segments.running(np.add, counts * times), below - 1, 0.0) + caps * beyond

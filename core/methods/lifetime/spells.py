@@ -91,9 +91,7 @@ class Spells:
         if np.array_equal(groups, np.arange(self.groups)):
             return self
         chosen = Spells.__new__(Spells)
-        chosen.segments = Segments.of_sizes(self.segments.sizes[groups])
-        shift = self.segments.edges[groups] - chosen.segments.edges[:-1]
-        rows = np.arange(chosen.segments.edges[-1]) + np.repeat(shift, chosen.segments.sizes)
+        chosen.segments, rows = self.segments.select(groups)
         chosen.duration, chosen.failed, chosen.count = self.duration[rows], self.failed[rows], self.count[rows]
         chosen.weighted = self.weighted
         chosen.entry = None if self.entry is None else self.entry[rows]

@@ -13,11 +13,11 @@ from scipy.special import gammaincinv
 
 from .arrays import Floats, ratio
 from .cumulative_hazard import TINY, CumulativeHazard
-from .risk import risk_table
+from .risk import RiskTable, exposure_by
 from .spells import Spells
 
 TAIL_EVIDENCE = 2.0
-"""Past the data, the hazard is taken to be known as well as this many failures would tell it."""
+"""Past the data, the hazard and its trend are taken to be known as well as this many failures would tell them."""
 
 _STEPS = 128
 
@@ -45,11 +45,12 @@ class Uncertainty:
         value = np.where(low, self.low_mean, self.high_mean)
         value *= gamma_factor(np.where(low, self.low_shape, self.high_shape), levels)
         value = np.where(low, np.minimum.accumulate(value[:, ::-1], axis=1)[:, ::-1], value)
+        doubt = gamma_factor(self.tail_evidence[:, None], levels)[:, 0]
         return CumulativeHazard.through(
             np.broadcast_to(estimate.log_time, value.shape),
             value,
-            tail_hazard=estimate.tail_hazard * gamma_factor(self.tail_evidence[:, None], levels)[:, 0],
-            tail_shape=estimate.tail_shape,
+            tail_hazard=estimate.tail_hazard * doubt,
+            tail_shape=1 + (estimate.tail_shape - 1) * doubt,
         )
 
 
@@ -72,9 +73,8 @@ def _log_factors(levels: tuple[float, ...]) -> Floats:
     return np.pad(np.log(quantiles / shape), ((0, 0), (1, 0)))
 
 
-def from_ranks(spells: Spells, estimate: CumulativeHazard, evidence: Floats) -> Uncertainty:
+def from_ranks(spells: Spells, table: RiskTable, estimate: CumulativeHazard, evidence: Floats) -> Uncertainty:
     """The uncertainty at the estimate's knots. Every group has a failure."""
-    table = risk_table(spells)
     segments, at_risk, failures = table.segments, table.at_risk, table.failures
     rise = 1 / at_risk
     spread = rise**2
@@ -105,11 +105,17 @@ def from_ranks(spells: Spells, estimate: CumulativeHazard, evidence: Floats) -> 
     quiet = spells.segments.sum(spells.count * np.maximum(spells.duration - since, 0))
     high = np.where(np.isinf(following), ratio(np.maximum(time - previous, 0), quiet[:, None], 0.0), high)
 
+    # Ages at which no unit had yet entered are known only through the estimate.
+    unseen = np.zeros(time.shape)
+    if spells.entry is not None:
+        watched = ratio(np.diff(exposure_by(spells, time), prepend=0), np.diff(time, prepend=0), 1.0)
+        unseen = np.cumsum(np.diff(np.exp(estimate.log_value), prepend=0) * np.clip(1 - watched, 0, 1), axis=1)
+
     return Uncertainty(
         mean + low,
         ratio((mean + low) ** 2, variance + low**2, 1.0),
-        mean + high,
-        ratio((mean + high) ** 2, variance + high**2, 1.0),
+        mean + high + unseen,
+        ratio((mean + high + unseen) ** 2, variance + high**2 + unseen**2, 1.0),
         evidence,
         np.full(len(time), TAIL_EVIDENCE),
     )

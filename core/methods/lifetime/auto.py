@@ -1,0 +1,140 @@
+"""The default estimate: a kernel estimate of the hazard, on time scales and bandwidths weighed by cross-validation.
+
+A fitted law's cumulative hazard is a time scale on which, were the law true, failures would come at unit rate. On that
+scale the rate is estimated as kernel-weighted failures over kernel-weighted exposure:
+
+    ĥ(t) = h₀(t) · (Σ K·failures + c) / (Σ K·expected failures + c)
+
+Censoring and late entry are in the exposure, so both boundaries are corrected by construction. A wide kernel gives the
+law back, and a narrow one the Nelson–Aalen estimate. Every pair of law and bandwidth is a candidate, and the estimate
+is their mean, weighted by leave-one-out likelihood.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from .arrays import Floats, Ints, ratio
+from .bins import Bins, bin_spells
+from .cumulative_hazard import CumulativeHazard
+from .curve import Curves
+from .fits import find_peak
+from .likelihood import Law, Likelihood, standard_hazard
+from .risk import risk_table
+from .spells import Spells
+from .uncertainty import from_ranks
+
+_PRIOR_FAILURES = 0.25
+"""The c above: where no unit was at risk, the hazard is the law's."""
+
+_ROUGHNESS_PRICE = 1.5
+"""A candidate's prior weight is its degrees of freedom to the minus this, since cross-validation undersmooths."""
+
+_CROWD = 3.0
+_MODERATE = 2
+_RESTRAINT = 0.1
+_FLOOR = 1e-200
+
+
+def bin_counts(failures: Floats) -> Ints:
+    return 32 << np.searchsorted([80, 600, 4000], failures, side="right")
+
+
+def auto_curves(spells: Spells, bin_count: int) -> Curves:
+    """The curves of groups that all have failures and exposure, and no interval censoring."""
+    table = risk_table(spells, tolerance=1e-9)
+    weibull, lognormal = _parameters(spells, "weibull"), _parameters(spells, "lognormal")
+    # The cube root of a cumulative hazard is close to normal, so one bandwidth suits all of it.
+    bins = bin_spells(spells, table, np.maximum(weibull[1] / 3, 0.03), bin_count)
+    y = np.log(bins.end / spells.longest[:, None])
+    starts = [
+        _law_start("weibull", y, *weibull),
+        _law_start("lognormal", y, *lognormal),
+        _gompertz_start(bins, weibull[1]),
+    ]
+    rises = np.maximum(np.stack([rise for rise, _ in starts], axis=1), _FLOOR)
+    expected = (rises * bins.at_risk[:, None]).sum(axis=2, keepdims=True)
+    rises *= np.minimum(
+        ratio(np.maximum(bins.failures.sum(axis=1), _PRIOR_FAILURES)[:, None, None], expected, 1.0), 1e6
+    )
+    rises = np.clip(rises, _FLOOR, 50)
+    rise, law_weights, evidence = _smooth(bins, rises)
+
+    final_shape = (law_weights * np.stack([shape for _, shape in starts], axis=1)).sum(axis=1)
+    estimate = CumulativeHazard.through(
+        np.log(bins.end),
+        np.cumsum(rise + bins.atom, axis=1),
+        tail_hazard=rise[:, -1] / (bins.end[:, -1] - bins.end[:, -2]),
+        tail_shape=np.maximum(final_shape, 1),
+    )
+    uncertainty = from_ranks(spells, table, estimate, evidence)
+    return Curves(estimate, uncertainty, np.full(spells.groups, "auto"), spells.failures, spells.longest)
+
+
+def _parameters(spells: Spells, law: Law) -> Floats:
+    """Any values make a valid start, so plain ones stand in where the likelihood has no maximum."""
+    peak = find_peak(Likelihood.of(spells, law), spells.failures > 0, _RESTRAINT)[:2]
+    return np.where(np.isnan(peak), np.array([[0.0], [1.0]]), peak)
+
+
+def _law_start(law: Law, y: Floats, a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    """The rise of H in each bin, and the Weibull shape that matches the hazard's trend at the end."""
+    value, slope, bend = standard_hazard(law, np.clip(b[:, None] * y - a[:, None], -300, 300))
+    return np.diff(value, prepend=0), b * np.maximum(bend[:, -1], _FLOOR) / np.maximum(slope[:, -1], _FLOOR)
+
+
+def _gompertz_start(bins: Bins, weibull_shape: Floats) -> tuple[Floats, Floats]:
+    """A hazard that is positive at zero and grows exponentially, fitted to the bins by Newton's method."""
+    end = bins.end / bins.end[:, -1:]
+    width = np.diff(end, prepend=0)
+    age, exposure = end - width / 2 - 1, np.maximum(width * bins.at_risk, _FLOOR)
+    mean_age = ratio((bins.failures * age).sum(axis=1), bins.failures.sum(axis=1), -1.0)
+    growth = np.clip(weibull_shape - 1, 0, 100)
+    for _ in range(6):
+        weight = exposure * np.exp(growth[:, None] * age)
+        weight /= weight.sum(axis=1, keepdims=True)
+        mean = (weight * age).sum(axis=1)
+        variance = (weight * (age - mean[:, None]) ** 2).sum(axis=1) + 1e-12
+        growth = np.clip(growth + np.clip((mean_age - mean) / variance, -5, 5), 0, 100)
+    return width * np.exp(growth[:, None] * age), 1 + growth
+
+
+def _smooth(bins: Bins, rises: Floats) -> tuple[Floats, Floats, Floats]:
+    """The weighted mean of the candidates' rises, each law's weight, and the failures behind each bin's hazard.
+
+    Axes are group, law, bandwidth and bin.
+    """
+    groups, laws, count = rises.shape
+    failures, expected = bins.failures[:, None, None], rises * bins.at_risk[:, None]
+    # A product for each group, so that its bits do not depend on the batch.
+    sums = np.concatenate([bins.failures[:, None], expected], axis=1) @ _kernels(count)
+    sums = sums.reshape(groups, laws + 1, -1, count)
+    near, near_expected = sums[:, :1] + _PRIOR_FAILURES, sums[:, 1:]
+    # The prior must not swallow a crowd of failures where the law expects next to none, as at a timeout.
+    crowded = near / np.maximum(near - _CROWD, 1e-30)
+    near_expected = np.minimum(near_expected + _PRIOR_FAILURES, (near_expected + _FLOOR) * crowded + (near <= _CROWD))
+    log_left_out = np.log(np.maximum(near - 1, _PRIOR_FAILURES))
+    freedom = (failures * (np.log(near) - log_left_out)).sum(axis=3)
+    correction = near / near_expected
+    score = (
+        (failures * (log_left_out - np.log(near_expected)) - expected[:, :, None] * correction).sum(axis=3)
+        + (failures * np.log(rises[:, :, None])).sum(axis=3)
+        - _ROUGHNESS_PRICE * np.log(np.maximum(freedom, 1))
+    )
+    weights = np.exp(score - score.max(axis=(1, 2), keepdims=True))
+    weights /= weights.sum(axis=(1, 2), keepdims=True)
+    rise = ((weights[:, :, None] @ correction)[:, :, 0] * rises).sum(axis=1)
+
+    # A wide kernel's error is mostly bias, which no count shows: credit it with no more than a moderate one's failures.
+    credited = np.minimum(near[:, 0], near[:, 0, _MODERATE, None])
+    evidence = 1 / (weights.sum(axis=1)[:, None] @ (1 / credited))[:, 0]
+    return rise, weights.sum(axis=2), np.maximum(evidence, 0.5)
+
+
+@cache
+def _kernels(count: int) -> Floats:
+    """Gaussian kernels of height one, side by side: a flat one, then halving from a fifth of the range to no width."""
+    widths = np.concatenate([[5.0 * count], count / 5 / 2.0 ** np.arange(np.log2(count) - 1), [0.2]])
+    distance = np.abs(np.arange(count)[:, None] - np.arange(count))
+    kernels = np.hstack([np.exp(-np.minimum((distance / width) ** 2 / 2, 100)) for width in widths])
+    return np.where(kernels > 1e-30, kernels, 0.0)
