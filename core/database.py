@@ -27,6 +27,13 @@ def connect(
     return connection
 
 
+@cache
+def hasher() -> int:
+    """Tells apart the versions of DuckDB that would split assets differently."""
+    with connect() as database:
+        return int(database.execute("SELECT hash('asset', 'an asset with a longer name') >> 32").fetchall()[0][0])
+
+
 def literal(text: object) -> str:
     """The text as an SQL string, for the places that take no parameter."""
     return "'" + str(text).replace("'", "''") + "'"

@@ -106,3 +106,6 @@ class Reader(Generic[SourceT]):
     """
     recognise: Callable[[File], bool] | None = None
     """For `outlast init`: whether a file is in this format. Tables leave it out."""
+
+    def mode_of(self, source: SourceT) -> Literal["append", "snapshot"]:
+        return source.mode or ("append" if self.role in ("log", "tests") else "snapshot")

@@ -34,17 +34,17 @@ class Version(BaseModel):
     """One content of a file, as far as it has grown. It follows the file when that is renamed."""
 
     file: str
-    pattern: str
+    pattern: str = ""
     lineage: int
     """Shared by versions that overwrote one another."""
     sha256: str
-    content_sha256: str
+    content_sha256: str = ""
     """Of the unpacked bytes, so that a file is still known once it is gzipped."""
-    content_bytes: int
-    ends_line: bool
-    stamp: str
+    content_bytes: int = 0
+    ends_line: bool = False
+    stamp: str = ""
     """Size, times and inode, while the file is in place: with these unchanged, it is not hashed again."""
-    extraction: str
+    extraction: str = ""
     batches: list[Batch]
 
     @property
@@ -63,6 +63,11 @@ class RecordFile(BaseModel):
     buckets: int = 1
     hasher: int = 0
     """Tells the hash function that made the buckets, which DuckDB does not promise to keep."""
+
+    def may_hold(self, partition: int, partitions: int, hasher: int) -> bool:
+        """Both counts are powers of two."""
+        common = min(self.buckets, partitions)
+        return self.hasher != hasher or self.bucket % common == partition % common
 
 
 class Pairs(BaseModel):
@@ -87,6 +92,7 @@ class StoredSource(BaseModel):
     hints: dict[str, object] = {}
     tally: Tally | None = None
     """For a format that is converted whole."""
+    tallied_batches: list[int] = []
     records: list[RecordFile] = []
     pairs: Pairs | None = None
     notes: list[Note] = []

@@ -1,0 +1,38 @@
+-- Each trial and reading once. A trial is known by its id; else by its time, and its turn among those of that time in
+-- its file; else by its file and line.
+CREATE TEMP TABLE trial_versions AS
+WITH keyed AS (
+    SELECT
+        *,
+        CASE WHEN id IS NULL THEN time END AS key_time,
+        CASE WHEN id IS NULL AND time IS NULL THEN version END AS key_version,
+        CASE WHEN id IS NULL THEN
+            row_number() OVER (PARTITION BY source, version, item, id, time ORDER BY failures, trials, value, line)
+        END AS turn
+    FROM stored_trials JOIN batches USING (source, batch)
+    WHERE id IS NOT NULL OR time IS NOT NULL OR NOT overwritten
+)
+SELECT
+    source, item, trials, failures, value, time, id, file, line,
+    row_number() OVER same = 1 AS latest,
+    (trials, failures, value) IS DISTINCT FROM first_value((trials, failures, value)) OVER same AS disagrees
+FROM keyed
+WINDOW same AS (PARTITION BY source, item, id, key_time, key_version, turn ORDER BY version DESC, time DESC, failures DESC, line DESC);
+
+CREATE TEMP TABLE reading_versions AS
+SELECT
+    source, time, sensor, alarm, truth, file, line,
+    row_number() OVER same = 1 AS latest,
+    (alarm, truth) IS DISTINCT FROM first_value((alarm, truth)) OVER same AS disagrees
+FROM stored_readings JOIN batches USING (source, batch)
+WINDOW same AS (PARTITION BY source, time, sensor ORDER BY version DESC, line DESC);
+
+CREATE VIEW trial_records AS
+SELECT * EXCLUDE (latest, disagrees) FROM trial_versions
+WHERE latest AND (time IS NULL OR epoch_us(time) <= last_start_us())
+ORDER BY source, item, time, file, line;
+
+CREATE VIEW reading_records AS
+SELECT * EXCLUDE (latest, disagrees) FROM reading_versions
+WHERE latest AND epoch_us(time) <= last_start_us()
+ORDER BY source, time, sensor;

@@ -1,0 +1,63 @@
+-- Pairs each start in `events` with the next end of the same asset and problem.
+
+-- Most rows of a state log repeat the row before, and cannot matter. One sort sheds them; it keeps every row that
+-- shares its instant with another, or follows such an instant.
+CREATE TEMP TABLE instants AS
+WITH coded AS (
+    SELECT asset, problem, snapshot, cause, batch, line, epoch_us(time) * 2 + (state = 'down')::INT AS code
+    FROM events WHERE state IN ('up', 'down')
+),
+telling AS (
+    FROM coded
+    WINDOW in_order AS (PARTITION BY asset, problem ORDER BY code)
+    QUALIFY (
+        lag(code) OVER in_order & 1 = code & 1
+        AND lag(code) OVER in_order >> 1 < code >> 1
+        AND lag(code, 2) OVER in_order >> 1 < lag(code) OVER in_order >> 1
+        AND lead(code) OVER in_order >> 1 > code >> 1
+    ) IS NOT TRUE
+),
+gathered AS (
+    SELECT
+        asset, problem, code >> 1 AS at_us,
+        count_if(code & 1 = 1) AS starts,
+        count_if(code & 1 = 0) AS ends,
+        count_if(code & 1 = 1 AND snapshot IS NOT TRUE) AS logged_starts,
+        count_if(code & 1 = 0 AND snapshot IS NOT TRUE) AS logged_ends,
+        -- Of the versions of a start, a logged one wins over a snapshot, then the one read last.
+        max({logged: snapshot IS NOT TRUE, batch: batch, cause: cause, line: -line}) FILTER (code & 1 = 1) AS start
+    FROM telling GROUP BY ALL
+)
+-- An instant with both a start and an end leaves the state as it was: the end goes first if the problem is open.
+SELECT *, coalesce(last_value(CASE WHEN starts = 0 OR ends = 0 THEN starts > 0 END IGNORE NULLS) OVER earlier, false) AS was_open
+FROM gathered
+WINDOW earlier AS (PARTITION BY asset, problem ORDER BY at_us ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING);
+
+INSERT INTO spans
+SELECT
+    asset, problem, 'down', at_us,
+    CASE WHEN ends > 0 THEN at_us ELSE lead(at_us) OVER (PARTITION BY asset, problem ORDER BY at_us) END,
+    start.logged, start.cause, start.batch, -start.line
+FROM instants
+WHERE CASE WHEN was_open THEN starts = 0 ELSE starts > 0 END
+QUALIFY NOT was_open;
+
+CREATE TEMP TABLE seen AS
+SELECT
+    asset, group_name, epoch_us(min(time)) AS first_us, epoch_us(max(time)) AS last_us,
+    count_if(state = 'down' AND snapshot IS NOT TRUE) AS starts,
+    count_if(state = 'up' AND snapshot IS NOT TRUE) AS ends,
+    count_if(state NOT IN ('up', 'down')) AS overlays
+FROM events GROUP BY ALL;
+
+-- Every logged start and end counts as idle here; those that are duplicates or that changed the state come off below.
+INSERT INTO sightings BY NAME
+SELECT asset, group_name, first_us, last_us, starts AS repeated_starts, ends AS unmatched_ends FROM seen;
+
+INSERT INTO sightings BY NAME
+SELECT
+    asset,
+    sum(greatest(starts - 1, 0) + greatest(ends - 1, 0)) AS duplicates,
+    -sum(logged_starts - (logged_starts > 0 AND was_open AND ends = 0)::INT) AS repeated_starts,
+    -sum(logged_ends - (logged_ends > 0 AND NOT was_open AND starts = 0)::INT) AS unmatched_ends
+FROM instants GROUP BY ALL;

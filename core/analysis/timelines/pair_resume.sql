@@ -1,0 +1,15 @@
+-- Goes on from earlier spans. An asset with a record at or before its last earlier one is paired again from the start.
+CREATE TEMP TABLE late AS
+SELECT asset
+FROM (SELECT asset, epoch_us(min(time)) AS first_us FROM added_events GROUP BY asset)
+JOIN (SELECT asset, max(last_us) AS last_us FROM earlier_sightings GROUP BY asset) USING (asset)
+WHERE first_us <= last_us;
+
+INSERT INTO spans FROM earlier_spans ANTI JOIN late USING (asset) WHERE end_us IS NOT NULL;
+INSERT INTO sightings FROM earlier_sightings ANTI JOIN late USING (asset);
+
+CREATE VIEW resumed_events AS
+FROM added_events ANTI JOIN late USING (asset)
+UNION ALL BY NAME
+SELECT asset, problem, state, make_timestamptz(start_us) AS time, NOT seen AS snapshot, cause, batch, line
+FROM earlier_spans ANTI JOIN late USING (asset) WHERE end_us IS NULL;

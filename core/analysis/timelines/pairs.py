@@ -1,0 +1,61 @@
+"""Pairs a log's starts and ends. No later record changes an earlier span, so the result serves every as-of date."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import pyarrow as pa
+
+from ...database import Connection, literal, script
+from ...store.views import no_rows
+
+SPANS = {
+    "asset": "VARCHAR",
+    "problem": "VARCHAR",
+    "state": "VARCHAR",
+    "start_us": "BIGINT",
+    "end_us": "BIGINT",
+    "seen": "BOOLEAN",
+    "cause": "VARCHAR",
+    "batch": "INTEGER",
+    "line": "BIGINT",
+}
+SIGHTINGS = {"asset": "VARCHAR", "group_name": "VARCHAR"} | dict.fromkeys(
+    ["first_us", "last_us", "duplicates", "repeated_starts", "unmatched_ends"], "BIGINT"
+)
+_SUMMED = """
+SELECT asset, group_name, min(first_us) AS first_us, max(last_us) AS last_us,
+       sum(duplicates)::BIGINT AS duplicates, sum(repeated_starts)::BIGINT AS repeated_starts,
+       sum(unmatched_ends)::BIGINT AS unmatched_ends
+FROM sightings GROUP BY ALL
+"""
+
+
+def _any(database: Connection, rows: str) -> bool:
+    return bool(database.execute(f"SELECT 1 FROM {rows} LIMIT 1").fetchall())
+
+
+def pair(
+    database: Connection, precedence: Mapping[int, int], earlier: tuple[str, ...] | None, spans: Path, sightings: Path
+) -> None:
+    """Reads the views `all_events`, `added_events` and `outage_records`, and the earlier spans and sightings."""
+    database.execute("SET preserve_insertion_order = false")
+    database.execute(
+        f"CREATE TEMP TABLE spans AS {no_rows(SPANS)}; CREATE TEMP TABLE sightings AS {no_rows(SIGHTINGS)}"
+    )
+    if _any(database, "outage_records"):
+        database.register("precedence", pa.table({"batch": list(precedence), "precedence": list(precedence.values())}))
+        database.execute(script(__package__, "pair_outages"))
+        earlier = None
+    if earlier:
+        database.execute(f"CREATE VIEW earlier_spans AS FROM {earlier[0]}")
+        database.execute(f"CREATE VIEW earlier_sightings AS FROM {earlier[1]}")
+        database.execute(script(__package__, "pair_resume"))
+        again = " UNION ALL BY NAME FROM all_events SEMI JOIN late USING (asset)" if _any(database, "late") else ""
+        database.execute(f"CREATE VIEW events AS FROM resumed_events{again}")
+    else:
+        database.execute("CREATE VIEW events AS FROM all_events")
+    if _any(database, "events"):
+        database.execute(script(__package__, "pair_events"))
+        if _any(database, "seen WHERE overlays > 0"):
+            database.execute(script(__package__, "pair_overlays"))
+    database.execute(f"COPY spans TO {literal(spans)}; COPY ({_SUMMED}) TO {literal(sightings)}")

@@ -1,0 +1,162 @@
+"""The timeline tables of one partition of the assets."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from ...database import Connection, script
+from .spans import Flags, Indexes, Points, Spans, owners, points, times
+from .states import DOWN, STATES, UP, Timelines, Watches, watched_outages
+
+US_IN_HOUR = 3.6e9
+
+
+def _column(table: pa.Table, name: str) -> Indexes:
+    return np.asarray(table[name].to_numpy(), np.int64)
+
+
+def _spans(database: Connection, view: str) -> Spans:
+    owner, start, end = (column.to_numpy() for column in database.sql(f"FROM {view}").to_arrow_table().columns)
+    return Spans.union(points(owner, start), points(owner, end))
+
+
+def _moments(at: Points, known: Flags | None = None) -> pa.Array:
+    return pa.array(times(at), pa.timestamp("us", "UTC"), mask=None if known is None else ~known)
+
+
+def _texts(values: pa.ChunkedArray | tuple[str, ...], which: Indexes) -> pa.Array:
+    """Repeats names without copying them."""
+    coded = (values.combine_chunks() if isinstance(values, pa.ChunkedArray) else pa.array(values)).dictionary_encode()
+    return coded.take(which)
+
+
+def _ratio(top: NDArray[np.float64], bottom: NDArray[np.float64] | Indexes) -> NDArray[np.float64]:
+    return np.divide(top, bottom, out=np.full(len(top), np.nan), where=bottom > 0)
+
+
+@dataclass(frozen=True)
+class _Cut:
+    """Timelines, as seen from `since` on: the start of each window, or of the period."""
+
+    timelines: Timelines
+    assets: pa.Table
+    since: Points
+
+    @property
+    def present(self) -> Flags:
+        return (self.since < self.timelines.until) | (self.since == self.timelines.since)
+
+    def names(self, of: Points) -> dict[str, pa.Array]:
+        return {column: _texts(self.assets[column], owners(of)) for column in ("asset", "group_name")}
+
+    def reaches(self, start: Points, end: Points) -> Flags:
+        since = self.since[owners(start)]
+        return ((start >= since) | (end > since)) & self.present[owners(start)]
+
+    def clipped(self, start: Points) -> Points:
+        return np.maximum(start, self.since[owners(start)])
+
+    def hours(self, state: int, start: Points, end: Points) -> NDArray[np.float64]:
+        return self.timelines.in_state[state].time_between(start, end) / US_IN_HOUR
+
+    def intervals(self) -> pa.Table:
+        in_state = self.timelines.in_state
+        start, end = (np.concatenate([getattr(spans, side) for spans in in_state]) for side in ("start", "end"))
+        state = np.repeat(np.arange(len(STATES)), [len(spans) for spans in in_state])
+        order = np.argsort(start, kind="stable")
+        order = order[self.reaches(start, end)[order]]
+        start = self.clipped(start[order])
+        spans = {"state": _texts(STATES, state[order]), "start_time": _moments(start), "end_time": _moments(end[order])}
+        return pa.table(self.names(start) | spans)
+
+    def outages(self, records: pa.Table) -> pa.Table:
+        every = self.timelines.outages
+        shown = self.reaches(every.start, every.end)
+        outages, planned = every.take(shown), self.timelines.wholly_planned[shown]
+        start = self.clipped(outages.start)
+        figures = {
+            "start_time": _moments(start),
+            "end_time": _moments(outages.end, outages.ended),
+            "down_h": self.hours(DOWN, start, outages.end),
+            "failure": outages.seen & ~planned & (start == outages.start),
+            "planned": planned,
+        }
+        origin = records.take(outages.record)
+        return pa.table(self.names(start) | figures | dict(zip(origin.column_names, origin.columns, strict=True)))
+
+    def spells(self) -> pa.Table:
+        spells = self.timelines.spells
+        since = self.since[owners(spells.start)]
+        start = np.minimum(np.maximum(spells.start, since), spells.end)
+        duration, entry = self.hours(UP, spells.start, spells.end), self.hours(UP, spells.start, start)
+        shown = (spells.end >= since) & self.present[owners(start)] & (spells.failed | (duration > entry))
+        figures = {
+            "number": spells.number[shown],
+            "start_time": _moments(start[shown]),
+            "end_time": _moments(spells.end[shown]),
+            "duration_h": duration[shown],
+            "failed": spells.failed[shown],
+            "entry_h": entry[shown],
+            "count": np.ones(shown.sum(), np.int64),
+        }
+        by_group = np.unique(self.assets["group_name"].to_numpy(), return_inverse=True)[1]
+        order = np.argsort(by_group[owners(start[shown])], kind="stable")
+        return pa.table(self.names(start[shown]) | figures).take(order)
+
+    def totals(self) -> pa.Table:
+        timelines, count = self.timelines, len(self.since)
+        outages, spells = timelines.outages, timelines.spells
+        counted = self.reaches(outages.start, outages.end) & ~timelines.wholly_planned
+        owner = owners(outages.start)
+        failures = np.bincount(owner[counted & outages.seen & (outages.start >= self.since[owner])], minlength=count)
+        ended = np.bincount(owner[counted & outages.ended], minlength=count)
+        since = np.minimum(self.since, timelines.until)
+        hours = {f"{name}_h": self.hours(state, since, timelines.until) for state, name in enumerate(STATES)}
+        last = np.searchsorted(owners(spells.start), np.arange(count), side="right") - 1
+        broken = np.isin(np.arange(count), owner[~outages.ended & ~timelines.wholly_planned])
+        table = {
+            "name": self.assets["asset"],
+            "group_name": self.assets["group_name"],
+            "source": self.assets["named_by"],
+            "since": _moments(since),
+            "until": _moments(timelines.until),
+            **hours,
+            "failures": failures,
+            "ended_outages": ended,
+            "availability": _ratio(hours["up_h"], hours["up_h"] + hours["down_h"]),
+            "mtbf_h": _ratio(hours["up_h"], failures),
+            "mttr_h": _ratio(hours["down_h"], ended),
+            "state": _texts(STATES, timelines.last_state),
+            "age_h": np.where(broken, np.nan, self.hours(UP, spells.start[last], spells.end[last])),
+        }
+        return pa.table(table).filter(self.present)
+
+
+def timeline_tables(database: Connection, period_start_us: int | None) -> tuple[dict[str, pa.Table], Counter[str]]:
+    """The tables, each in the order of its key, and each source's count of outages too short to count."""
+    database.execute(script(__package__, "partition"))
+    numbered = database.sql("FROM numbered ORDER BY watch").to_arrow_table()
+    if not len(numbered):
+        return {}, Counter()
+    watches = Watches(
+        *(_column(numbered, n) for n in ("owner", "since_us", "until_us", "min_outage_us", "flap_gap_us"))
+    )
+    problems = database.sql("FROM problems ORDER BY watch, start_us, seen DESC, cause, file, line").to_arrow_table()
+    watch, seen = _column(problems, "watch"), np.asarray(problems["seen"].to_numpy(), bool)
+    outages, short = watched_outages(watch, _column(problems, "start_us"), _column(problems, "end_us"), seen, watches)
+    timelines = Timelines.of(watches, outages, _spans(database, "unseen"), _spans(database, "in_maintenance"))
+    since = timelines.since
+    if period_start_us is not None:
+        since = np.maximum(since, points(owners(since), period_start_us))
+    cut = _Cut(timelines, database.sql("FROM owners ORDER BY owner").to_arrow_table(), since)
+    records = problems.select(["cause", "file", "line"]).append_column("source", _texts(numbered["source"], watch))
+    tables = {
+        "asset_totals": cut.totals(),
+        "outages": cut.outages(records),
+        "intervals": cut.intervals(),
+        "spells": cut.spells(),
+    }
+    return tables, Counter(numbered["source"].take(short).to_pylist())

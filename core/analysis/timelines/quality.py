@@ -1,0 +1,158 @@
+"""What each source gave, and what a reader of the figures should know about it."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+from ...database import Connection, script
+from ...project.model import Project
+from ...sources.formats import readers
+from ...sources.reader import Note
+from .stored import register
+from .windows import Scope, Watched
+
+_STALE_LIVE_SOURCE = timedelta(days=2)
+_STALE_BESIDE_OTHERS = timedelta(days=30)
+_FUTURE = timedelta(days=1)
+_ABOUT_GROUPS = {
+    "no_roster": "Only assets that appear in the log are counted, so any that never failed are missing and the figures "
+    "are too gloomy. Give the group a `size`, or add an `assets` source.",
+    "not_on_roster": "Some of its assets are in a log but on no roster. If one is a listed asset under another spelling, "
+    "it is counted twice.",
+    "size_exceeded": "The records name more units than the group's `size`; all of them are counted. Correct the size.",
+    "not_watched": "Some of its assets lie outside the window of every log, and are left out.",
+    "mixed_windows": "Assets that are in no log count as up throughout the windows of several logs that differ. If that "
+    "is wrong, name the group's `source`, or give `since` and `until` in an `assets` source.",
+    "logged_and_tested": "Some assets have both a timeline and a `lifetimes` row. If these tell of the same failure, it "
+    "is counted twice.",
+    "unused_maintenance": "Some maintenance windows name no known asset, and change nothing. Check their names and globs.",
+    "empty_group": "No asset belongs to this group. Check its `match`; an asset joins the first group that matches it.",
+}
+
+
+@dataclass(frozen=True)
+class Counts:
+    duplicates: int = 0
+    repeated_starts: int = 0
+    unmatched_ends: int = 0
+    disagreeing: int = 0
+    overwritten: int = 0
+
+
+def finding(subject: str, note: Note) -> dict[str, Any]:
+    about = {"kind": note.kind, "severity": note.severity, "amount": note.amount, "message": note.message}
+    return {"subject": subject, **about, "fails_check": note.severity == "error"}
+
+
+def group_findings(database: Connection, project: Project) -> list[dict[str, Any]]:
+    register(database, "stated_groups", {"name": "VARCHAR"}, [(name,) for name in project.groups])
+    found = database.execute(script(__package__, "roster_findings")).fetchall()
+    return [
+        finding(subject, Note(kind, _ABOUT_GROUPS[kind], amount, "info" if kind == "not_watched" else "warning"))
+        for subject, kind, amount in found
+    ]
+
+
+def source_rows(database: Connection, scope: Scope) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """The rows of `sources`, and the findings about them."""
+    counted = {row[0]: Counts(*row[1:]) for row in database.execute(script(__package__, "source_counts")).fetchall()}
+    rows, findings = [], []
+    for source in scope.sources:
+        counts, tallies = counted.get(source.name, Counts()), source.stored.tallies()
+        kept = sum(tally.kept for tally in tallies)
+        duplicates = min(counts.duplicates, kept)
+        row = {
+            "name": source.name,
+            "kind": source.settings.kind,
+            "mode": readers()[source.settings.kind].mode_of(source.settings),
+            "files": len({version.file for version in source.stored.versions}),
+            "rows_read": sum(batch.rows for batch in source.stored.batches()),
+            "rows_kept": kept - duplicates,
+            "duplicates": duplicates,
+            "filtered": sum(tally.filtered for tally in tallies),
+            "rejected": sum(tally.rejected for tally in tallies),
+            "first_record": source.first,
+            "last_record": source.last,
+            "since": source.since,
+            "until": source.until,
+        }
+        rows.append(row)
+        notes = [*_about_rows(source, row, counts), *_about_time(source, scope), *_readers_notes(source)]
+        findings += [finding(source.name, note) for note in notes]
+    return rows, findings
+
+
+def _readers_notes(source: Watched) -> list[Note]:
+    amounts: dict[tuple[str, str, Any], float] = {}
+    for note in [*source.stored.notes, *(note for tally in source.stored.tallies() for note in tally.notes)]:
+        key = note.kind, note.message, note.severity
+        amounts[key] = amounts.get(key, 0) + note.amount
+    return [Note(kind, message, amount, severity) for (kind, message, severity), amount in amounts.items()]
+
+
+def _about_rows(source: Watched, row: dict[str, Any], counts: Counts) -> Iterator[Note]:
+    copies = Counter(version.content_sha256 for version in source.stored.versions)
+    keyless = source.role == "lifetimes" or (source.role == "tests" and source.first is None)
+    notes = [
+        Note("rejects", "Some rows could not be read; the table `rejects` says why.", row["rejected"]),
+        Note("duplicates", "Records that were read more than once count once.", row["duplicates"], "info"),
+        Note("repeated_starts", "A start of a problem that was open changed nothing.", counts.repeated_starts, "info"),
+        Note(
+            "unmatched_ends", "An end with no start, or a repeated up, changed nothing.", counts.unmatched_ends, "info"
+        ),
+        Note(
+            "disagreeing",
+            "Rows that are taken for the same record disagree, and only one of them counts. If they are separate "
+            "records, give trials an `id`, or leave `asset` unmapped for lifetimes.",
+            counts.disagreeing,
+        ),
+        Note(
+            "overwritten",
+            "A file of rows with no time or id was rewritten, and only its new rows count. Set `mode: append` if each "
+            "content is new trials, or `mode: snapshot` if it is a correction.",
+            counts.overwritten,
+        ),
+        Note(
+            "identical_files",
+            "Some files are byte for byte the same. Rows with no time or id count once for each file.",
+            copies.total() - len(copies) if keyless and not row["duplicates"] else 0,
+        ),
+    ]
+    yield from (note for note in notes if note.amount)
+    if not row["rows_kept"]:
+        yield Note("no_records", "The source gave no record. If it should, check `where` and the mapping.", 0)
+
+
+def _about_time(source: Watched, scope: Scope) -> Iterator[Note]:
+    settings, first, last = source.settings, source.first, source.last
+    if source.role == "log" and not source.lists_healthy_assets and None in (settings.since, settings.until):
+        message = (
+            "The log is taken to run from its first record to its last, which understates availability if it writes "
+            "only when something fails. Set `since` and `until` (or `until: now`)."
+        )
+        yield Note("no_window", message)
+    if first is None or last is None or source.role not in ("log", "tests"):
+        return
+    if last > scope.now + _FUTURE:
+        yield Note("future", f"A record is dated {last:%Y-%m-%d}, which is in the future. Check its time and format.")
+    if source.role == "log" and source.until and last > source.until and source.until <= scope.as_of:
+        message = f"Records after `until`, up to {last:%Y-%m-%d %H:%M} UTC, play no part. Move it, or set `until: now`."
+        yield Note("after_until", message)
+    if source.role == "log" and source.since and first < source.since:
+        yield Note("before_since", f"Records before `since`, from {first:%Y-%m-%d}, count no failure.", severity="info")
+    yield from _stale(source, scope)
+
+
+def _stale(source: Watched, scope: Scope) -> Iterator[Note]:
+    settings, last = source.settings, source.last
+    assert last is not None
+    live = source.lists_healthy_assets and (settings.until == "now" or (not settings.path and settings.until is None))
+    limit = timedelta(hours=settings.stale_after) if settings.stale_after else _STALE_LIVE_SOURCE if live else None
+    silence = (scope.as_of if scope.asked_as_of or scope.period else scope.now) - last
+    message = f"The source has had no record since {last:%Y-%m-%d %H:%M} UTC. Check that it is still being written."
+    if limit is not None and silence > limit:
+        yield Note("stale", message, silence / timedelta(hours=1), "error")
+    elif source.role == "log" and not limit and settings.until is None and scope.as_of - last > _STALE_BESIDE_OTHERS:
+        yield Note("stale", message, (scope.as_of - last) / timedelta(hours=1))

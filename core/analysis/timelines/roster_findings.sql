@@ -1,0 +1,26 @@
+-- What is doubtful about the groups: subject, kind and amount.
+SELECT group_name, 'no_roster', count(*)
+FROM members
+WHERE group_name NOT IN (SELECT group_name FROM sizes)
+GROUP BY group_name
+HAVING bool_and(asset NOT IN (SELECT asset FROM listed) AND asset <> source)
+    AND bool_and(asset NOT IN (SELECT asset FROM sighted JOIN logs USING (source) WHERE lists_healthy))
+UNION ALL
+SELECT group_name, 'not_on_roster', count_if(asset NOT IN (SELECT asset FROM listed))::BIGINT AS amount
+FROM members WHERE source IS NOT NULL GROUP BY group_name HAVING amount BETWEEN 1 AND count(*) - 1
+UNION ALL
+SELECT group_name, 'size_exceeded', -missing::BIGINT FROM shortfall WHERE missing < 0
+UNION ALL
+SELECT group_name, 'not_watched', count(*) FROM members ANTI JOIN watches USING (asset) GROUP BY group_name
+UNION ALL
+SELECT group_name, 'mixed_windows', count(DISTINCT asset)
+FROM watches SEMI JOIN (FROM members WHERE NOT in_a_log) USING (asset)
+WHERE NOT blind GROUP BY group_name HAVING count(DISTINCT (asset, since_us, until_us)) > count(DISTINCT asset)
+UNION ALL
+SELECT group_name, 'logged_and_tested', count(*) FROM lifetimes SEMI JOIN members USING (asset, group_name) GROUP BY group_name
+UNION ALL
+SELECT coalesce(source, 'maintenance'), 'unused_maintenance', count(DISTINCT pattern)
+FROM planned ANTI JOIN planned_assets USING (pattern, is_glob) GROUP BY ALL
+UNION ALL
+SELECT name, 'empty_group', NULL FROM stated_groups
+WHERE name NOT IN (SELECT group_name FROM members UNION SELECT group_name FROM lifetimes);

@@ -1,0 +1,59 @@
+-- An asset's group: the first that matches it in the project file, else its roster's, else its log's, else its source.
+CREATE TEMP TABLE matched AS
+SELECT named.asset, arg_min(rules.group_name, rules.position) AS group_name
+FROM named JOIN rule_matches USING (asset) JOIN rules USING (pattern)
+WHERE rules.source IS NULL OR rules.source = named.source
+GROUP BY named.asset;
+
+CREATE TEMP TABLE logged AS
+SELECT asset, first_source AS source, coalesce(matched.group_name, listed.group_name, own_group, first_source) AS group_name
+FROM (
+    SELECT asset, arg_min(source, position) AS first_source, arg_min(group_name, position) AS own_group
+    FROM sighted JOIN source_settings USING (source) GROUP BY asset
+)
+LEFT JOIN matched USING (asset) LEFT JOIN listed USING (asset);
+
+-- A roster with no groups lends its unlogged assets the one group of its logged ones, or the name of the only log.
+CREATE TEMP TABLE members AS
+WITH lent AS (
+    SELECT listed.source, min(logged.group_name) AS group_name, count(DISTINCT logged.group_name) AS choices
+    FROM listed JOIN logged USING (asset) WHERE listed.group_name IS NULL GROUP BY ALL
+),
+only_log AS (SELECT min(source) AS name FROM source_settings WHERE role = 'log' HAVING count(*) = 1)
+SELECT asset, source, group_name, true AS in_a_log FROM logged
+UNION ALL
+SELECT
+    asset, listed.source,
+    coalesce(
+        matched.group_name, listed.group_name,
+        CASE WHEN choices = 1 THEN lent.group_name WHEN choices IS NULL THEN (FROM only_log) END, listed.source
+    ),
+    false
+FROM listed ANTI JOIN logged USING (asset) ANTI JOIN lifetime_rows USING (asset)
+LEFT JOIN matched USING (asset) LEFT JOIN lent USING (source);
+
+CREATE TEMP TABLE lifetimes AS
+SELECT
+    coalesce(matched.group_name, listed.group_name, whole.group_name, lives.group_name, lives.source) AS group_name,
+    lives.asset, 0 AS number, duration_h, failed, coalesce(entry_h, 0) AS entry_h, coalesce(count, 1) AS count,
+    lower_h, upper_h, lives.source, file, line
+FROM lifetime_rows AS lives
+LEFT JOIN matched USING (asset) LEFT JOIN listed USING (asset)
+LEFT JOIN (SELECT source, arg_min(group_name, position) AS group_name FROM rules WHERE whole_source GROUP BY source) AS whole
+    ON whole.source = lives.source AND lives.asset IS NULL;
+
+CREATE TEMP TABLE shortfall AS
+SELECT group_name, size, size - coalesce(found, 0) AS missing
+FROM sizes LEFT JOIN (
+    SELECT group_name, sum(units) AS found
+    FROM (
+        SELECT group_name, 1 AS units FROM members
+        UNION ALL SELECT group_name, count FROM lifetimes ANTI JOIN members USING (asset)
+    )
+    GROUP BY ALL
+) USING (group_name);
+
+INSERT INTO members
+SELECT group_name || ' (unnamed ' || unnest(range(1, missing::BIGINT + 1)) || ')', NULL, group_name, false
+FROM shortfall
+WHERE group_name NOT IN (SELECT group_name FROM lifetimes) OR group_name IN (SELECT group_name FROM members);

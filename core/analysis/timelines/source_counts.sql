@@ -1,0 +1,42 @@
+-- For each source, the records that another record made redundant, and those that changed nothing.
+SELECT
+    source,
+    coalesce(sum(duplicates), 0)::BIGINT AS duplicates,
+    coalesce(sum(repeated_starts), 0)::BIGINT AS repeated_starts,
+    coalesce(sum(unmatched_ends), 0)::BIGINT AS unmatched_ends,
+    coalesce(sum(disagreeing), 0)::BIGINT AS disagreeing,
+    coalesce(sum(overwritten), 0)::BIGINT AS overwritten
+FROM (
+    SELECT source, duplicates, repeated_starts, unmatched_ends FROM sightings
+    UNION ALL BY NAME
+    SELECT source, count(*) AS duplicates
+    FROM (
+        SELECT source FROM stored_lifetimes
+        UNION ALL SELECT source FROM stored_trials
+        UNION ALL SELECT source FROM stored_readings
+        UNION ALL SELECT source FROM stored_maintenance
+        UNION ALL SELECT source FROM stored_assets SEMI JOIN (FROM source_settings WHERE role = 'roster') USING (source)
+    )
+    GROUP BY source
+    UNION ALL BY NAME
+    SELECT source, -count(*) AS duplicates
+    FROM (
+        SELECT source FROM lifetime_rows
+        UNION ALL SELECT source FROM trial_versions WHERE latest
+        UNION ALL SELECT source FROM reading_versions WHERE latest
+        UNION ALL SELECT source FROM planned
+        UNION ALL SELECT source FROM (SELECT DISTINCT * FROM listed_rows)
+    )
+    GROUP BY source
+    UNION ALL BY NAME
+    SELECT source, disagrees::INT AS disagreeing FROM trial_versions WHERE disagrees
+    UNION ALL BY NAME
+    SELECT source, disagrees::INT AS disagreeing FROM reading_versions WHERE disagrees
+    UNION ALL BY NAME
+    SELECT source, count(DISTINCT (duration_h, failed)) - 1 AS disagreeing
+    FROM stored_lifetimes JOIN batches USING (source, batch) WHERE asset IS NOT NULL GROUP BY source, version, asset
+    UNION ALL BY NAME
+    SELECT source, count(*) AS overwritten
+    FROM stored_trials JOIN batches USING (source, batch) WHERE overwritten AND id IS NULL AND time IS NULL GROUP BY source
+)
+GROUP BY source;

@@ -1,0 +1,95 @@
+"""Sets of time spans for many owners at once.
+
+A point is the complex number owner + microseconds × i. NumPy orders complex numbers by their real part first, so one
+sort or search serves every owner, and a float holds each microsecond from 1685 to 2255 exactly.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Points = NDArray[np.complex128]
+Indexes = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+def points(owner: ArrayLike, microseconds: ArrayLike) -> Points:
+    result = np.empty(np.broadcast(owner, microseconds).shape, np.complex128)
+    result.real, result.imag = owner, microseconds
+    return result
+
+
+def owners(of: Points) -> Indexes:
+    return of.real.astype(np.int64)
+
+
+def times(of: Points) -> Indexes:
+    return of.imag.astype(np.int64)
+
+
+def chain_heads(start: Points, end: Points, reach: ArrayLike = 0) -> Indexes:
+    """Of spans in order of start, the first of each chain that overlaps, touches or lies within `reach`."""
+    furthest = np.maximum.accumulate(end) + 1j * np.asarray(reach)
+    return np.flatnonzero(np.concatenate([[True], start[1:] > furthest[:-1]])[: len(start)])
+
+
+@dataclass(frozen=True)
+class Spans:
+    """In order, apart from one another, and each holding its start but not its end."""
+
+    start: Points
+    end: Points
+
+    @classmethod
+    def union(cls, start: Points, end: Points) -> "Spans":
+        order = np.flatnonzero(start < end)
+        order = order[np.argsort(start[order], kind="stable")]
+        start, end = start[order], end[order]
+        heads = chain_heads(start, end)
+        return cls(start[heads], np.maximum.reduceat(end, heads))
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def end_around(self, at: Points) -> Points:
+        """The end of the span that holds each point; for a point in no span, something at or before it."""
+        return np.concatenate([[-np.inf + 0j], self.end])[np.searchsorted(self.start, at, side="right")]
+
+    def hold(self, at: Points) -> Flags:
+        return self.end_around(at) > at
+
+    def enclose(self, start: Points, end: Points) -> Flags:
+        around = self.end_around(start)
+        return (around > start) & (around >= end)
+
+    def without(self, other: "Spans") -> "Spans":
+        if not len(other):
+            return self
+        edges = all_edges(self, other)
+        kept = self.hold(edges[:-1]) & ~other.hold(edges[:-1])
+        return Spans.union(edges[:-1][kept], edges[1:][kept])
+
+    def owned_by(self, owner: Indexes) -> "Spans":
+        """The union, once each owner is replaced by `owner[owner]`."""
+        new = owner[owners(self.start)]
+        return Spans.union(points(new, self.start.imag), points(new, self.end.imag))
+
+    def time_between(self, start: Points, end: Points) -> Indexes:
+        """The microseconds that the spans cover between each start and end, which share an owner."""
+        if not len(self):
+            return np.zeros(len(start), np.int64)
+        # The running total may wrap around; its differences are still exact.
+        through = np.cumsum(times(self.end) - times(self.start))
+
+        def before(at: Points) -> Indexes:
+            last = np.searchsorted(self.start, at, side="right") - 1
+            ahead = np.where(self.end[last] > at, times(self.end[last]) - times(at), 0)
+            return np.where(last >= 0, through[last] - ahead, 0)
+
+        return before(end) - before(start)
+
+
+def all_edges(*sets: Spans) -> Points:
+    edges = np.sort(np.concatenate([side for spans in sets for side in (spans.start, spans.end)]), kind="stable")
+    return edges[np.concatenate([[True], edges[1:] != edges[:-1]])[: len(edges)]]

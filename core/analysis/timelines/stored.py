@@ -1,0 +1,85 @@
+"""The stored records of every source, as views."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+
+import pyarrow as pa
+
+from ...database import Connection, literal, parquet
+from ...sources.records import ORIGIN, RECORDS
+from ...store.draft import Draft
+from ...store.records import records_sql, to_microseconds
+from ...store.views import no_rows
+from .pairs import SIGHTINGS, SPANS
+from .windows import Scope, Watched
+
+_ARROW = {"VARCHAR": pa.string(), "BIGINT": pa.int64(), "BOOLEAN": pa.bool_()}
+
+
+def register(database: Connection, name: str, columns: Mapping[str, str], rows: Sequence[Sequence[object]]) -> None:
+    values = list(zip(*rows, strict=True)) or [()] * len(columns)
+    arrays = {
+        column: pa.array(part, _ARROW[kind]) for (column, kind), part in zip(columns.items(), values, strict=True)
+    }
+    database.register(name, pa.table(arrays))
+
+
+def microseconds(moment: datetime | None) -> int | None:
+    return None if moment is None else to_microseconds(moment)
+
+
+def register_scope(database: Connection, scope: Scope) -> None:
+    """`batches` says which file each record is from; `source_settings` holds each source's window."""
+    batches = []
+    for source in scope.sources:
+        versions = sorted(source.stored.versions, key=lambda version: version.precedence)
+        latest = {version.lineage: version for version in versions}
+        for version in versions:
+            overwritten = source.settings.mode != "append" and latest[version.lineage] is not version
+            batches += [(source.name, b.id, version.file, version.precedence, overwritten) for b in version.batches]
+    columns = {"source": "VARCHAR", "batch": "BIGINT", "file": "VARCHAR", "version": "BIGINT", "overwritten": "BOOLEAN"}
+    register(database, "batches", columns, batches)
+    register(
+        database,
+        "source_settings",
+        {"source": "VARCHAR", "position": "BIGINT", "role": "VARCHAR", "since_us": "BIGINT", "until_us": "BIGINT"}
+        | {"since_stated": "BOOLEAN", "until_stated": "BOOLEAN", "lists_healthy": "BOOLEAN"}
+        | {"min_outage_us": "BIGINT", "flap_gap_us": "BIGINT"},
+        [
+            (
+                *(source.name, position, source.role, microseconds(source.since), microseconds(source.until)),
+                *(source.settings.since is not None, source.settings.until is not None, source.lists_healthy_assets),
+                *(round(hours * 3.6e9) for hours in (source.settings.min_outage, source.settings.flap_gap)),
+            )
+            for position, source in enumerate(scope.sources)
+        ],
+    )
+    as_of = to_microseconds(scope.as_of)
+    database.execute(
+        f"CREATE MACRO as_of_us() AS {as_of}; CREATE MACRO last_start_us() AS {as_of - scope.ends_with_period}"
+    )
+
+
+def _union(database: Connection, view: str, columns: Mapping[str, str], parts: Mapping[str, str]) -> None:
+    selects = [f"SELECT {literal(source)} AS source, * {rows}" for source, rows in parts.items()]
+    database.execute(
+        f"CREATE VIEW {view} AS " + (" UNION ALL ".join(selects) or no_rows({"source": "VARCHAR", **columns}))
+    )
+
+
+def view_records(database: Connection, draft: Draft, sources: Sequence[Watched], *kinds: str) -> None:
+    """`stored_KIND` for each kind, with a column `source`."""
+    for kind in kinds:
+        holders = [source.stored for source in sources if source.stored.files_of(kind)]
+        parts = {stored.name: records_sql(draft, kind, stored.records) for stored in holders}
+        _union(database, f"stored_{kind}", RECORDS[kind] | ORIGIN, parts)
+
+
+def view_sightings(database: Connection, draft: Draft, sources: Sequence[Watched]) -> None:
+    files = {source.name: source.stored.pairs.sightings for source in sources if source.stored.pairs}
+    _union(database, "sightings", SIGHTINGS, {name: f"FROM {parquet(map(draft.find, f))}" for name, f in files.items()})
+
+
+def view_spans(database: Connection, draft: Draft, sources: Sequence[Watched], partition: int) -> None:
+    files = {source.name: source.stored.pairs.spans[partition] for source in sources if source.stored.pairs}
+    _union(database, "spans", SPANS, {name: f"FROM {parquet([draft.find(f)])}" for name, f in files.items()})

@@ -1,0 +1,82 @@
+"""When each log was watching, and the moment that the run describes."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from ...errors import UsageError
+from ...project.fields import in_utc
+from ...project.model import Project
+from ...project.period import Period
+from ...project.sources import Source
+from ...sources.formats import readers
+from ...store.catalog import Catalog, StoredSource
+
+
+@dataclass(frozen=True)
+class Watched:
+    """A source with its stored records and, for a log that has one, its window."""
+
+    settings: Source
+    stored: StoredSource
+    role: str
+    lists_healthy_assets: bool
+    first: datetime | None
+    last: datetime | None
+    since: datetime | None
+    until: datetime | None
+
+    @property
+    def name(self) -> str:
+        return self.stored.name
+
+
+@dataclass(frozen=True)
+class Scope:
+    sources: list[Watched]
+    as_of: datetime
+    now: datetime
+    asked_as_of: datetime | None
+    period: Period | None
+
+    def with_role(self, role: str) -> list[Watched]:
+        return [source for source in self.sources if source.role == role]
+
+    @property
+    def logs(self) -> list[Watched]:
+        return [log for log in self.with_role("log") if log.since is not None and log.until is not None]
+
+    @property
+    def ends_with_period(self) -> bool:
+        """If so, what begins at the last instant belongs to the next period."""
+        return self.period is not None and self.period.end == self.as_of
+
+
+def _watched(project: Project, stored: StoredSource, now: datetime) -> Watched:
+    settings, zone = project.sources[stored.name], project.zone_of(stored.name)
+    reader = readers()[settings.kind]
+    moments = [moment for file in stored.records for moment in (file.first, file.last) if moment]
+    moments += [moment for tally in stored.tallies() for moment in tally.span or ()]
+    first, last = min(moments, default=None), max(moments, default=None)
+    since = in_utc(settings.since, zone) if settings.since else None
+    # Nothing is known of the time after the source was last read, whatever `until` says.
+    known_until = max(filter(None, [stored.last_read or now, last]))
+    until = None
+    if settings.until is not None:
+        until = (stored.last_read or now) if settings.until == "now" else min(in_utc(settings.until, zone), known_until)
+    if reader.role == "log":
+        since, until = since or first, until or last
+    return Watched(settings, stored, reader.role, reader.lists_healthy_assets, first, last, since, until)
+
+
+def scope_of(project: Project, catalog: Catalog, now: datetime, asked: datetime | None, period: Period | None) -> Scope:
+    sources = [_watched(project, catalog.source(name, source.kind), now) for name, source in project.sources.items()]
+    ends = [source.until for source in sources if source.role in ("log", "roster")]
+    ends += [source.last for source in sources if source.role == "tests"]
+    as_of = asked or max(filter(None, ends), default=now)
+    scope = Scope(sources, min(as_of, period.end) if period else as_of, now, asked, period)
+    starts = [log.since for log in scope.logs if log.since]
+    if period and (as_of <= period.start or (starts and min(starts) >= period.end)):
+        covered = f"from {min(starts):%Y-%m-%d} " if starts else ""
+        cause = f"the records, {covered}to {as_of:%Y-%m-%d}, do not reach into {period.name}."
+        raise UsageError("--period", cause, "Choose a period that they cover, or widen `since` and `until`.")
+    return scope

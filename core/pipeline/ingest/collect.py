@@ -1,0 +1,131 @@
+"""Brings a source's raw rows up to date with its files or its server."""
+
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError, OutlastError
+from ...sources.paths import matching_files
+from ...sources.reader import File, Note
+from ...store.catalog import Batch, StoredSource, Version
+from ..runner import Runner
+from .content import files_open_for_writing, stamp_of
+from .reading import Fetch, Look, Raw, Read, fetch_samples, hash_file, read_file
+from .source import BoundSource, RawBatch
+from .versions import Change, changes, record
+
+
+def raw_batches(stored: StoredSource) -> tuple[RawBatch, ...]:
+    files = stored.files_by_batch()
+    batches = sorted(stored.batches(), key=lambda batch: batch.id)
+    return tuple(RawBatch(batch.id, batch.raw, batch.rows, files[batch.id]) for batch in batches)
+
+
+def collect(source: BoundSource, stored: StoredSource, runner: Runner) -> list[dict[str, Any]]:
+    """Updates `stored`, and lists what was read."""
+    stored.notes = []
+    first_new = stored.next_batch
+    if source.settings.path:
+        _collect_files(source, stored, runner)
+    elif source.reader.fetch:
+        _collect_replies(source, stored, runner)
+    else:
+        key = ("sources", source.name)
+        raise source.job.project_file.error(key, "the source has no `path`.", "Add `path:` with a file or a glob.")
+    if not any(note.severity == "error" for note in stored.notes):
+        stored.last_read = source.job.started
+    return [
+        {"source": source.name, "file": version.file, "sha256": version.sha256, "rows": version.batches[-1].rows}
+        for version in stored.versions
+        if version.precedence >= first_new
+    ]
+
+
+def _next_batch(stored: StoredSource, raw: Raw) -> Batch:
+    stored.next_batch += 1
+    return Batch(id=stored.next_batch - 1, raw=raw.path, rows=raw.rows, last_line=raw.last_line)
+
+
+def _matches(source: BoundSource, stored: StoredSource) -> tuple[dict[str, tuple[File, str]], set[str]]:
+    """Each file with its pattern, and the patterns that once matched and no longer do."""
+    files: dict[Path, tuple[File, str]] = {}
+    lapsed = set()
+    for pattern in source.settings.path:
+        matched = matching_files(source.job.draft.project, pattern)
+        if matched and pattern not in stored.patterns:
+            stored.patterns.append(pattern)
+        if pattern not in stored.patterns:
+            remedy = "Correct the path; it is a glob, relative to the project file."
+            raise source.job.project_file.error(
+                ("sources", source.name, "path"), f'no file matches "{pattern}".', remedy
+            )
+        if not matched:
+            lapsed.add(pattern)
+            message = (
+                f'No file matches "{pattern}" any more, so the stored records were used. Restore it or mend `path`.'
+            )
+            stored.notes.append(Note("missing_file", message, severity="error"))
+        for file in matched:
+            files.setdefault(file.path.resolve(), (file, pattern))
+    return {file.shown: (file, pattern) for file, pattern in files.values()}, lapsed
+
+
+def _collect_files(source: BoundSource, stored: StoredSource, runner: Runner) -> None:
+    job, extraction, snapshot = source.job, source.extraction, source.snapshot
+    files, lapsed = _matches(source, stored)
+    in_place = set()
+    for version in stored.versions:
+        file, pattern = files.get(version.file, (None, ""))
+        if file and version.extraction == extraction and version.stamp == stamp_of(file.path):
+            in_place.add(version.file)
+            version.pattern = pattern
+    lengths = tuple(
+        {version.content_bytes for version in stored.versions if not version.stamp or version.file not in in_place}
+    )
+    busy = files_open_for_writing() if len(files) > len(in_place) else set()
+    looks = [
+        Look(file, pattern, lengths, str(file.path.resolve()) in busy)
+        for shown, (file, pattern) in files.items()
+        if shown not in in_place
+    ]
+    found = runner.map(hash_file, job, looks)
+    wanted = changes(stored, found, in_place, extraction, appends_rows=source.reader.appends_rows)
+    # Half of a new snapshot is worse than all of the old one.
+    known = {version.file for version in stored.versions}
+    postponed = [change for change in wanted if snapshot and change.found.busy and change.found.file.shown in known]
+    wanted = [change for change in wanted if not any(change is other for other in postponed)]
+    reads = [Read(source.name, change.found, change.after_line) for change in wanted]
+    for change, raw in zip(wanted, runner.map(read_file, job, reads), strict=True):
+        if raw is None:
+            postponed.append(change)
+        else:
+            record(stored, change, _next_batch(stored, raw), extraction, snapshot=snapshot)
+    _note_postponed(stored, postponed)
+    if snapshot:
+        latest = {version.file: version for version in sorted(stored.versions, key=lambda version: version.precedence)}
+        stored.versions = [version for name, version in latest.items() if name in files or version.pattern in lapsed]
+    elif strays := sum(version.pattern not in source.settings.path for version in stored.versions):
+        message = "Files read under an earlier `path` still count. To leave them out, give the source a new name."
+        stored.notes.append(Note("earlier_path", message, strays, "info"))
+
+
+def _note_postponed(stored: StoredSource, postponed: list[Change]) -> None:
+    for change in postponed:
+        if not stored.versions:
+            raise InputError(change.found.file.shown, "it is still being written.", "Run again when it is complete.")
+        message = f"{change.found.file.shown} is still being written, and is left for the next run."
+        stored.notes.append(Note("being_written", message, severity="error"))
+
+
+def _collect_replies(source: BoundSource, stored: StoredSource, runner: Runner) -> None:
+    [(replies, fault)] = runner.map(fetch_samples, source.job, [Fetch(source.name, raw_batches(stored))])
+    for address, raw in replies:
+        if raw.rows:
+            batch, sha256 = _next_batch(stored, raw), Path(raw.path).stem
+            stored.versions.append(Version(file=address, lineage=batch.id, sha256=sha256, batches=[batch]))
+    if fault and not stored.versions:
+        raise OutlastError(
+            f"sources.{source.name}", fault, "Nothing of this source is stored yet, so there is no report."
+        )
+    if fault:
+        message = f"Unreachable, so the stored records were used. {' '.join(fault.splitlines())}"
+        stored.notes.append(Note("unreachable", message, severity="error"))

@@ -1,0 +1,96 @@
+"""Knows a file by its bytes, and holds one still that is being written."""
+
+import codecs
+import contextlib
+import gzip
+import hashlib
+import shutil
+import stat
+import time
+import zlib
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...errors import InputError
+from ...sources.limits import MAX_UNPACKED_BYTES
+from ...sources.reader import File
+from ...store.files import sha256_of
+
+_CHUNK = 1 << 22
+_GZIP = b"\x1f\x8b"
+_BINARY = (_GZIP, b"PK\x03\x04", b"PAR1")
+_LINE_ENDS = (b"\n", b"\r", b"\n\0")
+_CLOCK_GRAIN_NS = 2_000_000_000
+
+
+@dataclass(frozen=True)
+class Content:
+    sha256: str
+    content_sha256: str
+    content_bytes: int
+    ends_line: bool
+    starts: frozenset[str]
+    """The hashes of its first bytes, at each length that was asked for."""
+
+
+def stamp_of(path: Path) -> str:
+    status = path.stat()
+    return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}:{status.st_ino}"
+
+
+def trusted(stamp: str) -> str:
+    """No stamp for a file changed just now: a second change within the clock's grain would go unseen."""
+    return stamp if time.time_ns() - int(stamp.split(":")[2]) > _CLOCK_GRAIN_NS else ""
+
+
+def identify(file: File, lengths: Collection[int]) -> Content:
+    try:
+        return _identify(file, lengths)
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError(file.shown, "the gzip file is damaged or cut short.", "Copy or pack it again.") from None
+
+
+def _identify(file: File, lengths: Collection[int]) -> Content:
+    with file.path.open("rb") as stream:
+        packed = stream.read(2) == _GZIP
+    digest, size, tail, starts = hashlib.sha256(), 0, b"", set()
+    stops = sorted({length for length in lengths if length > 0}, reverse=True)
+    with gzip.open(file.path) if packed else file.path.open("rb") as stream:
+        while chunk := stream.read(min(_CHUNK, stops[-1] - size) if stops else _CHUNK):
+            digest.update(chunk)
+            size, tail = size + len(chunk), (tail + chunk[-2:])[-2:]
+            if stops and size == stops[-1]:
+                starts.add(digest.hexdigest())
+                stops.pop()
+            if packed and size > MAX_UNPACKED_BYTES:
+                raise InputError(file.shown, "it unpacks to more than is allowed.", "Unpack it yourself, or split it.")
+    content = digest.hexdigest()
+    sha256 = sha256_of(file.path) if packed else content
+    return Content(sha256, content, size, tail.endswith(_LINE_ENDS), frozenset(starts))
+
+
+def files_open_for_writing() -> set[str]:
+    """Only Linux tells, and only of processes that we may see."""
+    found = set()
+    for process in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            for link in (process / "fd").iterdir():
+                with contextlib.suppress(OSError):
+                    if link.lstat().st_mode & stat.S_IWUSR:
+                        found.add(str(link.readlink()))
+    return found
+
+
+def still_copy(file: File, folder: Path) -> File:
+    """A private copy, less a last line of text that has no end yet."""
+    folder.mkdir(parents=True)
+    copy = folder / file.path.name
+    shutil.copyfile(file.path, copy)
+    with copy.open("r+b") as stream:
+        first = stream.read(4)
+        if not first.startswith(_BINARY):
+            start = stream.seek(max(0, copy.stat().st_size - _CHUNK))
+            end = stream.read().rfind(b"\n")
+            stream.truncate(start + (end + 1 + first.startswith(codecs.BOM_UTF16_LE) if end >= 0 else 0))
+    return File(copy, file.shown)

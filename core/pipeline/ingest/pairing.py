@@ -1,0 +1,87 @@
+"""A log's records to problem spans, a partition at a time, going on from last night's where that gives the same."""
+
+from dataclasses import dataclass
+
+from ...analysis.timelines.pairs import pair
+from ...database import hasher, parquet
+from ...store.catalog import Pairs, RecordFile, StoredSource
+from ...store.records import records_sql
+from ..job import Job
+from ..runner import Runner
+
+ROWS_IN_PARTITION = 3_500_000
+PARTITIONS_ON_A_CLUSTER = 4
+_LOGGED = ("events", "outages")
+
+
+@dataclass(frozen=True)
+class Pairing:
+    source: str
+    partition: int
+    partitions: int
+    files: tuple[RecordFile, ...]
+    precedence: dict[int, int]
+    earlier: tuple[str, str] | None = None
+    """The spans and sightings of the batches up to `after_batch`."""
+    after_batch: int = 0
+
+    def __str__(self) -> str:
+        return self.source
+
+
+def partitions_for(job: Job, sources: list[StoredSource]) -> int:
+    rows = sum(file.rows for source in sources for file in source.files_of(*_LOGGED))
+    least = PARTITIONS_ON_A_CLUSTER if job.project.engine.dask else 1
+    return max(least, 1 << (max(rows - 1, 0) // ROWS_IN_PARTITION).bit_length())
+
+
+def pair_events(job: Job, pairing: Pairing) -> tuple[str, str]:
+    draft = job.draft
+    share = f"hash(asset) % {pairing.partitions} = {pairing.partition}" if pairing.partitions > 1 else "true"
+    added = [file for file in pairing.files if max(file.batches) > pairing.after_batch]
+    with job.database() as (database, scratch):
+        for view, kind, files, after in [
+            ("all_events", "events", pairing.files, 0),
+            ("added_events", "events", added, pairing.after_batch),
+            ("outage_records", "outages", pairing.files, 0),
+        ]:
+            rows = records_sql(draft, kind, files)
+            database.execute(f"CREATE VIEW {view} AS FROM ({rows}) WHERE {share} AND batch > {after}")
+        earlier = pairing.earlier and tuple(parquet([draft.find(name)]) for name in pairing.earlier)
+        spans, sightings = scratch / "spans.parquet", scratch / "sightings.parquet"
+        pair(database, pairing.precedence, earlier, spans, sightings)
+        return draft.keep(spans, "pairs"), draft.keep(sightings, "pairs")
+
+
+def pair_source(job: Job, stored: StoredSource, partitions: int, runner: Runner) -> None:
+    """Updates `stored`."""
+    files = stored.files_of(*_LOGGED)
+    if not files:
+        stored.pairs = None
+        return
+    recipe, batches = stored.tallies()[0].recipe, sorted(batch.id for batch in stored.batches())
+    old = stored.pairs
+    if old and (old.recipe, old.hasher, len(old.spans), old.batches) != (
+        recipe,
+        hasher(),
+        partitions,
+        batches[: len(old.batches)],
+    ):
+        old = None
+    if old and old.batches == batches:
+        return
+    precedence = {batch.id: version.precedence for version in stored.versions for batch in version.batches}
+    pairings = [
+        Pairing(
+            stored.name,
+            partition,
+            partitions,
+            tuple(file for file in files if file.may_hold(partition, partitions, hasher())),
+            precedence,
+            old and (old.spans[partition], old.sightings[partition]),
+            old.batches[-1] if old else 0,
+        )
+        for partition in range(partitions)
+    ]
+    spans, sightings = zip(*runner.map(pair_events, job, pairings), strict=True)
+    stored.pairs = Pairs(recipe=recipe, batches=batches, spans=list(spans), sightings=list(sightings), hasher=hasher())

@@ -1,0 +1,74 @@
+"""A source of the job's project, with its reader."""
+
+import contextlib
+import hashlib
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ...database import identifier, parquet
+from ...project.sources import KEYS_AFTER_READING, Source
+from ...sources.formats import readers
+from ...sources.reader import BATCH, Reader, Reading, Rows
+from ...version import VERSION
+from ..job import Job
+
+
+@dataclass(frozen=True)
+class RawBatch:
+    id: int
+    raw: str
+    rows: int
+    file: str
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class BoundSource:
+    job: Job
+    name: str
+
+    @property
+    def settings(self) -> Source:
+        return self.job.project.sources[self.name]
+
+    @property
+    def reader(self) -> Reader[Any]:
+        return readers()[self.settings.kind]
+
+    @property
+    def snapshot(self) -> bool:
+        return self.reader.mode_of(self.settings) == "snapshot"
+
+    @property
+    def extraction(self) -> str:
+        """Changes when the files must be read again."""
+        return _digest(self.settings.model_dump(include={"drop", *self.reader.extraction_keys}, exclude_defaults=True))
+
+    @property
+    def recipe(self) -> str:
+        """Changes when the raw rows must be converted again."""
+        mapping = self.settings.model_dump(exclude=KEYS_AFTER_READING, exclude_defaults=True)
+        return _digest([mapping, self.job.project.zone_of(self.name), VERSION])
+
+    @contextlib.contextmanager
+    def reading(self) -> Iterator[Reading[Any]]:
+        with self.job.database() as (database, scratch):
+            yield Reading(self.name, self.settings, self.job.project.zone_of(self.name), database, scratch)
+
+    def rows(self, reading: Reading[Any], batches: Sequence[RawBatch], hints: Mapping[str, Any]) -> Rows:
+        view = f"raw_{batches[0].id}_{len(batches)}"
+        paths = [self.job.draft.find(batch.raw) for batch in batches]
+        if len(batches) == 1:
+            select = f"SELECT *, {batches[0].id} AS {identifier(BATCH)} FROM {parquet(paths)}"
+        else:
+            ids = [batch.id for batch in batches]
+            select = (
+                f"SELECT *, {ids}[file_index::BIGINT + 1] AS {identifier(BATCH)} FROM {parquet(paths, by_name=True)}"
+            )
+        reading.database.execute(f"CREATE OR REPLACE VIEW {view} AS {select}")
+        return Rows(view, sum(batch.rows for batch in batches), {batch.id: batch.file for batch in batches}, hints)

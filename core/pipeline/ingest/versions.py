@@ -1,0 +1,99 @@
+"""Decides what each file is to the store: known, renamed, grown, rewritten or new."""
+
+from dataclasses import dataclass
+
+from ...sources.reader import File
+from ...store.catalog import Batch, StoredSource, Version
+from .content import Content
+
+
+@dataclass(frozen=True)
+class Found:
+    file: File
+    pattern: str
+    stamp: str
+    content: Content
+    hashed_at: str
+    """The stamp of `file` when it was hashed."""
+    busy: bool = False
+
+    def __str__(self) -> str:
+        return self.file.shown
+
+
+@dataclass(frozen=True)
+class Change:
+    """A file that has to be read."""
+
+    found: Found
+    base: Version | None
+    """The stored version that it starts with."""
+    adds_rows: bool
+    """Whether only the rows after the base's are stored; if not, they replace the base's."""
+
+    @property
+    def after_line(self) -> int:
+        return self.base.batches[-1].last_line if self.base and self.adds_rows else 0
+
+
+def changes(
+    stored: StoredSource, found: list[Found], in_place: set[str], extraction: str, *, appends_rows: bool
+) -> list[Change]:
+    """Follows renamed files in `stored`, and lists what must be read. `in_place` names the files that are untouched."""
+    current = {version.file: version for version in sorted(stored.versions, key=lambda version: version.precedence)}
+    free = [
+        version for version in stored.versions if not (version.file in in_place and current[version.file] is version)
+    ]
+    bases: dict[str, Version] = {}
+    for same_name in (True, False):
+        for item in found:
+            if item.file.shown not in bases and (base := _longest_start(item, free, same_name)):
+                bases[item.file.shown] = base
+                free = [version for version in free if version is not base]
+    to_read = []
+    for item in found:
+        base = bases.get(item.file.shown)
+        if base is None:
+            to_read.append(Change(item, None, adds_rows=False))
+            continue
+        # Content that returns after a correction must win over that correction, so it is read again.
+        usable = base.extraction == extraction and (current[base.file] is base or base.file != item.file.shown)
+        base.file, base.pattern = item.file.shown, item.pattern
+        if usable and base.content_sha256 == item.content.content_sha256:
+            base.stamp = item.stamp
+        else:
+            to_read.append(Change(item, base, adds_rows=usable and appends_rows and base.ends_line))
+    return to_read
+
+
+def _longest_start(found: Found, versions: list[Version], same_name: bool) -> Version | None:
+    starts = found.content.starts | {found.content.content_sha256}
+    fitting = [
+        version
+        for version in versions
+        if version.content_sha256 in starts and (version.file == found.file.shown) == same_name
+    ]
+    return max(fitting, key=lambda version: (version.content_bytes, version.precedence), default=None)
+
+
+def record(stored: StoredSource, change: Change, batch: Batch, extraction: str, *, snapshot: bool) -> None:
+    found, base = change.found, change.base
+    overwritten = [version for version in stored.versions if version.file == found.file.shown and version is not base]
+    replaced = [base, *overwritten] if snapshot else [base]
+    stored.versions = [version for version in stored.versions if not any(version is other for other in replaced)]
+    for version in overwritten:
+        version.stamp = ""
+    stored.versions.append(
+        Version(
+            file=found.file.shown,
+            pattern=found.pattern,
+            lineage=base.lineage if base else overwritten[-1].lineage if overwritten else batch.id,
+            sha256=found.content.sha256,
+            content_sha256=found.content.content_sha256,
+            content_bytes=found.content.content_bytes,
+            ends_line=found.content.ends_line,
+            stamp=found.stamp,
+            extraction=extraction,
+            batches=[*base.batches, batch] if base and change.adds_rows else [batch],
+        )
+    )

@@ -1,0 +1,95 @@
+"""The third stage: a committed run's tables to its report."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from ..report.provenance import InputFile, Provenance
+from ..report.write import check_failures, headlines, write_index, write_report
+from ..sources.project_file import load_project
+from ..store.catalog import Catalog
+from ..store.files import files_under
+from ..store.latest import point_latest
+from ..store.ledger import Entry
+from ..store.store import Store
+from ..store.views import create_views, tables_of
+from ..store.writer import commit
+from .job import Job
+from .runner import Runner
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    run_id: str
+    report: Path
+    ledger_head: str
+    headlines: list[str]
+    check_failures: list[str]
+    """Missed targets, and findings about the data that fail `--check`."""
+
+
+def previous_run(store: Store, run: Entry) -> Entry | None:
+    """The run to compare with: the last one before it of the whole history, or of a period of the same kind."""
+
+    def kind(entry: Entry) -> str | None:
+        period = entry.get("period")
+        return period and "".join("0" if letter.isdigit() else letter for letter in period)
+
+    pruned: set[str] = set()
+    for entry in store.ledger.newest_first():
+        pruned.update(entry.get("pruned_runs", ()))
+        earlier = entry["kind"] == "run" and entry["number"] < run["number"] and entry["run_id"] not in pruned
+        if earlier and kind(entry) == kind(run):
+            return entry
+    return None
+
+
+def _provenance(job: Job, run: Entry, previous: Entry | None) -> Provenance:
+    project = load_project(job.draft.read_checked(run["project_file"]).decode()).project
+    catalog = Catalog.read(job.draft.find(run["catalog"]))
+    inputs = [
+        InputFile(name, version.file, version.sha256, sum(batch.rows for batch in version.batches))
+        for name, source in project.sources.items()
+        for version in catalog.source(name, source.kind).versions
+    ]
+    return Provenance(
+        run_id=run["run_id"],
+        started=datetime.fromisoformat(run["started"]),
+        user=run["user"],
+        ledger_head=run["hash"],
+        project_sha256=Path(run["project_file"]).stem,
+        versions=run["versions"],
+        inputs=inputs,
+        previous_run_id=previous["run_id"] if previous else None,
+    )
+
+
+def render_report(job: Job, run_id: str) -> RunSummary:
+    """Stages the run's report, unless it has one."""
+    store = job.store
+    run = store.latest("run", run_id)
+    assert run is not None
+    previous = previous_run(store, run)
+    with job.database() as (database, scratch):
+        create_views(database, tables_of(store, run))
+        create_views(database, tables_of(store, previous), "previous")
+        folder = job.draft.target(f"reports/{run_id}")
+        if not folder.exists() and not (store.reports / run_id).exists():
+            (scratch / "report").mkdir()
+            write_report(database, _provenance(job, run, previous), scratch / "report")
+            (scratch / "report").replace(folder)
+        page = store.reports / "latest" / "index.html"
+        return RunSummary(run_id, page, run["hash"], headlines(database), check_failures(database))
+
+
+def report(job: Job, runner: Runner) -> RunSummary:
+    """Reports on the latest run."""
+    store = job.store
+    run_id = store.run()["run_id"]
+    [summary] = runner.map(render_report, job, [run_id])
+    staged = job.draft.staged
+    if names := [path.relative_to(staged).as_posix() for path in files_under(staged / "reports")]:
+        commit(job.draft, "report", names, run_id=run_id)
+    point_latest(store.reports, run_id)
+    write_index(store.reports, store.reported_runs())
+    return summary

@@ -1,0 +1,124 @@
+"""The timeline steps: the roster for all assets, then a partition at a time, then the totals."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from ..analysis.timelines import quality, stored
+from ..analysis.timelines.maintenance import build_maintenance
+from ..analysis.timelines.partition import timeline_tables
+from ..analysis.timelines.roster import build_roster
+from ..analysis.timelines.windows import Scope, scope_of
+from ..database import Connection, literal, parquet, script
+from ..sources.reader import Note
+from ..store.views import create_views
+from .job import Job
+from .outputs import Output, Parts, paths_of, save
+
+ROSTER_TABLES = ("watches", "out_of_service", "planned", "planned_assets")
+BENCH_RECORDS = ("trial_records", "reading_records")
+_SQL = "outlast.core.analysis.timelines"
+_NOTABLE_UNKNOWN_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class Share:
+    partition: int
+    partitions: int
+
+    def __str__(self) -> str:
+        return "all assets" if self.partitions == 1 else f"part {self.partition + 1}"
+
+    def holds(self, column: str) -> str:
+        return f"hash({column}) % {self.partitions} = {self.partition}"
+
+
+@dataclass(frozen=True)
+class Totals:
+    parts: Parts
+    short_outages: dict[str, int]
+
+    def __str__(self) -> str:
+        return "all groups"
+
+
+def job_scope(job: Job) -> Scope:
+    return scope_of(job.project, job.catalog(), job.started, job.as_of, job.period)
+
+
+def _shared(job: Job, table: str) -> Path:
+    return job.draft.folder / f"{table}.parquet"
+
+
+def view_shared(job: Job, database: Connection, tables: tuple[str, ...]) -> None:
+    """Views of what the roster step left for later ones."""
+    database.execute(";".join(f"CREATE VIEW {table} AS FROM {parquet([_shared(job, table)])}" for table in tables))
+
+
+def list_assets(job: Job, _: str) -> Output:
+    scope, project = job_scope(job), job.project
+    with job.database() as (database, scratch):
+        stored.register_scope(database, scope)
+        stored.view_sightings(database, job.draft, scope.sources)
+        kinds = ("assets", "lifetimes", "maintenance", "trials", "readings", "rejects")
+        stored.view_records(database, job.draft, scope.sources, *kinds)
+        build_roster(database, project)
+        build_maintenance(database, job.project_file)
+        database.execute(script(_SQL, "bench_records"))
+        for table in (*ROSTER_TABLES, *BENCH_RECORDS):
+            database.execute(f"COPY {table} TO {literal(scratch / table)} (FORMAT parquet)")
+            (scratch / table).replace(_shared(job, table))
+        sources, findings = quality.source_rows(database, scope)
+        run = {
+            "project": project.name,
+            "as_of": scope.as_of,
+            "period": scope.period and scope.period.name,
+            "period_start": scope.period and scope.period.start,
+            "timezone": project.timezone,
+            "horizon_h": project.horizon,
+            "recent_h": project.recent,
+            "confidence": project.confidence,
+            "seed": project.seed,
+        }
+        results = {
+            "run": pd.DataFrame([run]),
+            "sources": pd.DataFrame(sources),
+            "quality": pd.DataFrame(findings + quality.group_findings(database, project)),
+            "rejects": database.sql(
+                "SELECT source, file, line, reason, text FROM stored_rejects JOIN batches USING (source, batch)"
+            ),
+            "spells": database.sql("FROM lifetimes"),
+            "asset_totals": database.sql(script(_SQL, "lifetime_assets")),
+        }
+        return Output(save(job, database, scratch, results, "roster"))
+
+
+def build_timelines(job: Job, share: Share) -> tuple[Output, dict[str, int]]:
+    scope = job_scope(job)
+    with job.database() as (database, scratch):
+        stored.register_scope(database, scope)
+        stored.view_spans(database, job.draft, scope.sources, share.partition)
+        stored.view_records(database, job.draft, scope.sources, "gaps")
+        view_shared(job, database, ROSTER_TABLES)
+        database.execute(f"CREATE MACRO in_partition(asset) AS {share.holds('asset')}")
+        tables, short = timeline_tables(database, stored.microseconds(scope.period and scope.period.start))
+        return Output(save(job, database, scratch, tables, f"timelines{share.partition}", ordered=True)), short
+
+
+def total_groups(job: Job, totals: Totals) -> Output:
+    with job.database() as (database, scratch):
+        create_views(database, paths_of(job, totals.parts), only=["asset_totals", "spells"])
+        database.execute(f"CREATE TEMP TABLE totals AS {script(_SQL, 'group_totals')}")
+        findings = [
+            quality.finding(source, Note("short_outages", "Outages shorter than `min_outage` count as up.", n, "info"))
+            for source, n in totals.short_outages.items()
+        ]
+        for name, hours, share in database.execute(
+            "SELECT name, unknown_h, unknown_h / (up_h + down_h + planned_h + unknown_h) FROM totals WHERE unknown_h > 0"
+        ).fetchall():
+            message = f"No source saw {100 * share:.3g} % of its time, which counts as neither up nor down."
+            severity = "warning" if share >= _NOTABLE_UNKNOWN_SHARE else "info"
+            findings.append(quality.finding(name, Note("unknown_time", message, hours, severity)))
+        results = {"group_totals": database.sql("FROM totals"), "quality": pd.DataFrame(findings)}
+        return Output(save(job, database, scratch, results, "totals"))

@@ -1,0 +1,20 @@
+"""`outlast query`."""
+
+from typing import Annotated
+
+import typer
+
+from ..options import HERE, Format, FormatOption, ProjectOption
+from ..output import print_rows
+
+
+def query(
+    sql: Annotated[str, typer.Argument(metavar="SQL", help="A SELECT over the result tables.")],
+    run: Annotated[str | None, typer.Option(metavar="ID", help="The run; the latest by default.")] = None,
+    project: ProjectOption = HERE,
+    form: FormatOption = Format.table,
+) -> None:
+    """Ask a run's result tables in SQL."""
+    from outlast.core.store import query as store_query
+
+    print_rows(*store_query.query(project, sql, run), form)
