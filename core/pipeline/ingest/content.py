@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...errors import InputError
-from ...sources.limits import MAX_UNPACKED_BYTES
+from ...sources.limits import check_unpacked
 from ...sources.reader import File
 from ...store.files import sha256_of
 
@@ -63,8 +63,8 @@ def _identify(file: File, lengths: Collection[int]) -> Content:
             if stops and size == stops[-1]:
                 starts.add(digest.hexdigest())
                 stops.pop()
-            if packed and size > MAX_UNPACKED_BYTES:
-                raise InputError(file.shown, "it unpacks to more than is allowed.", "Unpack it yourself, or split it.")
+            if packed:
+                check_unpacked(file.shown, file.path.stat().st_size, size)
     content = digest.hexdigest()
     sha256 = sha256_of(file.path) if packed else content
     return Content(sha256, content, size, tail.endswith(_LINE_ENDS), frozenset(starts))
