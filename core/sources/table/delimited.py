@@ -218,7 +218,11 @@ class _Body:
         if len(cells) < self._header.named or "".join(cells[width:]).strip():
             return True
         try:
-            next(csv.reader([f"{line}\n" for line in lines], delimiter=self._delimiter, strict=True, skipinitialspace=True))
+            next(
+                csv.reader(
+                    [f"{line}\n" for line in lines], delimiter=self._delimiter, strict=True, skipinitialspace=True
+                )
+            )
         except csv.Error:
             return True
         return all(line.count(self._delimiter) >= width - 1 for line in lines if line.strip())

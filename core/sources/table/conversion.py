@@ -1,0 +1,244 @@
+"""Raw rows to records in one pass. Why a row was not kept is looked into only when the counts differ."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property, partial
+from typing import Any
+
+from ...database import identifier, literal
+from ...errors import InputError, OutlastError
+from ..reader import BATCH, LINE, REJECT, TEXT, Note, Outcome, Reading, Rows, Write
+from . import names, numbers, where
+from .query import EMPTY_WORDS, ORIGIN, Query, is_empty
+from .raw import CODE_PAGE, FORM, MAX_TEXT
+from .times import YEARS, Times
+
+_NO_END = (*EMPTY_WORDS, "open", "ongoing", "unknown", "never", "infinity")
+_ORIGIN_COLUMNS = f"{BATCH} AS batch, {LINE} AS line"
+Fault = Callable[[str, Sequence[str]], OutlastError]
+"""Makes the error from the place of the first row, and the first few values."""
+
+
+class _Action(IntEnum):
+    """In the order in which they are tried."""
+
+    UNSPLIT = 0
+    SKIP = 1
+    REJECT = 2
+    REJECT_LAST_ROW = 3
+    STOP = 4
+
+
+@dataclass(frozen=True)
+class _Check:
+    action: _Action
+    condition: str
+    said: str = "NULL"
+    """SQL for a reject's reason, or for the value that stops the run."""
+    fault: Fault | None = None
+
+
+class Conversion:
+    """Collects, as SQL over the raw rows, what each field is and which rows are not to be kept."""
+
+    def __init__(self, reading: Reading[Any], rows: Rows) -> None:
+        self.reading = reading
+        self.query = Query(reading.database, rows)
+        self.notes: list[Note] = []
+        self.labels: dict[str, str] = {}
+        """How messages name a piece of SQL."""
+        self._stored = reading.database.sql(f"FROM {rows.view}").columns
+        self.columns = [name for name in self._stored if not name.startswith("__")]
+        self._checks: list[_Check] = []
+        self._counted: list[tuple[str, Callable[[str, int], Note]]] = []
+        self._times: list[Times] = []
+        if REJECT in self._stored:
+            self._checks.append(_Check(_Action.UNSPLIT, f"{REJECT} IS NOT NULL", REJECT))
+
+    @cached_property
+    def form(self) -> str:
+        found = self.query.all(f"SELECT {FORM} FROM {self.query.rows.view} LIMIT 1") if FORM in self._stored else []
+        return str(found[0][0]) if found else ""
+
+    def key(self, name: str) -> str:
+        return f"sources.{self.reading.name}.{name}"
+
+    def has(self, name: str) -> bool:
+        return any(names.key(column) == names.key(name) for column in self.columns)
+
+    def text(self, name: str, key: str | None = None) -> str:
+        """SQL for a column, whatever its letter case. `key` is the source's key that names it."""
+        found = [column for column in self.columns if names.key(column) == names.key(name)]
+        if not found and not self.is_left_out(name):
+            raise self.missing(f'"{name}"', key)
+        if self.has(names.repeat(name, 2)) and self._differ(found[0], names.repeat(found[0], 2)):
+            remedy = f'Rename one of them, or use "{names.repeat(name, 2)}" if the second is meant.'
+            raise InputError(self.query.shown, f'two columns are called "{name}".', remedy)
+        sql = f"coalesce({', '.join(map(identifier, found))})" if found else "NULL::VARCHAR"
+        self.labels[sql] = found[0] if found else name
+        return sql
+
+    def _differ(self, first: str, second: str) -> bool:
+        (second,) = (column for column in self.columns if names.key(column) == names.key(second))
+        test = f"{identifier(first)} IS DISTINCT FROM {identifier(second)}"
+        return bool(self.query.all(f"SELECT 1 FROM {self.query.rows.view} WHERE {test} LIMIT 1"))
+
+    def is_left_out(self, name: str) -> bool:
+        """Whether the rows are JSON, which may omit an empty field, and the source's other files have this one."""
+        return names.key(name) in self.query.rows.hints.get("fields", ()) and self.form == "json"
+
+    def missing(self, what: str, key: str | None) -> InputError:
+        remedy = f"Set {self.key(key)} to the one that is meant." if key else "Export the file with that column."
+        if names.is_dropped(what.strip('"'), self.reading.source.drop):
+            remedy = f"Take it out of {self.key('drop')}: a dropped column cannot be used."
+        cause = f"there is no column {what}. The columns are {names.listed(self.columns) or 'none'}."
+        return InputError(self.query.shown, cause, remedy)
+
+    def label(self, sql: str) -> str:
+        return f'"{self.labels[sql]}"' if sql in self.labels else "the value"
+
+    def skip(self, condition: str) -> None:
+        self._checks.append(_Check(_Action.SKIP, condition))
+
+    def reject(self, condition: str, reason: str) -> None:
+        self._checks.append(_Check(_Action.REJECT, condition, literal(reason)))
+
+    def reject_last_row(self, condition: str, reason: str) -> None:
+        """Spares the last row of a file from a `stop` that covers the condition."""
+        last = f"{ORIGIN} IN (SELECT [{BATCH}, max({LINE})] FROM {self.query.rows.view} GROUP BY {BATCH})"
+        self._checks.append(_Check(_Action.REJECT_LAST_ROW, f"{condition} AND {last}", literal(reason)))
+
+    def stop(self, condition: str, value: str, fault: Fault) -> None:
+        """Ends the run at a row that meets the condition, unless the row is skipped or rejected anyway."""
+        self._checks.append(_Check(_Action.STOP, condition, value, fault))
+
+    def count(self, condition: str, note: Callable[[str, int], Note]) -> None:
+        """Makes a note, from the first place and the number of kept rows that meet the condition. Costs a pass."""
+        self._counted.append((condition, note))
+
+    def required(self, value: str) -> str:
+        self.reject(f"{value} IS NULL", f"{self.label(value)} is empty")
+        return value
+
+    def decimal_mark(self, *values: str) -> str:
+        return numbers.decimal_mark(self.reading, self.query, values, self.form)
+
+    def times(self, *values: str, required: int = 1) -> list[str]:
+        """SQL for each column's times. The first `required` columns may not be empty."""
+        times = Times(self.reading, self.query, values, self.form)
+        times.learn_from_first_rows()
+        self._times.append(times)
+        for position, (value, instant) in enumerate(zip(values, times.instants, strict=True)):
+            unread = f"{instant} IS NULL"
+            if position < required:
+                self.required(value)
+            else:
+                unread += f" AND NOT {is_empty(value, _NO_END)} AND NOT regexp_matches({value}, '^(000[01]|9999)-')"
+            hint = f"correct it, or set {self.key('time.format')} or {self.key('timezone')}"
+            self.reject(unread, f"{self.label(value)} is not a time between {YEARS[0]} and {YEARS[1]}: {hint}")
+        if times.doubts:
+            self.count(" OR ".join(times.doubts), self._clock_change)
+        return [f"make_timestamptz({instant})" for instant in times.instants]
+
+    def _clock_change(self, place: str, count: int) -> Note:
+        message = (
+            f"From {place}: a local time occurs twice or never in {self.reading.timezone}, where the clocks change. "
+            "It is read by the clock before the change, so it may be an hour out. Times with an offset avoid this."
+        )
+        return Note("clock change", message, count)
+
+    def write(self, write: Write, kind: str, fields: Mapping[str, str | None]) -> Outcome:
+        """Stores the kept rows as records, and the rejects."""
+        self._apply_where()
+        self._checks.sort(key=lambda check: check.action)
+        selected = ", ".join(
+            [*(f"{sql} AS {identifier(name)}" for name, sql in fields.items() if sql), _ORIGIN_COLUMNS]
+        )
+        sql = self.reading.database.sql
+        kept = write(kind, sql(f"SELECT {selected} FROM {self._judged(selected)} WHERE __verdict IS NULL"))
+        filtered = 0
+        if kept != self.query.rows.count:
+            before, verdicts = self._judged(), self._verdicts()
+            if any(self._checks[n].action > _Action.SKIP for n in verdicts) and self._learn_more_times():
+                unread = f"({BATCH}, {LINE}) IN (SELECT ({BATCH}, {LINE}) FROM {before} WHERE __verdict IS NOT NULL)"
+                late = f"SELECT {selected} FROM {self._judged(selected)} WHERE __verdict IS NULL AND {unread}"
+                kept += write(kind, sql(late))
+                verdicts = self._verdicts()
+            filtered = self._account_for(verdicts, write)
+        return Outcome(kept, filtered, [*self.notes, *self._counted_notes(), *self._guesses()])
+
+    def _learn_more_times(self) -> bool:
+        learnt = [times.learn_from_unread_rows() for times in self._times]
+        return any(learnt)
+
+    def _apply_where(self) -> None:
+        for name, wanted in (self.reading.source.where or {}).items():
+            mapped = getattr(self.reading.source, "columns", {}).get(name) if not self.has(name) else None
+            parts = [self.text(part, "where") for part in mapped or [name]]
+            column = parts[0] if len(parts) == 1 else f"concat_ws('/', {', '.join(parts)})"
+            mark = "." if wanted.min is None and wanted.max is None else self.decimal_mark(column)
+            self.skip(f"NOT {where.meets(column, wanted, partial(numbers.number, mark))}")
+
+    def _judged(self, *needed: str, exact: bool = False) -> str:
+        """SQL for the rows with `__verdict`: the number of the first check that holds, or null for a row to keep."""
+        checks = [(n, c) for n, c in enumerate(self._checks) if exact or c.action != _Action.REJECT_LAST_ROW]
+        cases = " ".join(f"WHEN {check.condition} THEN {n}" for n, check in checks)
+        # error() keeps DuckDB from moving a filter on the verdict below the steps, and so working them out twice.
+        verdict = f"CASE WHEN {LINE} IS NULL THEN error('a raw row has no line') {cases} END"
+        return f"(SELECT *, {verdict} AS __verdict FROM {self.query.table(cases, *needed)})"
+
+    def _verdicts(self) -> dict[int, int]:
+        judged = self._judged(exact=True)
+        return dict(self.query.all(f"SELECT __verdict, count(*) FROM {judged} WHERE __verdict IS NOT NULL GROUP BY 1"))
+
+    def _account_for(self, verdicts: Mapping[int, int], write: Write) -> int:
+        """Stops or writes the rejects; gives the number of rows skipped."""
+        met = {number: self._checks[number] for number in sorted(verdicts)}
+        for number, check in met.items():
+            if check.fault is not None:
+                found = self.query.all(
+                    f"""SELECT min({ORIGIN}) AS origin, {check.said} FROM {self._judged(check.said, exact=True)}
+                        WHERE __verdict = {number} GROUP BY 2 ORDER BY origin LIMIT 12"""
+                )
+                raise check.fault(self.query.place(found[0][0]), [value for _, value in found])
+        rejects = {number: check for number, check in met.items() if check.action != _Action.SKIP}
+        if rejects:
+            reason = f"CASE __verdict {' '.join(f'WHEN {n} THEN {check.said}' for n, check in rejects.items())} END"
+            query = f"""SELECT {reason} AS reason, {self._row_text()} AS text, {_ORIGIN_COLUMNS}
+                        FROM {self._judged(exact=True)} WHERE __verdict IN ({", ".join(map(str, rejects))})"""
+            write("rejects", self.reading.database.sql(query))
+        return sum(count for number, count in verdicts.items() if number not in rejects)
+
+    def _row_text(self) -> str:
+        """Rows stored before a column was put in `drop` still hold it."""
+        drop = self.reading.source.drop
+        shown = [name for name in self.columns if not names.is_dropped(name, drop)]
+        cells = ", ".join(f"coalesce({identifier(name)}::VARCHAR, '')" for name in shown) or "''"
+        joined = (
+            f"left(concat_ws({literal(self.form if re.fullmatch('[;|,]', self.form) else ',')}, {cells}), {MAX_TEXT})"
+        )
+        return f"coalesce({TEXT}, {joined})" if TEXT in self._stored and shown == self.columns else joined
+
+    def _counted_notes(self) -> list[Note]:
+        if not self._counted:
+            return []
+        totals = ", ".join(f"(min({ORIGIN}) FILTER ({test}), count(*) FILTER ({test}))" for test, _ in self._counted)
+        (found,) = self.query.all(f"SELECT {totals} FROM {self._judged(totals)} WHERE __verdict IS NULL")
+        pairs = zip(self._counted, found, strict=True)
+        return [note(self.query.place(origin), count) for (_, note), (origin, count) in pairs if count]
+
+    def _guesses(self) -> list[Note]:
+        notes = []
+        if CODE_PAGE in self._stored:
+            view = self.query.rows.view
+            for page, count in self.query.all(
+                f"SELECT {CODE_PAGE}, count(*) FROM {view} WHERE {CODE_PAGE} IS NOT NULL GROUP BY 1 ORDER BY 1"
+            ):
+                message = f"Text that is not UTF-8 was read as {page}. If names look wrong, set {self.key('encoding')}."
+                notes.append(Note("guessed encoding", message, count, "info"))
+        if any(times.guessed_excel for times in self._times):
+            message = f"Times were read as Excel's day numbers. To confirm it, set {self.key('time.format')} to excel."
+            notes.append(Note("guessed times", message, self.query.rows.count))
+        return notes

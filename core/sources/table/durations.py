@@ -1,0 +1,71 @@
+"""Lengths of time: a number in the column's unit, or text such as `2h 30min`, `1:05:00` and `PT90M`."""
+
+import re
+
+from ...database import literal
+from ...project.fields import HOURS_IN
+from .numbers import number
+
+_SPELLINGS = {
+    "ms": "ms msec millis millisecond milliseconds",
+    "s": "s sec secs second seconds",
+    "min": "min mins minute minutes",
+    "h": "h hr hrs hour hours",
+    "d": "d day days",
+    "w": "w wk wks week weeks",
+    "y": "y yr yrs year years",
+}
+UNIT_OF_WORD = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+_USAGE = "mi mile miles mileage km kilometers kilometres odometer distance cycle cycles kilocycles revolutions revs"
+USAGE_WORDS = frozenset([*_USAGE.split(), "demands", "landings", "starts", "operations", "pages", "rounds"])
+_SCALES = re.compile(r"thousand|million|hundred|kilo|000|10\^|\bk\b|\bper\b|\bof (the )?(day|week|year)")
+_PART = r"(\d(?:[\d.,]*\d)?) ?([a-z]+)"
+
+
+def words_of(name: str) -> list[str]:
+    """The words of a column's name, in lower case.
+
+    >>> words_of("upTime_hrs (total)")
+    ['up', 'time', 'hrs', 'total']
+    """
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def unit_in_name(name: str) -> str | None:
+    """The unit of time that a column's name gives, if it gives just one.
+
+    >>> [unit_in_name(name) for name in ("Age (days)", "duration_h", "min_life", "thousand hours", "miles")]
+    ['d', 'h', None, None, None]
+    """
+    words = words_of(name)
+    # Short words and "min" or "second" mean a unit only at the end: min_life, second_failure, d_time.
+    sure = [word for word in words[:-1] if len(word) > 2 and word.endswith("s")] + words[-1:]
+    units = {UNIT_OF_WORD[word] for word in sure if word in UNIT_OF_WORD}
+    return units.pop() if len(units) == 1 and not _SCALES.search(" ".join(words)) else None
+
+
+def leading_number(value: str) -> str:
+    """SQL for the value less its unit, from which to tell the decimal mark."""
+    return f"regexp_replace({value}, ' ?[A-Za-z]+$', '')"
+
+
+def spelled_hours(value: str, mark: str, unit_h: float | None, *, m_is_minutes: bool) -> str:
+    """SQL for the hours in text that carries its own units, or NaN. `1:30` has them only in a column of hours."""
+    text = f"lower({value})"
+    rewrites = [
+        (r"^p((?:[\d.,]+[ywd])*)(?:t(.+))?$", r"\1\2"),
+        (r"(\d+):([0-5]\d):([0-5]\d)(?:[.,](\d+))?$", rf"\1h \2min \3{mark}\40000s"),
+        (r"(\d[dh] ?\d+ ?)m\b", r"\1min"),
+        (r"(\d ?)m( ?\d)", r"\1min\2"),
+    ]
+    if unit_h == 1:
+        rewrites.append((r"^(\d+):([0-5]\d)$", r"\1h \2min"))
+    for pattern, replacement in rewrites:
+        text = f"regexp_replace({text}, {literal(pattern)}, {literal(replacement)})"
+    words = UNIT_OF_WORD | ({"m": "min"} if m_is_minutes else {})
+    factors = " ".join(f"WHEN '{word}' THEN {HOURS_IN[unit]:.17e}" for word, unit in words.items())
+    amount = number(mark, f"regexp_extract(part, '{_PART}', 1)")
+    term = f"coalesce({amount} * CASE regexp_extract(part, '{_PART}', 2) {factors} END, 'nan'::DOUBLE)"
+    total = f"list_sum(list_transform(regexp_extract_all(spelled, '{_PART}'), lambda part: {term}))"
+    whole = f"CASE WHEN regexp_full_match(spelled, '({_PART},? ?)+') THEN {total} END"
+    return f"list_transform([{text}], lambda spelled: {whole})[1]"

@@ -1,0 +1,83 @@
+"""The kinds of table that say what happened to assets, and when."""
+
+from ...database import literal
+from ..reader import Note, Outcome, Write
+from . import durations, words
+from .mapping import Mapped
+from .query import EMPTY_WORDS, is_empty
+
+_LONGEST_OUTAGE_H = 876_000
+
+
+def _asset(table: Mapped) -> str:
+    stated = getattr(table.source, "asset", None)
+    return table.required(table.column("asset")) if stated is None else literal(stated)
+
+
+def _details(table: Mapped) -> dict[str, str | None]:
+    return {
+        "problem": table.optional("problem"),
+        "cause": table.optional("cause"),
+        "group_name": table.optional("group"),
+    }
+
+
+def events(table: Mapped, write: Write) -> Outcome:
+    asset, clock, word = _asset(table), table.time_column("time"), table.column("state")
+    (time,) = table.times(clock)
+    vocabulary = words.EVENTS
+    if (yes_is_up := words.name_means(table.labels[word], words.MEANS_UP, words.MEANS_DOWN)) is not None:
+        vocabulary = words.with_flags(vocabulary, *(("up", "down") if yes_is_up else ("down", "up")), letters=True)
+    state = table.state(word, vocabulary)
+    return table.write(
+        write, "events", {"asset": asset, "time": time, "state": state, "snapshot": "false"} | _details(table)
+    )
+
+
+def _span(table: Mapped) -> dict[str, str | None]:
+    """The start and the end; where there is an `end`, a duration counts only if it is mapped."""
+    has_end = table.knows("end") and (table.is_mapped("end") or not table.is_mapped("duration"))
+    has_duration = table.knows("duration") and (table.is_mapped("duration") or not has_end)
+    start, *ends = table.times(*(table.time_column(role) for role in ("start", "end")[: 1 + has_end]))
+    if has_duration:
+        value = table.column("duration")
+        (unit_h,) = table.unit([value], getattr(table.source, "unit", None))
+        mark = table.decimal_mark(durations.leading_number(value))
+        empty = is_empty(value, (*EMPTY_WORDS, "open", "ongoing"))
+        hours = table.hours(value, mark, unit_h, m_is_minutes=True, empty=empty)
+        table.reject(f"{hours} > {_LONGEST_OUTAGE_H}", f"{table.label(value)} is longer than 100 years")
+        fit = f"CASE WHEN {hours} BETWEEN 0 AND {_LONGEST_OUTAGE_H} THEN round({hours} * 3.6e9)::BIGINT END"
+        ends.append(f"make_timestamptz(epoch_us({start}) + {fit})")
+    if not ends:
+        raise table.missing('"end" or "duration"', "columns.end")
+    end = table.query.step(f"coalesce({', '.join(ends)})")
+    table.reject(f"{end} < {start}", "the end is before the start")
+    return {"start_time": start, "end_time": end}
+
+
+def outages(table: Mapped, write: Write) -> Outcome:
+    if getattr(table.source, "asset", None) is not None or table.knows("asset"):
+        asset = _asset(table)
+    else:
+        asset = literal(table.reading.name)
+        likely = [name for name in table.columns if words.ASSET_NAMES.intersection(durations.words_of(name))]
+        if likely:
+            message = (
+                f'All rows are taken as outages of one asset, "{table.reading.name}". If the column "{likely[0]}" names '
+                f"their assets, set {table.key('columns.asset')}; if not, set {table.key('asset')} to the one's name."
+            )
+            table.notes.append(Note("one asset", message, table.query.rows.count))
+    return table.write(write, "outages", {"asset": asset} | _span(table) | _details(table))
+
+
+def maintenance(table: Mapped, write: Write) -> Outcome:
+    return table.write(write, "maintenance", {"asset": _asset(table), "is_glob": "true"} | _span(table))
+
+
+def assets(table: Mapped, write: Write) -> Outcome:
+    fields = {"asset": _asset(table), "group_name": table.optional("group")}
+    if roles := [role for role in ("since", "until") if table.knows(role)]:
+        fields |= zip(roles, table.times(*map(table.time_column, roles), required=0), strict=True)
+    if len(roles) == 2:
+        table.reject(f"{fields['until']} < {fields['since']}", "`until` is before `since`")
+    return table.write(write, "assets", fields)

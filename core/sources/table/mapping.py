@@ -1,0 +1,153 @@
+"""A table's columns under the names of its kind, read as text, times, numbers, durations and words."""
+
+from collections.abc import Callable, Sequence
+
+from ...errors import InputError, OutlastError
+from ...project.fields import HOURS_IN
+from ..reader import Note, Outcome, Reading, Rows, Write
+from . import durations, numbers, words
+from .conversion import Conversion
+from .model import Table
+from .names import listed, shortened
+from .query import is_empty, texts
+
+MAX_COUNT = 10**15
+MAX_HOURS = 1e12
+_CLOCK_ALONE = r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AaPp]\.?[Mm]\.?)?(Z| ?[+-]\d\d:?\d\d)?"
+
+
+class Mapped(Conversion):
+    def __init__(self, reading: Reading[Table], rows: Rows) -> None:
+        super().__init__(reading, rows)
+        self.source = reading.source
+
+    def is_mapped(self, role: str) -> bool:
+        return role in self.source.columns
+
+    def knows(self, role: str) -> bool:
+        """Whether the role is mapped, or a column that no other role takes has its name."""
+        if self.is_mapped(role):
+            return True
+        others = {name.lower() for names in self.source.columns.values() for name in names}
+        is_free = role not in others or role in ("group", "cause", "problem", "asset", "item")
+        return is_free and (self.has(role) or self.is_left_out(role))
+
+    def _parts(self, role: str) -> list[str]:
+        return [self.text(name, f"columns.{role}") for name in self.source.columns.get(role, (role,))]
+
+    def _joined(self, parts: Sequence[str], sql: str) -> str:
+        name = self.query.step(f"CASE WHEN coalesce({', '.join(parts)}) IS NOT NULL THEN {sql} END")
+        self.labels[name] = " and ".join(self.labels[part] for part in parts)
+        return name
+
+    def column(self, role: str) -> str:
+        parts = self._parts(role)
+        if len(parts) == 1:
+            return parts[0]
+        cells = ", ".join(f"coalesce({part}, '')" for part in parts)
+        return self._joined(parts, f"concat_ws('/', {cells})")
+
+    def optional(self, role: str) -> str | None:
+        return self.column(role) if self.knows(role) else None
+
+    def time_column(self, role: str) -> str:
+        """A list of columns is a date and a time of day. So are `date` and `time`, if that holds only the clock."""
+        parts = self._parts(role)
+        if len(parts) == 1 and role == "time" and self.has("date") and self._is_clock_alone(parts[0]):
+            parts.insert(0, self.text("date"))
+        if len(parts) == 1:
+            return parts[0]
+        date = f"regexp_replace({parts[0]}, '[ T]0?0:00(:00(\\.0+)?)?$', '')"
+        rest = (f"regexp_replace({part}, '^(1899-12-3[01]|1900-01-01)[ T]', '')" for part in parts[1:])
+        whole = " || ' ' || ".join([date, *rest])
+        return self._joined(parts, f"coalesce({whole}, 'incomplete')")
+
+    def _is_clock_alone(self, value: str) -> bool:
+        values = self.query.values([value], first=100)
+        return bool(self.query.all(f"SELECT 1 FROM {values} WHERE regexp_full_match(value, '{_CLOCK_ALONE}') LIMIT 1"))
+
+    def number(self, value: str, mark: str, *, required: bool = True) -> str:
+        number = self.query.step(numbers.number(mark, value))
+        if required:
+            self.required(value)
+        may_be_empty = "" if required else f" AND NOT {is_empty(value)}"
+        self.reject(f"NOT coalesce(isfinite({number}), false){may_be_empty}", f"{self.label(value)} is not a number")
+        return number
+
+    def whole_number(self, value: str, mark: str, *, required: bool = True) -> str:
+        number = self.number(value, mark, required=required)
+        unfit = f"{number} NOT BETWEEN 0 AND {MAX_COUNT} OR {number} <> floor({number})"
+        self.reject(unfit, f"{self.label(value)} is not a whole number from 0 to 1e15")
+        return self.query.step(f"TRY_CAST({number} AS BIGINT)")
+
+    def unit(self, values: Sequence[str], stated: float | None) -> list[float | None]:
+        """Hours in each column's unit: the stated one, else the one in its name, else the one in another's name."""
+        named = [durations.unit_in_name(self.labels[value]) for value in values]
+        if stated is None:
+            shared = set(named) - {None}
+            return [HOURS_IN.get(unit or (str(*shared) if len(shared) == 1 else "")) for unit in named]
+        for value, unit in zip(values, named, strict=True):
+            if unit is not None and HOURS_IN[unit] != stated:
+                message = f"The column {self.label(value)} is read in another unit than its name gives."
+                self.notes.append(Note("unit", f"{message} Check {self.key('unit')}."))
+            elif durations.USAGE_WORDS.intersection(durations.words_of(self.labels[value])):
+                message = (
+                    f"The column {self.label(value)} counts use, not time. One of its units is taken as {stated:g} h "
+                    f"({self.key('unit')}), and every time shown for this source, the horizon too, rests on that."
+                )
+                self.notes.append(Note("unit", message))
+        return [stated] * len(values)
+
+    def hours(self, value: str, mark: str, unit_h: float | None, *, m_is_minutes: bool, empty: str) -> str:
+        """SQL for a duration. `empty` is SQL for the rows in which it may be left out."""
+        number = self.query.step(numbers.number(mark, value))
+        spelled = durations.spelled_hours(value, mark, unit_h, m_is_minutes=m_is_minutes)
+        hours = self.query.step(
+            f"CASE WHEN {number} IS NOT NULL THEN {number} * {unit_h or 1:.17e}"
+            f" WHEN {value} IS NOT NULL THEN {spelled} END"
+        )
+        self.reject(f"{value} IS NULL AND NOT {empty}", f"{self.label(value)} is empty")
+        self.reject(f"{hours} < 0", f"{self.label(value)} is negative")
+        self.reject(f"NOT coalesce({hours} <= {MAX_HOURS}, {empty})", f"{self.label(value)} is not a duration")
+        if unit_h is None:
+            self.stop(f"{number} IS NOT NULL", value, lambda place, found: self._no_unit(place, value, found[0]))
+        return self.query.step(f"CASE WHEN {hours} <= {MAX_HOURS} THEN {hours} + 0 END")
+
+    def _no_unit(self, place: str, value: str, example: str) -> OutlastError:
+        key = self.key("unit")
+        if durations.USAGE_WORDS.intersection(durations.words_of(self.labels[value])):
+            remedy = f"Set {key} to the time that one takes, such as 2min; or to h, and read every hour as one of them."
+            return InputError(place, f"the column {self.label(value)} counts use, not time.", remedy)
+        cause = f'"{shortened(example)}" in the column {self.label(value)} has no unit.'
+        return InputError(place, cause, f"Set {key} to one of {', '.join(HOURS_IN)}.")
+
+    def state(self, value: str, vocabulary: words.Vocabulary, *, required: bool = True) -> str:
+        """SQL for the state that each word stands for. Rows in the state `ignore` are skipped."""
+        known = words.with_stated(vocabulary, getattr(self.source, "states", {}))
+        word = self.query.step(f"lower(coalesce({value}, ''))")
+        cases = " ".join(f"WHEN {word} IN ({texts(known[name])}) THEN '{name}'" for name in known if known[name])
+        state = self.query.step(f"CASE {cases} END")
+        if "ignore" in known:
+            self.skip(f"{state} = 'ignore'")
+        if required:
+            self.reject(f"{state} IS NULL AND {word} = ''", f"{self.label(value)} is empty")
+        unknown = f"{state} IS NULL AND {word} <> ''"
+        starts = {listed[:n] for each in known.values() for listed in each for n in range(1, min(len(listed), 60))}
+        self.reject_last_row(f"{unknown} AND {word} IN ({texts(sorted(starts))})", "the last row is cut short")
+        self.stop(unknown, value, lambda place, found: self._unknown_words(place, value, found))
+        return state
+
+    def _unknown_words(self, place: str, value: str, found: Sequence[str]) -> OutlastError:
+        first, *others = found
+        cause = f'the meaning of "{shortened(first)}" in the column {self.label(value)} is not known'
+        cause += f", nor that of {listed(others, 11)}." if others else "."
+        states: Sequence[str] = self.source.STATES
+        choices = f"{', '.join(states[:-1])} or {states[-1]}"
+        return InputError(place, cause, f"List each word in {self.key('states')}, under {choices}.")
+
+
+def convert_with(
+    kind: Callable[[Mapped, Write], Outcome], reading: Reading[Table], rows: Rows, write: Write
+) -> Outcome:
+    """A file with no rows, as a log is just after rotation, has nothing that could be misread."""
+    return kind(Mapped(reading, rows), write) if rows.count else Outcome(0)

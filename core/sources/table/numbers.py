@@ -1,0 +1,88 @@
+"""Numbers with either decimal mark, and with thousands separators."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ...database import literal
+from ...errors import InputError
+from ..reader import Reading
+from .names import shortened
+from .query import Query, first_where
+
+_SPACES = r" '’\x{a0}\x{202f}\x{2009}"
+_OTHER = {".": ",", ",": "."}
+
+
+def _plain(mark: str) -> str:
+    return rf"[-+]?(\d+[{mark}]?\d*|[{mark}]\d+)([eE][-+]?\d{{1,3}})?"
+
+
+def _grouped(mark: str) -> str:
+    groups = rf"[1-9]\d{{0,2}}([{_OTHER[mark]}{_SPACES}]\d{{3}})+"
+    indian = r"|[1-9]\d?(,\d\d)+,\d{3}" if mark == "." else ""
+    return rf"[-+]?({groups}{indian})([{mark}]\d*)?"
+
+
+def _is_written_with(mark: str, value: str) -> str:
+    return f"regexp_full_match({value}, {literal(f'{_plain(mark)}|{_grouped(mark)}')})"
+
+
+def number(mark: str, value: str) -> str:
+    """SQL for the number that the text gives, or null."""
+    bare = f"regexp_replace({value}, {literal(f'[{_OTHER[mark]}{_SPACES}]')}, '', 'g')"
+    return (
+        f"(CASE WHEN regexp_full_match({value}, {literal(_plain(mark))}) THEN {_cast(mark, value)}"
+        f" WHEN regexp_full_match({value}, {literal(_grouped(mark))}) THEN {_cast(mark, bare)} END)"
+    )
+
+
+def _cast(mark: str, value: str) -> str:
+    return f"TRY_CAST({value} AS DOUBLE)" if mark == "." else f"TRY_CAST(replace({value}, ',', '.') AS DOUBLE)"
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """How many values can be read with one mark only, and the first that can be read with both."""
+
+    points: int
+    commas: int
+    open_point: tuple[list[int], str] | None
+    open_comma: tuple[list[int], str] | None
+
+    @property
+    def mark(self) -> str | None:
+        return None if not self.points and not self.commas else "," if self.commas > self.points else "."
+
+
+def evidence(query: Query, values: Sequence[str]) -> Evidence:
+    (found,) = query.all(
+        f"""SELECT count(*) FILTER (point AND NOT comma), count(*) FILTER (comma AND NOT point),
+                   {first_where("point AND comma AND contains(value, '.')")},
+                   {first_where("point AND comma AND contains(value, ',')")}
+            FROM (SELECT *, {_is_written_with(".", "value")} AS point, {_is_written_with(",", "value")} AS comma
+                  FROM {query.values(values)} WHERE contains(value, '.') OR contains(value, ','))"""
+    )
+    return Evidence(*found)
+
+
+def decimal_mark(reading: Reading[Any], query: Query, values: Sequence[str], form: str) -> str:
+    """The stated mark, else the one that the values show, else the one that the source's other files showed."""
+    if stated := getattr(reading.source, "decimal", None):
+        return str(stated)
+    found = evidence(query, values)
+    if found.mark:
+        return found.mark
+    # 1.234 is in doubt only in the kinds of file that countries with a decimal comma write.
+    doubt = found.open_comma or (found.open_point if form in (";", "\t") else None)
+    if doubt is None:
+        return "."
+    if (hint := query.rows.hints.get("decimal")) in _OTHER:
+        return str(hint)
+    origin, value = doubt
+    whole, part = value.replace(",", "").replace(".", ""), value.replace(",", ".")
+    raise InputError(
+        query.place(origin),
+        f'"{shortened(value)}" could be {whole} or {part.rstrip("0").rstrip(".")}, and no other row settles it.',
+        f'Set sources.{reading.name}.decimal to "." or ",".',
+    )

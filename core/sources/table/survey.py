@@ -1,0 +1,43 @@
+"""What a source's files show together, for a batch that is too small to show it alone."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from ...errors import OutlastError
+from ..reader import Reading, Rows
+from . import durations, names, numbers
+from .mapping import Mapped
+from .times import Times
+
+TIME_ROLES = ("time", "start", "end", "since", "until")
+NUMBER_ROLES = ("duration", "count", "entry", "lower", "upper", "trials", "failures", "value")
+MAX_FIELDS = 2_000
+
+
+def survey(reading: Reading[Any], batches: Sequence[Rows], last: Mapping[str, Any]) -> Mapping[str, Any]:
+    hints = dict(last)
+    for rows in batches:
+        if rows.count:
+            with suppress(OutlastError):  # the conversion will raise it again, with the hints in hand
+                _add(Mapped(reading, rows), hints)
+    return hints
+
+
+def _add(table: Mapped, hints: dict[str, Any]) -> None:
+    if table.form == "json":
+        hints["fields"] = sorted({*hints.get("fields", ()), *map(names.key, table.columns)})[:MAX_FIELDS]
+    known = [role for role in table.source.ROLES if table.knows(role)]
+    clocks = [table.time_column(role) for role in known if role in TIME_ROLES]
+    if clocks and table.source.time.format is None:
+        _agree(hints, "order", Times(table.reading, table.query, clocks, table.form).shown_order())
+    amounts = [durations.leading_number(table.column(role)) for role in known if role in NUMBER_ROLES]
+    amounts += clocks if table.source.time.unit else []
+    if amounts and table.source.decimal is None:
+        _agree(hints, "decimal", numbers.evidence(table.query, amounts).mark)
+
+
+def _agree(hints: dict[str, Any], name: str, shown: str | None) -> None:
+    """Files that disagree settle nothing for a third."""
+    if shown is not None:
+        hints[name] = shown if hints.get(name, shown) == shown else "mixed"

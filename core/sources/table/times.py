@@ -1,0 +1,198 @@
+"""Columns of times. Their formats are learnt from the first rows, and from the rest only if some stay unread."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from ...database import literal
+from ...errors import InputError
+from ...project.fields import in_utc
+from ..reader import Reading
+from . import date_order, numbers, zones
+from .model import EXCEL, TimeKeys
+from .names import shortened
+from .query import Query, first_where
+from .time_formats import REWRITES, Format, Order, formats, order_of, rewritten, strptime
+
+SAMPLE_ROWS = 2_000
+MAX_SHAPES = 3_000
+MAX_FORMATS = 40
+YEARS = (1900, 2200)
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_EPOCH_SECONDS = (3e8, 4.2e9)
+"""1979 to 2103. In this range, seconds, milli-, micro- and nanoseconds cannot be mistaken for each other."""
+_EXCEL_DAYS = (29_221, 62_094)
+"""1980 to 2070."""
+_NUMBER = re.compile(r"[-+]?[9.,' \u00a0\u202f]*9[.,]?([eE][-+]?9+)?")
+
+
+def microseconds(moment: datetime) -> int:
+    return (moment - _EPOCH) // timedelta(microseconds=1)
+
+
+_RANGE = " AND ".join(str(microseconds(datetime(year, 1, 1, tzinfo=UTC))) for year in YEARS)
+
+
+class Times:
+    """Reads several columns alike. `instants` has SQL for each, in microseconds, and null where it is unread."""
+
+    def __init__(self, reading: Reading[Any], query: Query, values: Sequence[str], form: str) -> None:
+        self._reading, self._query, self._values, self._form = reading, query, values, form
+        self._keys: TimeKeys = getattr(reading.source, "time", TimeKeys())
+        self._rewrites: set[int] = set()
+        self._formats: list[Format] = []
+        self.order: Order | None = order_of(self._keys.format or "")
+        self.has_numbers = False
+        self.is_excel = self._keys.format == EXCEL
+        self._mark: str | None = None
+        self._texts = [query.step(value) for value in values]
+        self._numbers = [query.step("NULL::DOUBLE") for _ in values]
+        self._locals = [query.step("NULL::TIMESTAMP") for _ in values]
+        self._absolutes = [query.step("NULL::BIGINT") for _ in values]
+        self.instants: list[str] = []
+        self.doubts: list[str] = []
+        for local, absolute in zip(self._locals, self._absolutes, strict=True):
+            found = zones.instant(query, local, reading.timezone)
+            chosen = found.first
+            if self.instants and found.in_doubt:  # an end in the repeated hour cannot come before its start
+                chosen = f"CASE WHEN {found.first} < {self.instants[0]} THEN {found.last} ELSE {found.first} END"
+            any_year = query.step(f"coalesce({chosen}, {absolute})")
+            self.instants.append(query.step(f"CASE WHEN {any_year} BETWEEN {_RANGE} THEN {any_year} END"))
+            self.doubts += [found.in_doubt] if found.in_doubt else []
+
+    @property
+    def guessed_excel(self) -> bool:
+        return self.is_excel and self._keys.format is None
+
+    @property
+    def patterns(self) -> list[str]:
+        return [found.pattern for found in self._usable()]
+
+    def learn_from_first_rows(self) -> None:
+        self._learn(self._query.values(self._values, first=SAMPLE_ROWS), SAMPLE_ROWS)
+
+    def learn_from_unread_rows(self) -> bool:
+        """Whether that changed anything."""
+        if self._query.rows.count <= SAMPLE_ROWS:
+            return False
+        pairs = zip(self._values, self.instants, strict=True)
+        unread = [f"CASE WHEN {read} IS NULL THEN {value} END" for value, read in pairs]
+        return self._learn(self._query.values(unread), None)
+
+    def shown_order(self) -> Order | None:
+        """The order of day and month that these rows prove, for the sake of other files."""
+        self._add_formats(self._query.values(self._values, first=SAMPLE_ROWS))
+        if not any(found.order for found in self._formats):
+            return None
+        found = date_order.evidence(self._query, self._texts, self._formats)
+        return None if found.year_may_lead else found.order
+
+    def _learn(self, values: str, first: int | None) -> bool:
+        before = (len(self._formats), len(self._rewrites), self.has_numbers, self.is_excel, self._mark)
+        numeric = self._add_formats(values)
+        if self.order is None and self._keys.format in (None, EXCEL) and any(f.order for f in self._formats):
+            self.order = date_order.settle(self._reading.name, self._query, self._texts, self._formats)
+        if numeric and self._keys.format in (None, EXCEL):
+            self.has_numbers = True
+            if self._mark is None and (self._keys.unit or any(shape.strip("9") for shape in numeric)):
+                self._mark = numbers.decimal_mark(self._reading, self._query, self._values, self._form)
+        self._define()
+        if numeric and self._keys.unit is None and self._keys.format is None and not self.is_excel:
+            self._settle_numbers(first)
+        return before != (len(self._formats), len(self._rewrites), self.has_numbers, self.is_excel, self._mark)
+
+    def _add_formats(self, values: str) -> list[str]:
+        """Gives the shapes that are numbers."""
+        shapes = self._query.all(
+            f"""SELECT translate(value, '012345678', '999999999') AS shape FROM {values} WHERE strlen(value) < 80
+                GROUP BY shape ORDER BY count(*) DESC, shape LIMIT {MAX_SHAPES}"""
+        )
+        known, numeric = zones.abbreviations(self._reading.timezone), []
+        for (shape,) in shapes:
+            tidy, used = rewritten(shape)
+            found = [] if self._keys.unit and shape.isdigit() else formats(tidy, known)
+            if found and len(self._formats) < MAX_FORMATS:
+                self._formats += [new for new in found if new not in self._formats]
+                self._rewrites.update(used)
+            if _NUMBER.fullmatch(shape) and (not found or shape.isdigit()):
+                numeric.append(shape)
+        for plain, text in zip(self._values, self._texts, strict=True):
+            value = plain
+            for position in sorted(self._rewrites):
+                value = f"regexp_replace({value}, {', '.join(map(literal, REWRITES[position]))}, 'g')"
+            # strptime also takes the words epoch and infinity, which have no digit.
+            self._query.step(
+                f"CASE WHEN strlen({plain}) > 9 OR regexp_matches({plain}, '[0-9]') THEN {value} END", text
+            )
+        return numeric
+
+    def _usable(self) -> list[Format]:
+        """Beside a stated format, only those that do not put the year, month and day in another order."""
+        usable = [found for found in self._formats if found.order in (None, self.order)]
+        if self._keys.format in (None, EXCEL):
+            return usable
+        stated = str(self._keys.format)
+        if re.search(r"%[yY].*%d.*%m|%y.*%[mbB].*%d|%[dm]%[dm]%[yY]", stated):
+            usable = []
+        named = re.search(r"(Z|UTC|GMT)$", stated) and "%z" not in stated
+        return [Format(stated, None, 0 if named else None), *(found for found in usable if found.pattern != stated)]
+
+    def _define(self) -> None:
+        usable = self._usable()
+        steps = zip(self._values, self._texts, self._numbers, self._locals, self._absolutes, strict=True)
+        for value, text, number, local, absolute in steps:
+            local_patterns = [found.pattern for found in usable if found.is_local]
+            locals_ = [strptime(text, local_patterns)] if local_patterns else []
+            absolutes = []
+            for offset in dict.fromkeys(found.offset_s for found in usable if not found.is_local):
+                patterns = [found.pattern for found in usable if not found.is_local and found.offset_s == offset]
+                absolutes.append(f"epoch_us({strptime(text, patterns)}) - {(offset or 0) * 1_000_000}")
+            if self.has_numbers:
+                read = numbers.number(self._mark, value) if self._mark else f"TRY_CAST({value} AS DOUBLE)"
+                self._query.step(read, number)
+                absolutes.append(self._counted(number))
+            if self.is_excel:
+                low, high = (61, 110_000) if self._keys.format else _EXCEL_DAYS
+                seconds = f"round(({number} - 25569) * 86400)::BIGINT"
+                locals_.append(
+                    f"CASE WHEN {number} BETWEEN {low} AND {high} THEN make_timestamp({seconds} * 1000000) END"
+                )
+            self._query.step(f"coalesce({', '.join([*locals_, 'NULL::TIMESTAMP'])})", local)
+            self._query.step(f"coalesce({', '.join([*absolutes, 'NULL::BIGINT'])})", absolute)
+
+    def _counted(self, number: str) -> str:
+        """SQL for a number of units from the origin; with no stated unit, its size tells the unit."""
+        if self._keys.unit is None:
+            low, high = _EPOCH_SECONDS
+            cases = (
+                f"WHEN {number} BETWEEN {low * 1000**power:e} AND {high * 1000**power:e}"
+                f" THEN round({number} * {1e6 / 1000**power:e})::BIGINT"
+                for power in range(4)
+            )
+            return f"CASE {' '.join(cases)} END"
+        origin = microseconds(in_utc(self._keys.origin, self._reading.timezone)) if self._keys.origin else 0
+        elapsed = f"{number} * {round(self._keys.unit * 3.6e9, 6):.17e}"
+        return f"CASE WHEN abs({elapsed}) < 1e18 THEN {origin} + round({elapsed})::BIGINT END"
+
+    def _settle_numbers(self, first: int | None) -> None:
+        """Numbers that are no epoch times are Excel's day numbers if nearly all can be, and else need a unit."""
+        steps = zip(self._values, self._numbers, self.instants, strict=True)
+        unread = [f"CASE WHEN {read} IS NULL AND isfinite({number}) THEN {value} END" for value, number, read in steps]
+        if not self._query.all(f"SELECT 1 FROM {self._query.values(unread, first=first)} LIMIT 1"):
+            return
+        days = f"{numbers.number(self._mark or '.', 'value')} BETWEEN {_EXCEL_DAYS[0]} AND {_EXCEL_DAYS[1]}"
+        ((count, as_days, example, total),) = self._query.all(
+            f"""SELECT count(*), count(*) FILTER ({days}), {first_where("true")},
+                       (SELECT count(*) FROM {self._query.values(self._values)})
+                FROM {self._query.values(unread)}"""
+        )
+        if as_days >= 0.9 * count:
+            self.is_excel = True
+            self._define()
+        elif 2 * count > total:
+            raise InputError(
+                self._query.place(example[0]),
+                f'the time "{shortened(example[1])}" is a number, and nothing says what it counts or from when.',
+                f"Set sources.{self._reading.name}.time, for example to {{unit: d, origin: 2024-03-30}}.",
+            )

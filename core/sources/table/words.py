@@ -1,0 +1,86 @@
+"""The words for states and outcomes that need no `states` key."""
+
+from collections.abc import Mapping
+
+from .durations import words_of
+
+Vocabulary = Mapping[str, frozenset[str]]
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(word.strip() for word in text.split(","))
+
+
+YES = _words("1, 1.0, true, yes, y, x, wahr, ja, vrai, oui, verdadero, sí, истина, да")
+NO = _words("0, 0.0, false, no, n, falsch, nein, faux, non, falso, ложь, нет")
+
+EVENTS: Vocabulary = {
+    "down": _words(
+        "down, fail, failed, failure, fault, faulted, faulty, offline, off-line, outage, broken, critical, problem,"
+        "firing, unavailable, tripped, trip, crashed, dead, out of service"
+    ),
+    "up": _words(
+        "up, ok, online, on-line, running, restored, recovered, recovery, repaired, resolved, fixed, healthy, normal,"
+        "available, operational, cleared, alive, in service"
+    ),
+    "planned": _words("planned, maintenance, maint, scheduled, planned maintenance, scheduled maintenance"),
+    "unknown": _words("unknown, no data, nodata"),
+}
+LIFETIMES: Vocabulary = {
+    "failed": _words("f, fail, failed, failure, fails, dead, died, death, broken, exact"),
+    "censored": _words(
+        "c, s, censored, censor, suspended, suspension, survived, survivor, running, working, alive, ok, right,"
+        "right censored, right-censored, right_censored, in service, not failed, unfailed, runout, run-out"
+    ),
+    "left": _words("left, left censored, left-censored, left_censored"),
+    "interval": _words("interval, interval censored, interval-censored, interval_censored"),
+}
+TRIALS: Vocabulary = {
+    "passed": _words("p, pass, passed, ok, okay, success, succeeded, successful, good, go, accept, accepted"),
+    "failed": _words("fail, failed, failure, nok, not ok, ng, bad, error, no go, no-go, nogo, reject, rejected"),
+    "ignore": _words("skip, skipped, not run"),
+}
+READINGS: Vocabulary = {
+    "alarm": _words("alarm, alert, on, t, positive, detected, triggered, fired, anomaly, present"),
+    "quiet": _words("quiet, normal, off, f, negative, clear, ok, absent, no alarm"),
+}
+
+MEANS_UP = _words("up, online, available, ok, healthy, running, alive, working, reachable, success")
+MEANS_DOWN = _words("down, offline, failed, failure, fault, faulted, faulty, outage, broken, dead")
+MEANS_SURVIVED = _words("censored, suspended, suspension, survived, alive, running, working, runout")
+MEANS_EITHER = _words("cens, censor, censoring, c")
+"""In published data, 1 under these names means a failure about as often as not."""
+ASSET_NAMES = _words(
+    "asset, host, hostname, node, nodename, server, machine, device, equipment, unit, instance, serial, sn, vehicle,"
+    "engine, component, service, system, tag, station, turbine, pump, disk, drive, site"
+)
+_NEGATIONS = _words("not, non, no, un")
+
+
+def with_flags(vocabulary: Vocabulary, yes: str, no: str, *, letters: bool = False) -> Vocabulary:
+    """Adds 1, 0, true, false and their like; with `letters`, also T and F."""
+    added = {yes: YES | ({"t"} if letters else set()), no: NO | ({"f"} if letters else set())}
+    return {state: words | added.get(state, set()) for state, words in vocabulary.items()}
+
+
+def name_means(name: str, these: frozenset[str], those: frozenset[str]) -> bool | None:
+    """Whether a yes in the column means the first kind of word or the second; None if its name does not say.
+
+    >>> [name_means(name, MEANS_UP, MEANS_DOWN) for name in ("is_up", "Fault", "not_failed", "state")]
+    [True, False, True, None]
+    """
+    words = set(words_of(name))
+    if bool(words & these) == bool(words & those):
+        return None
+    return bool(words & these) != bool(words & _NEGATIONS)
+
+
+def with_stated(vocabulary: Vocabulary, stated: Mapping[str, tuple[str, ...]]) -> dict[str, list[str]]:
+    """A stated list takes the place of that state's usual words, but for the state's own name."""
+    own = {state: {word.strip().lower() for word in words} for state, words in stated.items()}
+    taken = set().union(*own.values())
+    usual = {state: set(words) - taken for state, words in vocabulary.items()}
+    return {
+        state: sorted(own[state] | ({state} - taken) if state in own else usual[state])
+        for state in (*vocabulary, *(state for state in own if state not in vocabulary))
+    }
