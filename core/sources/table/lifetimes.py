@@ -25,7 +25,7 @@ def lifetimes(table: Mapped, write: Write) -> Outcome:
     if counts is not None:
         count = table.whole_number(counts, mark)
         table.skip(f"{count} = 0")
-    fields = _ending(table, hours, _state(table, required=not bounded))
+    fields = _ending(table, hours, _state(table, f"coalesce({hours['lower']}, {hours['upper']}) IS NULL", bounded))
     entry = f"coalesce({hours['entry']}, 0)"
     latest = f"coalesce({fields['upper_h']}, {fields['duration_h']})"
     table.reject(f"{entry} > {latest}", "the unit entered observation after its life ended")
@@ -33,10 +33,12 @@ def lifetimes(table: Mapped, write: Write) -> Outcome:
     return table.write(write, "lifetimes", {**fields, **others})
 
 
-def _state(table: Mapped, *, required: bool) -> str:
+def _state(table: Mapped, unbounded: str, has_bounds: bool) -> str:
+    """Only a row with bounds may leave it out."""
     roles = [role for role in ("failed", "censored") if table.is_mapped(role)]
     roles = roles or [role for role in ("failed", "censored") if table.knows(role)]
-    if not roles and not required:
+    if not roles and has_bounds:
+        table.reject(unbounded, "the row has no bounds, and does not say if the unit failed")
         return "NULL::VARCHAR"
     role = roles[0] if roles else "failed"
     value = table.column(role)
@@ -52,7 +54,8 @@ def _state(table: Mapped, *, required: bool) -> str:
     if reverse and role == "failed" and not stated:
         message = f'By its name, 1 or true in the column "{name}" means that the unit had not failed.'
         table.notes.append(Note("reversed flag", f"{message} If not, set {table.key('states')}.", severity="info"))
-    return table.state(value, vocabulary, required=required)
+    table.reject(f"{value} IS NULL AND {unbounded}", f"{table.label(value)} is empty")
+    return table.state(value, vocabulary, required=False)
 
 
 def _ending(table: Mapped, hours: dict[str, str], state: str) -> dict[str, str]:
@@ -66,7 +69,6 @@ def _ending(table: Mapped, hours: dict[str, str], state: str) -> dict[str, str]:
         f"{survived} AND {upper} > coalesce({lower}, {duration})", "a unit that did not fail has an upper bound"
     )
     table.reject(f"{state} = 'interval' AND {upper} IS NULL", "the row is interval-censored, but has no upper bound")
-    table.reject(f"{state} IS NULL AND coalesce({lower}, {upper}) IS NULL", "the row does not say if the unit failed")
     table.reject(
         f"{state} = 'failed' AND {upper} IS NULL AND {duration} IS NULL", "a unit that failed has only a lower bound"
     )

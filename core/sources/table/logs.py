@@ -63,7 +63,7 @@ def outages(table: Mapped, write: Write) -> Outcome:
         likely = [name for name in table.columns if words.ASSET_NAMES.intersection(durations.words_of(name))]
         if likely:
             message = (
-                f'All rows are taken as outages of one asset, "{table.reading.name}". If the column "{likely[0]}" names '
+                f'All rows are taken as outages of one asset, "{table.reading.name}". If "{likely[0]}" names '
                 f"their assets, set {table.key('columns.asset')}; if not, set {table.key('asset')} to the one's name."
             )
             table.notes.append(Note("one asset", message, table.query.rows.count))

@@ -78,7 +78,7 @@ class Mapped(Conversion):
         number = self.number(value, mark, required=required)
         unfit = f"{number} NOT BETWEEN 0 AND {MAX_COUNT} OR {number} <> floor({number})"
         self.reject(unfit, f"{self.label(value)} is not a whole number from 0 to 1e15")
-        return self.query.step(f"TRY_CAST({number} AS BIGINT)")
+        return self.query.step(f"CASE WHEN NOT ({unfit}) THEN TRY_CAST({number} AS BIGINT) END")
 
     def unit(self, values: Sequence[str], stated: float | None) -> list[float | None]:
         """Hours in each column's unit: the stated one, else the one in its name, else the one in another's name."""

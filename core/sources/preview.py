@@ -1,0 +1,99 @@
+"""Reads files as a run would, in a temporary folder and with no store: for `outlast check` and `outlast init`."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field, replace
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pyarrow as pa
+
+from ..database import Relation, connect, identifier, parquet
+from ..project.sources import Source
+from .formats import readers
+from .reader import BATCH, File, Note, Reading, Rows
+from .records import ORIGIN, RECORDS
+
+MEMORY_LIMIT = 1_000_000_000
+
+
+@dataclass
+class Preview:
+    """Raw rows, and after `convert` their records. It works only inside `previewing`."""
+
+    reading: Reading[Any]
+    files: dict[int, str] = field(default_factory=dict)
+    batches: list[Rows] = field(default_factory=list)
+    kept: int = 0
+    filtered: int = 0
+    notes: list[Note] = field(default_factory=list)
+    counts: dict[str, int] = field(default_factory=dict)
+    """Records by kind, rejects among them."""
+    _written: dict[str, list[Path]] = field(default_factory=dict)
+    _numbers: Iterator[int] = field(default_factory=count)
+
+    @property
+    def rows(self) -> int:
+        return sum(rows.count for rows in self.batches)
+
+    def extract(self, file: File) -> None:
+        batch, path = len(self.batches) + 1, self._new_path()
+        readers()[self.reading.source.kind].extract(self.reading, file, path)
+        view = f"raw_{batch}"
+        self.reading.database.execute(f"CREATE VIEW {view} AS SELECT *, {batch} AS {BATCH} FROM {parquet([path])}")
+        ((rows,),) = self.reading.database.execute(f"SELECT count(*) FROM {view}").fetchall()
+        self.files[batch] = file.shown
+        self.batches.append(Rows(view, rows, {batch: file.shown}))
+
+    def convert(self, source: Source | None = None) -> None:
+        """May be called again with other keys, so long as they do not change the raw rows."""
+        reading = self.reading if source is None else replace(self.reading, source=source)
+        reader = readers()[reading.source.kind]
+        self.kept, self.filtered, self.notes, self.counts, self._written = 0, 0, [], {}, {}
+        batches = self.batches
+        if reader.whole_source and batches:
+            union = " UNION ALL BY NAME ".join(f"FROM {rows.view}" for rows in batches)
+            reading.database.execute(f"CREATE OR REPLACE VIEW raw_all AS {union}")
+            batches = [Rows("raw_all", self.rows, self.files)]
+        hints = reader.survey(reading, batches, {}) if reader.survey and len(batches) > 1 else {}
+        for rows in batches:
+            outcome = reader.convert(reading, replace(rows, hints=hints), self._write)
+            self.kept += outcome.kept
+            self.filtered += outcome.filtered
+            self.notes += outcome.notes
+
+    def records(self, kind: str) -> Relation:
+        """In the order of the files."""
+        return self.reading.database.sql(f"FROM {parquet(self._written[kind])} ORDER BY batch, line")
+
+    def _write(self, kind: str, records: Relation | pa.Table) -> int:
+        relation = records if isinstance(records, Relation) else self.reading.database.from_arrow(records)
+        columns = (
+            f"CAST({identifier(name) if name in relation.columns else 'NULL'} AS {type_}) AS {identifier(name)}"
+            for name, type_ in (RECORDS[kind] | ORIGIN).items()
+        )
+        path = self._new_path()
+        relation.project(", ".join(columns)).write_parquet(str(path))
+        ((written,),) = self.reading.database.execute(f"SELECT count(*) FROM {parquet([path])}").fetchall()
+        if written:
+            self._written.setdefault(kind, []).append(path)
+            self.counts[kind] = self.counts.get(kind, 0) + written
+        return int(written)
+
+    def _new_path(self) -> Path:
+        return self.reading.scratch / f"preview-{next(self._numbers)}.parquet"
+
+
+@contextmanager
+def previewing(name: str, source: Source, timezone: str, files: Sequence[File]) -> Iterator[Preview]:
+    """Extracts the files; `convert` is left to the caller."""
+    with (
+        TemporaryDirectory(prefix="outlast-") as folder,
+        closing(connect(memory_limit=MEMORY_LIMIT, spill=Path(folder, "spill"))) as database,
+    ):
+        preview = Preview(Reading(name, source, timezone, database, Path(folder)))
+        for file in files:
+            preview.extract(file)
+        yield preview
