@@ -4,11 +4,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from .components import Correlation, Count, DependenceChoice
+from .components import MAX_COUNT, Correlation, Count, DependenceChoice
 from .fields import KeyProblem, Probability, Section, Texts, suggestion
 from .targets import VitalityTarget
 
 MAX_STAGES = 100
+MAX_ENTRIES = 2000
 STANDARD_BASES = ("availability", "horizon")
 EVERY_UNIT = "*"
 
@@ -34,6 +35,17 @@ class Stage(Section):
     units: Annotated[tuple[Units, ...], BeforeValidator(_bare_names_as_units), Field(min_length=1)]
     correlation: Correlation | None = None
 
+    @model_validator(mode="after")
+    def _names_each_unit_once(self) -> Self:
+        named: set[str] = set()
+        for index, entry in enumerate(self.units):
+            if entry.count is None and entry.of in named:
+                cause = f'"{entry.of}" is named twice in one stage, and a name is one unit.'
+                raise KeyProblem(("units", index), cause, "Give each entry a `count` to make separate units.")
+            if entry.count is None:
+                named.add(entry.of)
+        return self
+
 
 class Shock(Section):
     """An event that, if it strikes, takes each of its units with probability `loss`."""
@@ -55,6 +67,17 @@ class VitalityModel(Section):
     dependence: DependenceChoice = "measured"
     scenarios: dict[str, Scenario] = Field(default_factory=dict)
     target: VitalityTarget | None = None
+
+    @model_validator(mode="after")
+    def _is_within_limits(self) -> Self:
+        counts = [entry.count or 1 for stage in self.stages.values() for entry in stage.units]
+        if len(counts) > MAX_ENTRIES:
+            cause = f"the stages list {len(counts):,} entries, and the limit is {MAX_ENTRIES:,}."
+            raise KeyProblem(("stages",), cause, "Name like units by their group, or with `count`.")
+        if sum(counts) > MAX_COUNT:
+            cause = f"the stages count {sum(counts):,} units, and the limit is {MAX_COUNT:,}."
+            raise KeyProblem(("stages",), cause, "Model larger blocks, such as racks, as the units.")
+        return self
 
     @model_validator(mode="after")
     def _bases_are_distinct_and_known(self) -> Self:

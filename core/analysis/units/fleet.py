@@ -1,7 +1,7 @@
 """The units of one model, pooled in kinds."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...methods.dependence import CommonCause, Correlation, Dependence
+from ...methods.dependence import CommonCause, Correlation, Dependence, Regimes
 from ...methods.dependence.joint import Floats, Ints
-from ...methods.lifetime import LifeLaws
+from ...methods.lifetime import Curve, LifeLaws
 from ...project.document import Key
 from .kinds import Kind, Life, RepairDraws, StatedLife, draw_repairs, logged_kind, stated_kind
 from .measured import Basis, Origin, Period
@@ -36,7 +36,7 @@ class Fleet:
         key: Key,
     ) -> None:
         self._catalogue, self._inputs, self._roster = catalogue, catalogue.inputs, catalogue.roster
-        self._measured = measured
+        self.measured = measured
         pools = self._pool(sets, [units for units, _ in correlations], apart)
         self._origins = [origin for origin, _, _ in pools]
         self._rows = [rows for _, _, rows in pools]
@@ -46,7 +46,7 @@ class Fleet:
         self.counts = np.array([kind.count for kind in self.kinds], dtype=np.int64)
         self._laws: dict[tuple[str, int], LifeLaws] = {}
         try:
-            self._stated = self._stated_dependence(correlations)
+            self.stated = self._as_stated(correlations)
         except ValueError as error:
             cause, _, remedy = str(error).partition(". ")
             raise self._inputs.error(key, f"{cause[0].lower()}{cause[1:]}.", remedy) from None
@@ -113,10 +113,42 @@ class Fleet:
 
     def dependence(self, basis: Basis = "whole") -> Dependence:
         """What is stated, and what the logs show for the units about which nothing is."""
-        if not self._measured or (self._measured_as < 0).all():
-            return self._stated
-        regimes = (regimes.for_kinds(self._measured_as) for regimes in self._measurements.regimes(basis))
-        return replace(self._stated, regimes=tuple(part for part in regimes if self.counts[part.kinds].sum() > 1))
+        return self._with_regimes(lambda: self._measurements.regimes(basis))
+
+    def with_halved_repairs(self, kinds: Ints) -> tuple[Floats, Dependence]:
+        """Unavailability and dependence, were these kinds repaired in half the time."""
+        down, origins = self.unavailability(), [self._origins[kind] for kind in kinds]
+        down[kinds] /= 2 - down[kinds]
+        return down, self._with_regimes(lambda: self._measurements.regimes_with_halved_repairs(origins))
+
+    def lifetime_notes(self, t_h: float) -> list[str]:
+        """Why a reliability at this time is missing, or rests on little."""
+        notes = []
+        for kind, life, down in zip(self.kinds, self._lives, self.unreliability(t_h), strict=True):
+            if np.isnan(down):
+                notes.append(f"{kind.name} has no lifetime: {'it was never up' if kind.group else 'give it `mtbf`'}.")
+            elif isinstance(life, Curve) and not life.failures:
+                notes.append(f"{kind.group} has never failed, and is given half a failure: rely on the lower bounds.")
+            elif isinstance(life, Curve) and t_h > life.observed_until:
+                notes.append(f"No unit of {kind.group} was seen at that age, so its lifetime is extrapolated.")
+        return list(dict.fromkeys(notes))
+
+    def dependence_notes(self, down: Floats) -> list[str]:
+        """Where the dependence that is used is not all that was stated or could be measured."""
+        replaced = [
+            kind.name
+            for kind, origin, used in zip(self.kinds, self._origins, self._measured_as, strict=True)
+            if self.measured and used < 0 and origin in self._measurements.set_of
+        ]
+        note = [f"The stated dependence of {_listing(replaced)} replaces what the logs show."] if replaced else []
+        return note + self.correlation_notes(down)
+
+    def correlation_notes(self, down: Floats) -> list[str]:
+        return [
+            f"The units are too unequal for a correlation of {correlation.value:g}; {reached:.3g} is used."
+            for correlation in self.stated.correlations
+            if (reached := correlation.reached(down[:, None])) < correlation.value * (1 - 1e-9)
+        ]
 
     def dependence_rows(self, section: str, name: str) -> list[dict[str, object]]:
         """Rows of the table `dependence`: within each group, and every pair that is dependent or among few."""
@@ -160,6 +192,12 @@ class Fleet:
         assumed = f"The observed figures take {unlogged} as always up, having no log. " if unlogged else ""
         return replace(found, note=(assumed + found.note).strip())
 
+    def _with_regimes(self, fit: Callable[[], Sequence[Regimes]]) -> Dependence:
+        if not self.measured or (self._measured_as < 0).all():
+            return self.stated
+        regimes = (part.for_kinds(self._measured_as) for part in fit())
+        return replace(self.stated, regimes=tuple(part for part in regimes if len(part.kinds)))
+
     def _pool(
         self, sets: Sequence[Units], further: Sequence[Units], apart: Collection[str]
     ) -> list[tuple[Origin, Units, list[int]]]:
@@ -196,7 +234,7 @@ class Fleet:
                 found[name].append(index)
         return found
 
-    def _stated_dependence(self, correlations: Sequence[tuple[Units, float]]) -> Dependence:
+    def _as_stated(self, correlations: Sequence[tuple[Units, float]]) -> Dependence:
         stated = dict.fromkeys((tuple(self.kinds_of(units)), value) for units, value in correlations)
         causes = []
         for cause in self._inputs.project.common_causes.values():
@@ -214,9 +252,9 @@ class Fleet:
     def _measured_as(self) -> Ints:
         """Each kind's set in the measurements, or −1 if it has none or its dependence is stated."""
         sets = np.array([self._measurements.set_of.get(origin, -1) for origin in self._origins])
-        for correlation in self._stated.correlations:
+        for correlation in self.stated.correlations:
             sets[correlation.kinds] = -1
-        for cause in self._stated.common_causes:
+        for cause in self.stated.common_causes:
             sets[cause.kinds] = -1
         return sets
 

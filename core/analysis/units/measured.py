@@ -1,6 +1,6 @@
 """What the logs say about the groups and assets of one model."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -86,6 +86,14 @@ class Measurements:
                 log = self._looking_ahead() if basis == "horizon" else self.log(basis)
                 self._regimes[basis] = fit_regimes(log, self._set_of_unit, linked)
         return self._regimes[basis]
+
+    def regimes_with_halved_repairs(self, origins: Collection[Origin]) -> tuple[Regimes, ...]:
+        """Fitted to the log as it would have been: shocks get shorter, but a bad month stays a month."""
+        halved = np.any([self._units(origin) for origin in origins if origin in self.set_of], axis=0)
+        if not halved.any() or not self.regimes("whole"):
+            return self.regimes("whole")
+        log = self._whole.with_shorter_outages(np.where(halved, 0.5, 1.0))
+        return fit_regimes(log, self._set_of_unit, self.evidence("whole").linked)
 
     @cached_property
     def _whole(self) -> OutageLog:

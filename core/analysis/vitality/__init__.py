@@ -1,7 +1,29 @@
 """The vitality step."""
 
+from collections import defaultdict
+
+import pandas as pd
+
 from ..step import Inputs, Results
+from ..units import Catalogue
+from .advice import advice_rows
+from .bases import bases_of
+from .figures import Figures
+from .model import Model
 
 
 def analyse(inputs: Inputs) -> Results:
-    return {}
+    if not inputs.project.vitality and not inputs.project.common_causes:
+        return {}
+    catalogue = Catalogue(inputs)
+    rows: dict[str, list[dict[str, object]]] = defaultdict(list)
+    for name in inputs.project.vitality:
+        model = Model(name, catalogue)
+        figures = {basis.name: Figures(model, basis) for basis in bases_of(model)}
+        for each in figures.values():
+            rows["vitality"].append(each.row())
+            rows["vitality_stages"] += each.stage_rows()
+            rows["vitality_distributions"] += each.distribution_rows()
+        rows["vitality_advice"] += advice_rows(model, figures)
+        rows["dependence"] += model.fleet.dependence_rows("vitality", name)
+    return {table: pd.DataFrame(found) for table, found in rows.items() if found}

@@ -70,6 +70,25 @@ class JointLoss:
             down[factor.kinds] = either(down[factor.kinds], factor.mean())
         return down
 
+    def together_with(self, other: "JointLoss") -> "JointLoss":
+        """A unit is lost if either of two independent laws takes it."""
+        return JointLoss(either(self.own, other.own), self.factors + other.factors)
+
+    def repeated(self, times: int) -> "JointLoss":
+        """With all its points again, that many times over."""
+        factors = (Factor(f.kinds, np.tile(f.weights, times), np.tile(f.down, times)) for f in self.factors)
+        return JointLoss(np.tile(self.own, times), tuple(factors))
+
+    def of_kinds(self, kinds: Ints) -> "JointLoss":
+        """The law of other kinds, of which the i-th has further units like those of `kinds[i]`."""
+        factors = []
+        for factor in self.factors:
+            position = np.full(len(self.own), -1)
+            position[factor.kinds] = np.arange(len(factor.kinds))
+            if len(taken := np.flatnonzero(position[kinds] >= 0)):
+                factors.append(Factor(taken, factor.weights, factor.down[:, position[kinds[taken]]]))
+        return JointLoss(self.own[kinds], tuple(factors))
+
     def pair_covariance(self) -> Floats:
         """Covariance of the losses of two different units, by their kinds: shape (kinds, kinds, points)."""
         kinds, points = self.own.shape

@@ -53,6 +53,12 @@ class OutageLog:
     def within(self, since: float, until: float) -> "OutageLog":
         return OutageLog(self.units, self.down.within(since, until), self.seen.within(since, until))
 
+    def with_shorter_outages(self, share: Floats) -> "OutageLog":
+        """The log had each unit's outages lasted only its `share` as long."""
+        down = self.down
+        cut = (down.end - down.start) * (1.0 - share[down.unit])
+        return OutageLog(self.units, Spans(down.unit, down.start, down.end - cut), self.seen)
+
     def looking_ahead(self, failed: Ints, at: Floats, horizon: float) -> "OutageLog":
         """The log in which a unit counts as down while its next failure is less than `horizon` away."""
         first, last = np.full(self.units, np.inf), np.full(self.units, -np.inf)

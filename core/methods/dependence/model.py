@@ -68,11 +68,11 @@ class Dependence:
             raise ValueError("A unit's beta factors add up to more than 1. Lower them: each is a share of its hazard.")
 
     def __bool__(self) -> bool:
-        return bool(
-            self.regimes
-            or any(part.value > 0 for part in self.correlations)
-            or any(cause.beta > 0 for cause in self.common_causes)
-        )
+        return bool(self.regimes) or self.stated
+
+    @property
+    def stated(self) -> bool:
+        return any(part.value > 0 for part in self.correlations) or any(part.beta > 0 for part in self.common_causes)
 
     def apply(self, down: Floats) -> JointLoss:
         """The joint law of units that are down with these chances, of shape (kinds, points)."""

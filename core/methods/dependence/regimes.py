@@ -41,16 +41,24 @@ class Regimes:
         return replace(self, kinds=kinds, down=self.down[:, np.searchsorted(self.kinds, measured_as[kinds])])
 
     def factor(self, down: Floats, rng: np.random.Generator | None = None) -> Factor:
-        """Scale each kind's hazard in all regimes alike, so that it is down with the given chance in all.
+        """The regimes, moved so that each kind is down with the given chance in all.
+
+        A regime that takes nearly every unit is a shock, and becomes more or less frequent; a mild one keeps its
+        weight, and the hazard within it changes.
 
         With `rng`, each point weighs the periods of the log anew, and gives some of the worst regime's time to one
         with twice its hazard: a log that held few bad spells has probably not met the worst.
         """
         points = down.shape[1]
-        scaled = _scaled(self.weights, self.down, down)
+        severity = self.down.mean(axis=1)
+        change = np.log1p(-np.minimum(down.mean(axis=0), _NEARLY_CERTAIN)) / np.log1p(-self.weights @ severity)
+        tilt = change ** ((severity - severity.min()) / (1 - severity.min()))[:, None]
+        weights = self.weights[:, None] * tilt
+        weights /= weights.sum(axis=0)
+        scaled = _scaled(weights, self.down, down)
         if rng is None:
-            return Factor(self.kinds, np.repeat(self.weights[:, None], points, axis=1), scaled)
-        time = self.time.T @ rng.dirichlet(np.full(len(self.time), _PERIOD_CONCENTRATION), points).T
+            return Factor(self.kinds, weights, scaled)
+        time = tilt * (self.time.T @ rng.dirichlet(np.full(len(self.time), _PERIOD_CONCENTRATION), points).T)
         unseen = time[-1] * rng.beta(0.5, 0.5 + self.weights[-1] * self.looks, points)
         time = np.vstack([time[:-1], time[-1] - unseen, unseen])
         return Factor(self.kinds, time / time.sum(axis=0), np.concatenate([scaled, either(scaled, scaled)[-1:]]))
@@ -59,7 +67,7 @@ class Regimes:
 def _scaled(weights: Floats, fitted: Floats, target: Floats) -> Floats:
     """Newton's method on the log of the mean survival, which is convex, and so is approached from one side."""
     hazard = -np.log1p(-fitted.clip(1e-15, _NEARLY_CERTAIN))[:, :, None]
-    weight = weights[:, None, None]
+    weight = weights[:, None]
     goal = np.log1p(-np.where(target < 1, target, 0.0))
     scale = np.zeros_like(target)
     for _ in range(200):

@@ -1,0 +1,172 @@
+"""One model on one basis: its rows in the result tables."""
+
+import math
+
+import numpy as np
+
+from ...methods.dependence import JointLoss
+from ...methods.dependence.joint import Floats
+from ...methods.vitality import Throughput, moments, throughput
+from ..units import Observed, Period
+from .bases import Basis
+from .model import Model
+
+Row = dict[str, object]
+
+_MOST_ROWS = 2000
+_MOST_NOTES = 5
+
+
+class Figures:
+    def __init__(self, model: Model, basis: Basis) -> None:
+        self.model, self.basis = model, basis
+        self._names: Row = {"name": model.name, "basis": basis.name}
+        self._rng = model.inputs.random(f"vitality of {model.name} on {basis.name}")
+        self._observed = self._observe("whole") if basis.name == "availability" else Observed()
+        if basis.known:
+            self._loss = basis.loss()
+            self.law = self.law_of(self._loss, bottlenecks=True)
+            self._independent = self.law_of(self._loss.marginal()) if self._loss.factors else self.law
+            self._moments = moments(model.plant, self._loss)
+
+    def law_of(self, loss: JointLoss | Floats, *, bottlenecks: bool = False) -> Throughput:
+        return throughput(self.model.plant, loss, demand=self.model.demand, bottlenecks=bottlenecks, seed=self._rng)
+
+    def row(self) -> Row:
+        model, observed = self.model, self._observed
+        row: Row = {**self._names, "demand": model.stated.demand, "capacity": model.plant.full.min()}
+        notes = list(dict.fromkeys(self.basis.notes))
+        if len(notes) > _MOST_NOTES:
+            notes[_MOST_NOTES:] = [f"{len(notes) - _MOST_NOTES} more units have such notes."]
+        if self.basis.known:
+            row |= self._modelled() | self._bounds(notes)
+            notes += self._caveats()
+        if observed.share is not None:
+            mean = np.average(observed.values, weights=observed.value_hours)
+            sd = math.sqrt(np.average((observed.values - mean) ** 2, weights=observed.value_hours))
+            row |= {"p_demand_observed": observed.share, "mean_observed": mean, "sd_observed": sd}
+        if self.basis.name == "availability" and model.fleet.logged:
+            row |= self._recent(notes)
+        if model.stated.demand is None:
+            row = {column: value for column, value in row.items() if not column.startswith("p_demand")}
+            notes.append("The model states no demand.")
+        return row | {"note": " ".join(filter(None, [*notes, observed.note])) or None}
+
+    def stage_rows(self) -> list[Row]:
+        if not self.basis.known:
+            return []
+        plant, sd = self.model.plant, self._moments.stage_sd
+        return [
+            {
+                **self._names,
+                "stage": name,
+                "position": stage + 1,
+                "units": int(plant.counts[plant.capacity[stage] > 0].sum()),
+                "capacity": plant.full[stage],
+                "mean": self._moments.stage_mean[stage, 0],
+                "sd": sd[stage, 0],
+                "p_demand": self.law.stage_p_demand[stage, 0] if self.model.demand else math.nan,
+                "p_bottleneck": share,
+            }
+            for stage, (name, share) in enumerate(zip(self.model.stages, self._bottlenecks(), strict=True))
+        ]
+
+    def distribution_rows(self) -> list[Row]:
+        if not self.basis.known:
+            return []
+        observed = self._observed
+        values = np.unique(np.concatenate([self.law.values, self._independent.values, observed.values]))
+        if len(values) >= _MOST_ROWS:
+            values = values[np.linspace(0, len(values) - 1, _MOST_ROWS - 1).astype(int)]
+        if self.model.demand:
+            values = np.union1d(values, self.model.plant.needed(self.model.demand))
+        at_least, seen = self.law.chance_of(values)[:, 0], np.full(len(values), np.nan)
+        if observed.share is not None:
+            row = np.searchsorted(values, observed.values, side="right") - 1
+            hours = np.cumsum(np.bincount(row, observed.value_hours, len(values))[::-1])[::-1]
+            seen = hours / hours[0]
+        columns = {
+            "throughput": values,
+            "probability": np.maximum(-np.diff(at_least, append=0.0), 0.0),
+            "p_at_least": at_least,
+            "p_at_least_independent": self._independent.chance_of(values)[:, 0],
+            "p_at_least_observed": seen,
+        }
+        return [self._names | dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+    def _bottlenecks(self) -> Floats:
+        assert self.law.p_bottleneck is not None
+        return self.law.p_bottleneck[:, 0].clip(0, 1)
+
+    def _modelled(self) -> Row:
+        law, dependence = self.law, self.basis.dependence
+        stated = dependence.stated or bool(self.basis.shocks)
+        sources = [word for word, used in (("measured", dependence.regimes), ("stated", stated)) if used]
+        return {
+            "method": law.method,
+            "dependence": " and ".join(sources) or "none",
+            "mean": law.mean.item(),
+            "sd": law.sd.item(),
+            "p_demand": law.p_demand.item(),
+            "p_demand_independent": self._independent.p_demand.item(),
+            "mean_moments": self._moments.mean.item(),
+            "sd_moments": self._moments.sd.item(),
+            "p_demand_moments": self._moments.p_demand(self.model.demand).item(),
+            "bottleneck": self.model.stages[int(self._bottlenecks().round(12).argmax())],
+            "p_demand_error": law.p_demand_error.item(),
+            "throughput_error": law.throughput_error,
+        }
+
+    def _bounds(self, notes: list[str]) -> Row:
+        """Central intervals over draws of the units' figures and dependence, widened to hold the estimate."""
+        confidence = self.model.inputs.project.confidence
+        loss = self.basis.loss_draws(int(np.clip(round(20 / (1 - confidence)), 200, 1000)), self._rng)
+        if loss is None:
+            if self.basis.down_draws:
+                notes.append("There are no bounds, since no outage in any log has ended.")
+            return {}
+        drawn = self.law_of(loss)
+        row: Row = {}
+        if drawn.method == "simulated":
+            notes.append("The bounds are simulated, and so are wider than the data alone would make them.")
+        for column in ("mean", "p_demand"):
+            estimate = getattr(self.law, column).item()
+            low, high = np.quantile(getattr(drawn, column), [(1 - confidence) / 2, (1 + confidence) / 2])
+            row |= {f"{column}_lo": min(low, estimate), f"{column}_hi": max(high, estimate)}
+        return row
+
+    def _recent(self, notes: list[str]) -> Row:
+        fleet = self.model.fleet
+        row: Row = {"p_demand_recent_observed": self._observe("recent").share}
+        down = fleet.unavailability("recent")[:, None]
+        if np.isnan(down).any():
+            if self.basis.known:
+                notes.append(f"No log shows {fleet.kinds[int(np.isnan(down).argmax())].name} in the recent period.")
+            return row
+        return {
+            **row,
+            "p_demand_recent": self.law_of(fleet.dependence("recent").apply(down)).p_demand.item(),
+            "p_demand_recent_independent": self.law_of(down).p_demand.item(),
+        }
+
+    def _observe(self, period: Period) -> Observed:
+        plant = self.model.plant
+        needed = plant.needed(self.model.demand or math.ulp(0.0))
+        return self.model.fleet.observe(
+            lambda down: plant.stage_throughputs(down).min(axis=0) >= needed,
+            period,
+            measure=lambda down: plant.stage_throughputs(down).min(axis=0),
+        )
+
+    def _caveats(self) -> list[str]:
+        model, basis, law = self.model, self.basis, self.law
+        notes = model.fleet.dependence_notes(basis.down) if basis.damage is None or basis.down.any() else []
+        if basis.damage is not None:
+            notes += model.fleet.correlation_notes(basis.damage)
+        if model.plant.needed(model.demand) > model.plant.rounded(model.plant.full.min()):
+            notes.append(f"The demand is more than {model.stages[model.plant.full.argmin()]} can carry when intact.")
+        if law.method == "simulated":
+            notes.append("Too many shocks and shared units tie the stages together for the exact method.")
+        if self._observed.share == 1 and model.demand:
+            notes.append("The logs never fell short of the demand, so the chance that it does is extrapolated.")
+        return list(dict.fromkeys(notes))
