@@ -1,0 +1,179 @@
+"""Cold standby: one part runs, and a spare does not age until it takes over."""
+
+from collections.abc import Callable, Sequence
+from itertools import product
+
+import numpy as np
+
+from .counting import Floats
+from .life import mean_life
+from .solution import Chances
+
+Life = Callable[[Floats], Chances]
+"""From times to chances with a row for each time, and a column for each case."""
+
+MAX_STATES = 256
+_FIRST_GRID = np.log(10) * np.concatenate([np.arange(-40, -4, 3), np.arange(-4, 10), np.arange(10, 62, 3)])
+_MAX_POINTS = 1500
+_MAX_CELLS = 2048
+_MAX_RISE, _MAX_FALL = 12.0, 3.0
+_LEAST_DOWN, _LEAST_UP = 1e-60, 1e-14
+
+
+def standby_life(lives: Sequence[Life], *, switch: float = 1.0, tolerance: float = 1e-7) -> Life:
+    """The life of parts used one after another, where each change-over succeeds with the chance `switch`.
+
+    The mean of the result is checked against the sum of the means, and a ValueError is raised if it is off.
+
+    >>> unit = lambda t: Chances(np.exp(-t)[:, None], -np.expm1(-t)[:, None])
+    >>> round(standby_life([unit, unit])(np.array([1.0])).up.item(), 6)  # (1 + t) exp(−t)
+    0.735759
+    """
+    tables = {life: _tabulated(life, tolerance) for life in dict.fromkeys(lives)}
+    rest = tables[lives[-1]]
+    for life in reversed(lives[:-1]):
+        rest = _tabulated(_followed(tables[life], rest, switch, tolerance), tolerance)
+
+    def mean(life: Life) -> Floats:
+        return mean_life(lambda times: life(times).up, tolerance=tolerance)
+
+    means = {life: mean(table) for life, table in tables.items()}
+    expected = sum(switch**turn * means[life] for turn, life in enumerate(lives))
+    if not np.allclose(mean(rest), expected, rtol=1000 * tolerance, atol=0):
+        raise ValueError("the lives of its spares are too sharply peaked to be added up.\nGive a lower Weibull shape.")
+    return rest
+
+
+def _log_hazard(chances: Chances) -> Floats:
+    """The log of the cumulative hazard, which is nearly straight in log t and keeps a small chance's digits."""
+    up, down = np.clip(chances.up, _LEAST_UP, 0.5), np.clip(chances.down, _LEAST_DOWN, 0.5)
+    return np.log(np.where(chances.down < 0.5, -np.log1p(-down), -np.log(up)))
+
+
+def _chances(log_hazard: Floats) -> Chances:
+    hazard = np.exp(np.minimum(log_hazard, 7))
+    hazard[hazard < 2 * _LEAST_DOWN] = 0
+    hazard[hazard > -np.log(2 * _LEAST_UP)] = np.inf
+    return Chances(np.exp(-hazard), -np.expm1(-hazard))
+
+
+def _error(found: Floats, guessed: Floats) -> Floats:
+    """For each time: relative in a small chance of failure, and absolute in a tiny one or a large one."""
+    early, late = np.exp(np.maximum(found, guessed)), np.exp(np.minimum(found, guessed))
+    weight = np.minimum(early * 1e20, 1) * np.where(late < 1, 1, late * np.exp(1 - late))
+    return np.asarray((np.abs(found - guessed) * weight).max(axis=1))
+
+
+def _tabulated(life: Life, tolerance: float) -> Life:
+    """The same life as a spline, with points added wherever it misses."""
+    from scipy.interpolate import CubicSpline
+
+    grid, values = _FIRST_GRID, _log_hazard(life(np.exp(_FIRST_GRID)))
+    middles = (grid[1:] + grid[:-1]) / 2
+    checks = _log_hazard(life(np.exp(middles)))
+    while True:
+        spline = CubicSpline(grid, values)
+        # A check in the middle says little of an interval over which the life falls from likely to negligible.
+        falls = np.diff(np.exp(values), axis=0) > _MAX_FALL
+        leaps = ((np.diff(values, axis=0) > _MAX_RISE) | (falls & (values[:-1] < np.log(5 - np.log(tolerance))))).any(
+            axis=1
+        )
+        moves = np.diff(values, axis=0).max(axis=1) > tolerance
+        missed = np.flatnonzero(
+            (leaps | (moves & (_error(checks, spline(middles).clip(-200, 5)) > tolerance))) & (np.diff(grid) > 1e-6)
+        )
+        if not len(missed) or len(grid) + len(missed) > _MAX_POINTS:
+            break
+        new = np.concatenate([grid[missed] + middles[missed], middles[missed] + grid[missed + 1]]) / 2
+        grid = np.insert(grid, missed + 1, middles[missed])
+        values = np.insert(values, missed + 1, checks[missed], axis=0)
+        middles = np.concatenate([np.delete(middles, missed), new])
+        checks = np.concatenate([np.delete(checks, missed, axis=0), _log_hazard(life(np.exp(new)))])
+        order = np.argsort(middles)
+        middles, checks = middles[order], checks[order]
+
+    def tabulated(times: Floats) -> Chances:
+        """Held between the neighbouring values, since a cumulative hazard only grows."""
+        logs = np.log(np.maximum(times, _LEAST_DOWN)).clip(grid[0], grid[-1])
+        after = np.searchsorted(grid, logs).clip(1, len(grid) - 1)
+        return _chances(spline(logs).clip(values[after - 1], values[after]))
+
+    return tabulated
+
+
+def _followed(first: Life, second: Life, switch: float, tolerance: float) -> Life:
+    def life(times: Floats) -> Chances:
+        """Midpoint sums with ever more cells, each improved by Richardson's extrapolation."""
+        cells, todo = 16, np.arange(len(times))
+        coarse = _log_hazard(_sum_of_lives(first, second, times, cells))
+        best = coarse.copy()
+        while len(todo) and cells < _MAX_CELLS:
+            cells *= 2
+            fine = _log_hazard(_sum_of_lives(first, second, times[todo], cells))
+            improved = fine + (fine - coarse) / 3
+            unsettled = _error(improved, best[todo]) > 4 * tolerance
+            best[todo] = improved
+            todo, coarse = todo[unsettled], fine[unsettled]
+        return Chances(*(switch * np.array(_chances(best)) + (1 - switch) * np.array(first(times))))
+
+    return life
+
+
+def _sum_of_lives(first: Life, second: Life, times: Floats, cells: int) -> Chances:
+    """P(A + B > t) and P(A + B ≤ t). Each life is integrated over the half of t in which it is the shorter."""
+    steps = np.linspace(0, 1, 2 * cells + 1) ** 4 / 2
+
+    def at(life: Life, shares: Floats) -> Floats:
+        return np.array(life(np.outer(shares, times).ravel())).reshape(2, len(shares), len(times), -1)
+
+    (first_up, first_down), (second_up, second_down) = first(times / 2), second(times / 2)
+    total = np.array([first_up * second_up, -first_down * second_down])
+    for shorter, longer in ((first, second), (second, first)):
+        masses = np.diff(at(shorter, steps[2::2])[1], axis=0, prepend=0)
+        total += (masses * at(longer, 1 - steps[1::2])).sum(axis=1)
+    return Chances(*total)
+
+
+def standby_repair(
+    mtbfs: Floats, mttrs: Floats, counts: Sequence[int], *, switch: float = 1.0
+) -> tuple[Chances, Floats]:
+    """Long-run availability and failure frequency, from a Markov chain with constant rates.
+
+    Rows are the parts in their order, each `counts` times over; columns are cases. The first part that is whole runs,
+    and all failed parts are repaired at once. After a failed change-over, the block is down until the next repair.
+    """
+    if np.prod(np.array(counts, float) + 1) * (1 + (switch < 1)) > MAX_STATES:
+        raise ValueError(f"its repair model has more than {MAX_STATES} states.\nUse fewer unlike spares.")
+    spent = tuple(counts)
+    failed = list(product(*(range(count + 1) for count in counts)))
+    states = [(state, state != spent) for state in failed] + [(state, False) for state in failed[1:-1] if switch < 1]
+    index = {state: number for number, state in enumerate(states)}
+    rates = np.zeros((len(states), len(states), mtbfs.shape[1]))
+    for (state, running), origin in index.items():
+        for part, down in enumerate(state):
+            if down:
+                after = (*state[:part], down - 1, *state[part + 1 :])
+                rates[origin, index[after, True]] += down / np.maximum(mttrs[part], 1e-30)
+        if running:
+            part = next(part for part, down in enumerate(state) if down < counts[part])
+            after = (*state[:part], state[part] + 1, *state[part + 1 :])
+            rates[origin, index[after, after != spent]] += switch / mtbfs[part]
+            if switch < 1:
+                rates[origin, index[after, False]] += (1 - switch) / mtbfs[part]
+    works = np.array([running for _, running in states])
+    stopping = rates[works][:, ~works].sum(axis=1)
+    shares = _stationary(rates)
+    return Chances(shares[works].sum(axis=0), shares[~works].sum(axis=0)), (shares[works] * stopping).sum(axis=0)
+
+
+def _stationary(rates: Floats) -> Floats:
+    """Grassmann, Taksar and Heyman's elimination, which never subtracts."""
+    rates = rates.copy()
+    for last in range(len(rates) - 1, 0, -1):
+        rates[:last, last] /= rates[last, :last].sum(axis=0)
+        into = np.flatnonzero(rates[:last, last].any(axis=1))
+        rates[into, :last] += rates[into, last, None] * rates[last, :last]
+    shares = np.ones(rates.shape[1:])
+    for state in range(1, len(rates)):
+        shares[state] = (shares[:state] * rates[:state, state]).sum(axis=0)
+    return np.asarray(shares / shares.sum(axis=0))
