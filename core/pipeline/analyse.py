@@ -16,7 +16,7 @@ from .ingest.pairing import partitions_for
 from .job import Job
 from .outputs import Output, Parts, combined, paths_of, save
 from .runner import Runner
-from .timelines import BENCH_RECORDS, Share, Totals, build_timelines, job_scope, list_assets, total_groups, view_shared
+from .timelines import Share, Totals, build_timelines, job_scope, list_assets, total_groups
 
 MAX_NAMED_FILE_BYTES = 100_000_000
 SPELLS_IN_PARTITION = 1_500_000
@@ -50,7 +50,6 @@ def estimate(job: Job, estimation: Estimation) -> Output:
 
     with job.database() as (database, scratch):
         create_views(database, paths)
-        view_shared(job, database, BENCH_RECORDS)
         for table, column in _GROUP_COLUMN.items() if share.partitions > 1 else ():
             rows = table_sql(table, paths.get(table, ()))
             database.execute(f"CREATE OR REPLACE VIEW {table} AS FROM ({rows}) WHERE {share.holds(column)}")

@@ -62,12 +62,9 @@ class Job:
     def catalog(self) -> Catalog:
         """As this job has left it; at first, as last committed."""
         if (self.draft.folder / _CATALOG).exists():
-            return Catalog.read(self.draft.folder / _CATALOG)
+            return Catalog.decode((self.draft.folder / _CATALOG).read_bytes())
         last = next((entry for entry in self.store.ledger.newest_first() if "catalog" in entry), None)
-        if last is None:
-            return Catalog()
-        self.draft.read_checked(last["catalog"])
-        return Catalog.read(self.draft.find(last["catalog"]))
+        return Catalog.decode(self.draft.read_checked(last["catalog"])) if last else Catalog()
 
     def set_catalog(self, catalog: Catalog) -> None:
         (self.draft.folder / _CATALOG).write_bytes(catalog.encode())

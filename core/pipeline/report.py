@@ -4,10 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from ..report.provenance import InputFile, Provenance
+from ..report.provenance import Provenance
 from ..report.write import check_failures, headlines, write_index, write_report
-from ..sources.project_file import load_project
-from ..store.catalog import Catalog
 from ..store.files import files_under
 from ..store.latest import point_latest
 from ..store.ledger import Entry
@@ -15,6 +13,7 @@ from ..store.store import Store
 from ..store.views import create_views, tables_of
 from ..store.writer import commit
 from .job import Job
+from .origin import stored_files
 from .runner import Runner
 
 
@@ -44,14 +43,7 @@ def previous_run(store: Store, run: Entry) -> Entry | None:
     return None
 
 
-def _provenance(job: Job, run: Entry, previous: Entry | None) -> Provenance:
-    project = load_project(job.draft.read_checked(run["project_file"]).decode()).project
-    catalog = Catalog.read(job.draft.find(run["catalog"]))
-    inputs = [
-        InputFile(name, version.file, version.sha256, sum(batch.rows for batch in version.batches))
-        for name, source in project.sources.items()
-        for version in catalog.source(name, source.kind).versions
-    ]
+def _provenance(store: Store, run: Entry, previous: Entry | None) -> Provenance:
     return Provenance(
         run_id=run["run_id"],
         started=datetime.fromisoformat(run["started"]),
@@ -59,7 +51,7 @@ def _provenance(job: Job, run: Entry, previous: Entry | None) -> Provenance:
         ledger_head=run["hash"],
         project_sha256=Path(run["project_file"]).stem,
         versions=run["versions"],
-        inputs=inputs,
+        inputs=stored_files(store, run),
         previous_run_id=previous["run_id"] if previous else None,
     )
 
@@ -76,7 +68,7 @@ def render_report(job: Job, run_id: str) -> RunSummary:
         folder = job.draft.target(f"reports/{run_id}")
         if not folder.exists() and not (store.reports / run_id).exists():
             (scratch / "report").mkdir()
-            write_report(database, _provenance(job, run, previous), scratch / "report")
+            write_report(database, _provenance(store, run, previous), scratch / "report")
             (scratch / "report").replace(folder)
         page = store.reports / "latest" / "index.html"
         return RunSummary(run_id, page, run["hash"], headlines(database), check_failures(database))

@@ -10,14 +10,13 @@ from ..analysis.timelines.maintenance import build_maintenance
 from ..analysis.timelines.partition import timeline_tables
 from ..analysis.timelines.roster import build_roster
 from ..analysis.timelines.windows import Scope, scope_of
-from ..database import Connection, literal, parquet, script
+from ..database import literal, parquet, script
 from ..sources.reader import Note
 from ..store.views import create_views
 from .job import Job
 from .outputs import Output, Parts, paths_of, save
 
-ROSTER_TABLES = ("watches", "out_of_service", "planned", "planned_assets")
-BENCH_RECORDS = ("trial_records", "reading_records")
+_ROSTER_TABLES = ("watches", "out_of_service", "planned", "planned_assets")
 _SQL = "outlast.core.analysis.timelines"
 _NOTABLE_UNKNOWN_SHARE = 0.01
 
@@ -51,11 +50,6 @@ def _shared(job: Job, table: str) -> Path:
     return job.draft.folder / f"{table}.parquet"
 
 
-def view_shared(job: Job, database: Connection, tables: tuple[str, ...]) -> None:
-    """Views of what the roster step left for later ones."""
-    database.execute(";".join(f"CREATE VIEW {table} AS FROM {parquet([_shared(job, table)])}" for table in tables))
-
-
 def list_assets(job: Job, _: str) -> Output:
     scope, project = job_scope(job), job.project
     with job.database() as (database, scratch):
@@ -66,7 +60,7 @@ def list_assets(job: Job, _: str) -> Output:
         build_roster(database, project)
         build_maintenance(database, job.project_file)
         database.execute(script(_SQL, "bench_records"))
-        for table in (*ROSTER_TABLES, *BENCH_RECORDS):
+        for table in _ROSTER_TABLES:
             database.execute(f"COPY {table} TO {literal(scratch / table)} (FORMAT parquet)")
             (scratch / table).replace(_shared(job, table))
         sources, findings = quality.source_rows(database, scope)
@@ -88,6 +82,8 @@ def list_assets(job: Job, _: str) -> Output:
             "rejects": database.sql(
                 "SELECT source, file, line, reason, text FROM stored_rejects JOIN batches USING (source, batch)"
             ),
+            "trial_records": database.sql("FROM known_trials"),
+            "reading_records": database.sql("FROM known_readings"),
             "spells": database.sql("FROM lifetimes"),
             "asset_totals": database.sql(script(_SQL, "lifetime_assets")),
         }
@@ -100,7 +96,8 @@ def build_timelines(job: Job, share: Share) -> tuple[Output, dict[str, int]]:
         stored.register_scope(database, scope)
         stored.view_spans(database, job.draft, scope.sources, share.partition)
         stored.view_records(database, job.draft, scope.sources, "gaps")
-        view_shared(job, database, ROSTER_TABLES)
+        for table in _ROSTER_TABLES:
+            database.execute(f"CREATE VIEW {table} AS FROM {parquet([_shared(job, table)])}")
         database.execute(f"CREATE MACRO in_partition(asset) AS {share.holds('asset')}")
         tables, short = timeline_tables(database, stored.microseconds(scope.period and scope.period.start))
         return Output(save(job, database, scratch, tables, f"timelines{share.partition}", ordered=True)), short

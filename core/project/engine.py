@@ -14,5 +14,5 @@ class Engine(Section):
 
 class Retention(Section):
     keep: PositiveDuration | None = None
-    keep_last: Annotated[int, Field(ge=1)] = 1
+    keep_last: Annotated[int, Field(ge=1)] | None = None
     keep_periods: bool = True

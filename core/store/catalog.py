@@ -2,7 +2,6 @@
 
 import gzip
 from datetime import datetime
-from pathlib import Path
 
 from pydantic import BaseModel
 
@@ -134,5 +133,5 @@ class Catalog(BaseModel):
         return gzip.compress(self.model_dump_json().encode(), compresslevel=3, mtime=0)
 
     @classmethod
-    def read(cls, path: Path) -> "Catalog":
-        return cls.model_validate_json(gzip.decompress(path.read_bytes()))
+    def decode(cls, content: bytes) -> "Catalog":
+        return cls.model_validate_json(gzip.decompress(content))

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, Literal, NotRequired, TypedDict, cast
 
@@ -54,6 +54,16 @@ def encode(entry: Entry) -> bytes:
 
 def file_name(number: int) -> str:
     return f"{number:08d}.json"
+
+
+def live_files(entries: Iterable[Entry]) -> dict[str, str]:
+    """The hash of each file that was committed and not pruned."""
+    files: dict[str, str] = {}
+    for entry in entries:
+        files |= entry["files"]
+        for name in entry.get("removed", ()):
+            files.pop(name, None)
+    return files
 
 
 class Ledger:

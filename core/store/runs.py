@@ -49,6 +49,7 @@ def run_rows(store: Store) -> list[dict[str, Any]]:
                 "as_of": entry.get("as_of"),
                 "period": entry.get("period"),
                 "read": _summary(entry["inputs"]) if "inputs" in entry else None,
+                "inputs": entry.get("inputs", []),
                 "report": None,
                 "ledger_head": entry["hash"],
                 "error": entry.get("error"),

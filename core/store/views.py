@@ -40,10 +40,10 @@ def tables_of(store: Store, run: Entry | None) -> dict[str, list[Path]]:
 
 def create_history(database: Connection, store: Store) -> None:
     """The table `runs`, and `history(name)`: a result table across all kept runs."""
+    rows = json.dumps([{column: row[column] for column in RUN_COLUMNS} for row in run_rows(store)])
     structure = json.dumps([RUN_COLUMNS])
     database.execute(
-        f"CREATE TABLE runs AS SELECT unnest(from_json({literal(json.dumps(run_rows(store)))}, {literal(structure)}), "
-        "recursive := true)"
+        f"CREATE TABLE runs AS SELECT unnest(from_json({literal(rows)}, {literal(structure)}), recursive := true)"
     )
     results = literal(exact_path(store.folder / "results") + "/*/")
     database.execute(f"""

@@ -173,7 +173,8 @@ def _clear_abandoned(draft: Draft) -> None:
         return
     roll_back(draft)
     head = Store(draft.project).ledger.head()
-    if (draft.folder / _STARTED).exists() and (head is None or head["run_id"] != draft.folder.name):
+    finished = head is not None and head["run_id"] == draft.folder.name and head["kind"] != "run"
+    if (draft.folder / _STARTED).exists() and not finished:
         commit(draft, "failure", error="The run was interrupted.")
     _remove(draft)
 

@@ -67,3 +67,35 @@ QUALITY = Table(
         "fails_check": flag("whether it makes `run --check` fail"),
     },
 )
+
+_ORIGIN = {"source": text("its source"), "file": text("its file"), "line": count("its line")}
+
+TRIAL_RECORDS = Table(
+    "trial_records",
+    "a trial, or a count of trials, as of the run",
+    ("source", "item", "time", "file", "line"),
+    {
+        "item": text("what was tried"),
+        "trials": count("how many times"),
+        "failures": count("how many of them failed; empty for a measured value"),
+        "value": number("the measured value"),
+        "time": moment("when"),
+        "id": text("its id"),
+        **_ORIGIN,
+    },
+    detail=True,
+)
+
+READING_RECORDS = Table(
+    "reading_records",
+    "a sensor's reading, as of the run",
+    ("source", "time", "sensor"),
+    {
+        "time": moment("when"),
+        "sensor": text("the sensor"),
+        "alarm": flag("whether it signalled"),
+        "truth": flag("whether there was an event"),
+        **_ORIGIN,
+    },
+    detail=True,
+)

@@ -5,6 +5,7 @@ import json
 import math
 import sys
 from collections.abc import Iterable, Sequence
+from dataclasses import fields, is_dataclass
 from datetime import date, time
 from decimal import Decimal
 from typing import Any
@@ -14,8 +15,8 @@ from outlast.core.plain_text import for_spreadsheet, for_terminal
 from .options import Format
 
 
-def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], form: Format) -> None:
-    """JSON is a list of row objects."""
+def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], form: Format, *, most: int | None = None) -> None:
+    """JSON is a list of row objects. A table stops after `most` rows, and says so."""
     if form is Format.json:
         print_json([dict(zip(columns, row, strict=True)) for row in rows])
     elif form is Format.csv:
@@ -23,7 +24,17 @@ def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], form: Form
         for part in ([columns], rows):
             writer.writerows([for_spreadsheet(v) if isinstance(v, str) else _plain(v) for v in row] for row in part)
     else:
-        _print_table(columns, list(rows))
+        every = list(rows)
+        _print_table(columns, every[:most])
+        if most is not None and len(every) > most:
+            print(f"… and {len(every) - most:,} more; --format csv or json gives all.")
+
+
+def print_records(kind: type[Any], records: Iterable[Any], form: Format, *, most: int | None = None) -> None:
+    """Instances of a dataclass, one a row."""
+    print_rows(
+        [field.name for field in fields(kind)], (tuple(vars(item).values()) for item in records), form, most=most
+    )
 
 
 def print_json(value: Any) -> None:
@@ -36,6 +47,8 @@ def say(message: str) -> None:
 
 
 def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        value = vars(value)
     if isinstance(value, dict):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

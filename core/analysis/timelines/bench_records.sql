@@ -27,12 +27,10 @@ SELECT
 FROM stored_readings JOIN batches USING (source, batch)
 WINDOW same AS (PARTITION BY source, time, sensor ORDER BY version DESC, line DESC);
 
-CREATE VIEW trial_records AS
+CREATE VIEW known_trials AS
 SELECT * EXCLUDE (latest, disagrees) FROM trial_versions
-WHERE latest AND (time IS NULL OR epoch_us(time) <= last_start_us())
-ORDER BY source, item, time, file, line;
+WHERE latest AND (time IS NULL OR epoch_us(time) <= last_start_us());
 
-CREATE VIEW reading_records AS
+CREATE VIEW known_readings AS
 SELECT * EXCLUDE (latest, disagrees) FROM reading_versions
-WHERE latest AND epoch_us(time) <= last_start_us()
-ORDER BY source, time, sensor;
+WHERE latest AND epoch_us(time) <= last_start_us();

@@ -4,13 +4,13 @@ from typing import Annotated
 
 import typer
 
-from ..options import HERE, Format, FormatOption, ProjectOption
+from ..options import HERE, Format, FormatOption, ProjectOption, RunOption
 from ..output import print_rows
 
 
 def query(
     sql: Annotated[str, typer.Argument(metavar="SQL", help="A SELECT over the result tables.")],
-    run: Annotated[str | None, typer.Option(metavar="ID", help="The run; the latest by default.")] = None,
+    run: RunOption = None,
     project: ProjectOption = HERE,
     form: FormatOption = Format.table,
 ) -> None:

@@ -1,0 +1,1 @@
+"""The audit trail: what was run, whether it is intact, and where a figure came from."""

@@ -1,0 +1,117 @@
+"""A name's figures, how each is worked out, and the records behind them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..database import Connection, identifier, script
+from ..errors import UsageError
+from ..pipeline.origin import project_values, stored_files
+from ..project.fields import suggestion
+from ..report.provenance import InputFile
+from ..store.query import open_run
+from ..store.store import Store
+from ..tables import all_tables
+
+_SUBJECTS = ("assets", "groups", "forecasts", "systems", "vitality", "demonstrations", "voters")
+_MODEL_SECTIONS = ("systems", "vitality", "demonstrations", "voters")
+_EVIDENCE = ("outages", "lifetimes", "trials", "readings")
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Figure:
+    table: str
+    row: str
+    column: str
+    value: Any
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Explanation:
+    run_id: str
+    name: str
+    figures: list[Figure]
+    stated: dict[str, Any]
+    """What the run's project file says of it, and of all that it names."""
+    evidence: dict[str, list[Row]]
+    files: list[InputFile]
+
+
+def _rows(database: Connection, sql: str, *parameters: object) -> list[Row]:
+    answer = database.execute(sql, parameters)
+    columns = [column[0] for column in answer.description]
+    return [dict(zip(columns, row, strict=True)) for row in answer.fetchall()]
+
+
+def _figures(database: Connection, name: str) -> Iterator[Figure]:
+    for table in (all_tables()[subject] for subject in _SUBJECTS):
+        order = ", ".join(map(identifier, table.key))
+        for row in _rows(database, f"FROM {table.name} WHERE name = ? ORDER BY {order}", name):
+            label = " / ".join(str(row[column]) for column in table.key)
+            for column, value in row.items():
+                if column not in table.key:
+                    yield Figure(table.name, label, column, value, table.columns[column].meaning)
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, dict):
+        for key, item in value.items():
+            # A condition with no `item` is tested under its own name.
+            yield from (
+                [*(item if key == "conditions" else ()), *_texts(item)] if isinstance(item, dict) else _texts(item)
+            )
+    elif isinstance(value, list):
+        for item in value:
+            yield from _texts(item)
+    elif isinstance(value, str):
+        yield value
+
+
+def _reach(values: dict[str, Any], name: str) -> tuple[set[str], dict[str, Any]]:
+    """The names that a model rests on, through any others, and their entries in the project file."""
+    names, waiting, stated = {name}, [name], {}
+    while waiting:
+        current = waiting.pop()
+        for section in (*_MODEL_SECTIONS, "components", "groups"):
+            if (entry := (values.get(section) or {}).get(current)) is None:
+                continue
+            stated[f"{section}.{current}"] = entry
+            fresh = set(_texts(entry)) - names if section in _MODEL_SECTIONS else set()
+            names |= fresh
+            waiting += sorted(fresh)
+    return names, stated
+
+
+def explain(project: Path, asked: str, run_name: str | None = None) -> Explanation:
+    """`asked` is a name, or a name and a column such as `nodes.availability`."""
+    store = Store.open(project)
+    run = store.run(run_name)
+    with open_run(store, run) as database:
+        name, figures = asked, list(_figures(database, asked))
+        if not figures and "." in asked:
+            name, _, column = asked.rpartition(".")
+            figures = _of_column(list(_figures(database, name)), asked, column)
+        if not figures:
+            every = " UNION ".join(f"SELECT name FROM {table}" for table in _SUBJECTS)
+            known = [row["name"] for row in _rows(database, f"{every} ORDER BY name")]
+            raise UsageError(asked, f"run {run['run_id']} has nothing of this name.", suggestion(asked, known, "names"))
+        names, stated = _reach(project_values(store, run), name)
+        database.execute("CREATE TEMP TABLE reached AS SELECT unnest(?::VARCHAR[]) AS name", [sorted(names)])
+        database.execute(script(__package__, "evidence"))
+        evidence = {kind: rows for kind in _EVIDENCE if (rows := _rows(database, f"FROM {kind}_behind"))}
+    used = {(row["source"], row["file"]) for rows in evidence.values() for row in rows}
+    files = [file for file in stored_files(store, run) if (file.source, file.file) in used]
+    return Explanation(run["run_id"], name, figures, stated, evidence, files)
+
+
+def _of_column(figures: list[Figure], asked: str, column: str) -> list[Figure]:
+    tables = {figure.table for figure in figures if figure.column == column}
+    if figures and not tables:
+        columns = dict.fromkeys(figure.column for figure in figures)
+        raise UsageError(asked, f'there is no column "{column}".', suggestion(column, columns, "columns"))
+    wanted = {column, f"{column}_lo", f"{column}_hi", "method", "note"}
+    return [figure for figure in figures if figure.table in tables and figure.column in wanted]

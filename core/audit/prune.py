@@ -1,0 +1,101 @@
+"""Drops old results, and packs small files of raw rows. No record that a kept run needs is touched."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from ..project.engine import Retention
+from ..report.write import write_index
+from ..store.catalog import Catalog
+from ..store.draft import Draft
+from ..store.ledger import Entry, live_files
+from ..store.packs import write_pack
+from ..store.store import Store
+from ..store.views import write_views_file
+from ..store.writer import commit, remove_files, writing
+
+SMALL_BYTES = 1_000_000
+PACK_BYTES = 64_000_000
+
+
+@dataclass(frozen=True)
+class Pruning:
+    runs: list[str]
+    removed: list[str]
+    removed_bytes: int
+    to_pack: list[str]
+
+
+def _dropped(runs: list[Entry], protected: set[str], rule: Retention) -> list[str]:
+    if rule.keep is None and rule.keep_last is None:
+        return []
+    oldest = datetime.now(UTC) - timedelta(hours=rule.keep or 0)
+    return [
+        run["run_id"]
+        for run in runs[: -(rule.keep_last or 1)]
+        if (rule.keep is None or datetime.fromisoformat(run["started"]) < oldest)
+        and not (rule.keep_periods and run["period"])
+        and run["run_id"] not in protected
+    ]
+
+
+def _needed(store: Store, entries: list[Entry], kept: set[str]) -> set[str]:
+    """Problem spans are needed only by the next run: a replay pairs the records again."""
+    draft, needed = Draft(store.project, store.work), set[str]()
+    last = next((entry for entry in reversed(entries) if "catalog" in entry), None)
+    for entry in entries:
+        needed.update(filter(None, [entry.get("project_file")]))
+        if entry["run_id"] in kept or entry is last:
+            needed.update(name for name in entry["files"] if name.startswith(("store/results/", "reports/")))
+            needed.update(entry.get("named_files", {}).values())
+            if ("catalog" in entry and entry["catalog"] not in needed) or entry is last:
+                paths = Catalog.decode(draft.read_checked(entry["catalog"])).paths()
+                needed.update(name for name in paths if entry is last or not name.startswith("store/pairs/"))
+                needed.add(entry["catalog"])
+    return needed | {pack for entry in entries for name, pack in entry.get("packed", {}).items() if name in needed}
+
+
+def plan(store: Store, rule: Retention) -> Pruning:
+    entries, runs = store.ledger.entries(), store.kept_runs()
+    dropped = _dropped(runs, set(store.reported_runs()[-1:]), rule)
+    needed = _needed(store, entries, {run["run_id"] for run in runs} - set(dropped))
+    sizes = {name: store.existing(name).stat().st_size for name in live_files(entries)}
+    removed = sorted(set(sizes) - needed)
+    small = [name for name in sizes if name in needed and name.startswith("store/raw/") and sizes[name] < SMALL_BYTES]
+    return Pruning(dropped, removed, sum(sizes[name] for name in removed), small if len(small) > 1 else [])
+
+
+def _pack(draft: Draft, names: list[str]) -> dict[str, str]:
+    """The pack that each name is now in."""
+    bundles: list[dict[str, Path]] = []
+    room = 0
+    for name in names:
+        size = len(draft.read_checked(name))
+        if size > room:
+            bundles.append({})
+            room = PACK_BYTES
+        bundles[-1][name] = draft.find(name)
+        room -= size
+    packed: dict[str, str] = {}
+    for bundle in bundles:
+        write_pack(bundle, draft.folder / "pack")
+        packed |= dict.fromkeys(bundle, draft.keep(draft.folder / "pack", "packs"))
+    return packed
+
+
+def prune(project: Path, rule: Retention) -> Pruning:
+    """The ledger says what goes before anything does, so a crash leaves only files for the next prune to remove."""
+    store = Store.open(project)
+    with writing(store.project) as draft:
+        pruning = plan(store, rule)
+        packed = _pack(draft, pruning.to_pack)
+        if pruning.removed or packed:
+            removed = [*pruning.removed, *packed]
+            commit(draft, "prune", packed.values(), pruned_runs=pruning.runs, removed=removed, packed=packed)
+        entries = store.ledger.entries()
+        gone = {name for entry in entries for name in entry.get("removed", ())} - set(live_files(entries))
+        remove_files(store.project, sorted(name for name in gone if (store.project / name).exists()))
+        if pruning.runs:
+            write_views_file(store, store.run(), draft.folder)
+            write_index(store.reports, store.reported_runs())
+    return pruning

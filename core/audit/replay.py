@@ -1,0 +1,75 @@
+"""Computes a run again from what the store holds, and compares."""
+
+import tempfile
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from ..database import parquet
+from ..pipeline.analyse import compute
+from ..pipeline.ingest.pairing import pair_source, partitions_for
+from ..pipeline.job import Job
+from ..pipeline.outputs import paths_of
+from ..pipeline.runner import Direct
+from ..project.period import parse_period
+from ..sources.project_file import load_project
+from ..store.catalog import Catalog
+from ..store.draft import Draft
+from ..store.ledger import Entry
+from ..store.store import Store
+from ..store.views import tables_of
+from ..store.writer import software_versions
+from ..tables import all_tables
+from .compare import TableChange, table_change, view_both
+
+
+@dataclass(frozen=True)
+class Replay:
+    run_id: str
+    tables: list[TableChange]
+    other_versions: dict[str, tuple[str, str]]
+    """For each package whose version has changed, the run's and the present one."""
+
+    @property
+    def identical(self) -> bool:
+        return all(table.same for table in self.tables)
+
+
+def _job_of(run: Entry, draft: Draft) -> Job:
+    text = draft.read_checked(run["project_file"]).decode()
+    started, asked, period = datetime.fromisoformat(run["started"]), run["asked_as_of"], run["period"]
+    job = Job(
+        draft,
+        started,
+        datetime.fromisoformat(asked) if asked else None,
+        parse_period(period, load_project(text).project.timezone, started.date()) if period else None,
+        run["named_files"],
+    )
+    job.set_project_text(text)
+    return job
+
+
+def replay(project: Path, name: str) -> Replay:
+    """Starts from the records, not from the spans that nightly runs carry on, and writes nothing in the project."""
+    store = Store.open(project)
+    run = store.run(name)
+    with tempfile.TemporaryDirectory() as folder:
+        job, runner = _job_of(run, Draft(store.project, Path(folder))), Direct()
+        catalog = Catalog.decode(job.draft.read_checked(run["catalog"]))
+        sources = [catalog.source(name, source.kind) for name, source in job.project.sources.items()]
+        for source in sources:
+            source.pairs = None
+            pair_source(job, source, partitions_for(job, sources), runner)
+        job.set_catalog(catalog)
+        then, now = tables_of(store, run), paths_of(job, compute(job, runner).parts)
+        with job.database() as (database, _):
+            view_both(database, then, now)
+            # Tables and columns that a later version added have nothing to be compared with.
+            added = now if run["versions"]["outlast"] == software_versions()["outlast"] else {}
+            tables = [
+                table_change(database, table, database.sql(f"FROM {parquet(paths[:1])}").columns)
+                for table, paths in sorted((added | then).items())
+                if table in all_tables()
+            ]
+    versions = {name: (version, software_versions().get(name, "")) for name, version in run["versions"].items()}
+    return Replay(run["run_id"], tables, {name: pair for name, pair in versions.items() if pair[0] != pair[1]})

@@ -1,0 +1,136 @@
+"""Checks the ledger's chain, and every file that it commits."""
+
+import json
+import re
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import cast
+
+from ..errors import UsageError
+from ..store.draft import Draft
+from ..store.files import sha256_of
+from ..store.ledger import GENESIS, Entry, encode, file_name, hash_of, live_files
+from ..store.store import FORMAT, FORMAT_FILE, Store, format_marker
+from ..store.writer import uncommitted_names
+
+_RUN_ID = re.compile(r"\d{8}T\d{6}-\d+")
+
+
+@dataclass(frozen=True)
+class Problem:
+    file: str
+    problem: str
+
+
+@dataclass(frozen=True)
+class Verdict:
+    entries: int
+    files: int
+    head: str | None
+    problems: list[Problem]
+
+
+def verify(project: Path, head: str | None = None) -> Verdict:
+    """`head` is a hash, or its first 12 digits or more, that the ledger is known to have reached."""
+    store = Store(project)
+    if head is not None and not re.fullmatch(r"[0-9a-f]{12,64}", head := head.strip().lower()):
+        raise UsageError("--head", f'"{head}" is not a hash.', "Copy the ledger head from a report or its summary.")
+    if not store.exists():
+        Store.open(project)
+    # In this order, a run that commits meanwhile is not mistaken for damage.
+    present = _run_files(store)
+    pending = {name for folder in store.work.glob("*/") for name in uncommitted_names(Draft(store.project, folder))}
+    entries, broken = _chain(store)
+    files = live_files(entries)
+    problems = [*_format(store, entries), *broken, *_hashes(store, files), *_latest(store, entries)]
+    if not broken:
+        known = pending.union(*(entry["files"] for entry in entries))
+        problems += _strays(present, known)
+    if head is not None and not any(entry["hash"].startswith(head) for entry in entries):
+        problems.append(Problem("store/ledger", f"no entry has the hash {head}: it was cut short or rewritten"))
+    return Verdict(len(entries), len(files), entries[-1]["hash"] if entries else None, problems)
+
+
+def _format(store: Store, entries: list[Entry]) -> Iterator[Problem]:
+    path = store.project / FORMAT_FILE
+    version = max((entry["format"] for entry in entries), default=FORMAT)
+    if version > FORMAT:
+        store.check_format()
+    if not path.exists():
+        yield Problem(FORMAT_FILE, "removed")
+    elif path.read_bytes() != format_marker(version):
+        yield Problem(FORMAT_FILE, f"changed, or written by a newer Outlast: the ledger is of format {version}")
+
+
+def _sound_entry(path: Path) -> Entry | None:
+    content = path.read_bytes()
+    try:
+        entry = cast(Entry, json.loads(content))
+        return entry if entry["hash"] == hash_of(entry) and encode(entry) == content else None
+    except (ValueError, KeyError, TypeError):
+        return None
+
+
+def _chain(store: Store) -> tuple[list[Entry], list[Problem]]:
+    """The entries that are whole, in their own order, and what is wrong with the chain."""
+    paths = store.ledger.paths()
+    sound: dict[int, Entry] = {}
+    problems = []
+    for path in paths:
+        name = f"store/ledger/{path.name}"
+        if (entry := _sound_entry(path)) is None:
+            problems.append(Problem(name, "changed"))
+            continue
+        sound.setdefault(entry["number"], entry)
+        if file_name(entry["number"]) != path.name:
+            problems.append(Problem(name, f"reordered: it holds entry {entry['number']}"))
+    numbers = sorted({*sound, *(int(path.stem) for path in paths)})
+    for before, number in zip([0, *numbers], numbers, strict=False):
+        if number > before + 1:
+            more = f", with the entries up to {number - 1}" if number > before + 2 else ""
+            problems.append(Problem(f"store/ledger/{file_name(before + 1)}", f"removed{more}"))
+    for number, entry in sound.items():
+        before_it = sound[number - 1]["hash"] if number - 1 in sound else GENESIS if number == 1 else None
+        if before_it not in (None, entry["previous"]):
+            rewritten = f"store/ledger/{file_name(max(number - 1, 1))}"
+            problems.append(Problem(rewritten, f"rewritten: it is not the entry that entry {number} follows"))
+    return [sound[number] for number in sorted(sound)], problems
+
+
+def _hashes(store: Store, files: dict[str, str]) -> list[Problem]:
+    def check(name: str) -> Problem | None:
+        try:
+            return None if sha256_of(store.project / name) == files[name] else Problem(name, "changed")
+        except FileNotFoundError:
+            return Problem(name, "removed")
+        except OSError as error:
+            return Problem(name, f"unreadable: {error.strerror}")
+
+    with ThreadPoolExecutor(4) as pool:
+        return [problem for problem in pool.map(check, sorted(files)) if problem]
+
+
+def _latest(store: Store, entries: list[Entry]) -> list[Problem]:
+    """`reports/latest` is a link, or in a restored folder a copy; either way it must be a committed report."""
+    reports = [entry for entry in entries if entry["kind"] == "report"]
+    latest = store.reports / "latest"
+    if not reports or not latest.exists():
+        return []
+    if latest.is_symlink() and any(latest.resolve() == (store.reports / r["run_id"]).resolve() for r in reports):
+        return []
+    page = sha256_of(latest / "index.html") if (latest / "index.html").is_file() else None
+    source = next((entry for entry in reversed(reports) if page in entry["files"].values()), reports[-1])
+    return _hashes(store, {name.replace(source["run_id"], "latest"): hash_ for name, hash_ in source["files"].items()})
+
+
+def _run_files(store: Store) -> list[str]:
+    paths = [*store.folder.glob("results/*/*.parquet"), *store.reports.glob("*/index.html")]
+    return [path.relative_to(store.project).as_posix() for path in paths if _RUN_ID.fullmatch(path.parent.name)]
+
+
+def _strays(present: list[str], known: set[str]) -> list[Problem]:
+    first_of_each = {str(Path(name).parent): name for name in sorted(set(present) - known, reverse=True)}
+    message = "in no ledger entry: it was added, or the ledger was cut short"
+    return [Problem(name, message) for name in sorted(first_of_each.values())]

@@ -1,0 +1,22 @@
+"""The project file and the input files of a past run."""
+
+from typing import Any
+
+from ..project.document import parse
+from ..report.provenance import InputFile
+from ..store.catalog import Catalog
+from ..store.ledger import Entry
+from ..store.store import Store
+
+
+def project_values(store: Store, run: Entry) -> dict[str, Any]:
+    return dict(parse(store.existing(run["project_file"]).read_bytes().decode(), run["project_file"]).values)
+
+
+def stored_files(store: Store, run: Entry) -> list[InputFile]:
+    catalog = Catalog.decode(store.existing(run["catalog"]).read_bytes())
+    return [
+        InputFile(name, version.file, version.sha256, sum(batch.rows for batch in version.batches))
+        for name, source in (project_values(store, run).get("sources") or {}).items()
+        for version in catalog.source(name, source["kind"]).versions
+    ]

@@ -1,0 +1,29 @@
+"""`outlast replay`."""
+
+import typer
+
+from ..options import HERE, Format, FormatOption, ProjectOption, RunArgument
+from ..output import print_json, print_records, say
+
+
+def replay(run: RunArgument, project: ProjectOption = HERE, form: FormatOption = Format.table) -> None:
+    """Compute a run again from the store alone, and compare."""
+    from outlast.core.audit import replay as audit
+    from outlast.core.audit.compare import TableChange
+
+    from ..progress import showing_progress
+
+    with showing_progress():
+        replayed = audit.replay(project, run)
+    differing = [table for table in replayed.tables if not table.same]
+    if form is Format.json:
+        print_json({"identical": replayed.identical, **vars(replayed)})
+    elif form is Format.csv or differing:
+        print_records(TableChange, replayed.tables if form is Format.csv else differing, form)
+    else:
+        print(f"Run {replayed.run_id} was computed again: all {len(replayed.tables)} tables are identical.")
+    for package, (then, now) in replayed.other_versions.items():
+        say(f"The run used {package} {then}; this is {now}.")
+    if differing:
+        say("The stored tables (a) and the replayed ones (b) differ. `outlast verify` tells if the store was changed.")
+        raise typer.Exit(1)

@@ -1,0 +1,16 @@
+"""`outlast runs`."""
+
+from ..options import HERE, Format, FormatOption, ProjectOption
+from ..output import print_rows
+
+_IN_A_TABLE = ["id", "status", "started", "user", "as_of", "period", "read", "error"]
+
+
+def runs(project: ProjectOption = HERE, form: FormatOption = Format.table) -> None:
+    """List every run, failed ones too."""
+    from outlast.core.store.runs import RUN_COLUMNS, run_rows
+    from outlast.core.store.store import Store
+
+    rows = run_rows(Store.open(project))
+    columns = _IN_A_TABLE if form is Format.table else [*RUN_COLUMNS, *(["inputs"] if form is Format.json else [])]
+    print_rows(columns, ([row[column] for column in columns] for row in rows), form)

@@ -1,0 +1,30 @@
+"""`outlast verify`."""
+
+from typing import Annotated
+
+import typer
+
+from ..options import HERE, Format, FormatOption, ProjectOption
+from ..output import print_json, print_records, say
+
+
+def verify(
+    head: Annotated[
+        str | None, typer.Option(metavar="HASH", help="A ledger head from a report kept elsewhere.")
+    ] = None,
+    project: ProjectOption = HERE,
+    form: FormatOption = Format.table,
+) -> None:
+    """Check the ledger's chain and the hash of every committed file."""
+    from outlast.core.audit import verify as audit
+
+    verdict = audit.verify(project, head)
+    if form is Format.json:
+        print_json({"intact": not verdict.problems, **vars(verdict)})
+    elif verdict.problems or form is Format.csv:
+        print_records(audit.Problem, verdict.problems, form)
+    else:
+        print(f"Intact: {verdict.entries:,} ledger entries and {verdict.files:,} files. Head: {verdict.head or 'none'}")
+    if verdict.problems:
+        say("The store is not as it was committed. Restore these files from a copy.")
+        raise typer.Exit(1)
