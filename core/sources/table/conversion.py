@@ -76,7 +76,8 @@ class Conversion:
         if self.has(names.repeat(name, 2)) and self._differ(found[0], names.repeat(found[0], 2)):
             remedy = f'Rename one of them, or use "{names.repeat(name, 2)}" if the second is meant.'
             raise InputError(self.query.shown, f'two columns are called "{name}".', remedy)
-        sql = f"coalesce({', '.join(map(identifier, found))})" if found else "NULL::VARCHAR"
+        sql = ", ".join(map(identifier, found)) or f"CASE WHEN false THEN {literal(name)} END"
+        sql = f"coalesce({sql})" if len(found) > 1 else sql
         self.labels[sql] = found[0] if found else name
         return sql
 

@@ -150,7 +150,9 @@ class _Body:
             return False
         if len(table) != count_lines(block):
             return False
-        columns = [cleaned(column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()) for column in table]
+        is_ascii = block.isascii()
+        whole = (column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table)
+        columns = [cleaned(column, is_ascii=is_ascii) for column in whole]
         spellings = pa.array(self._header.spellings, pa.string())
         if pc.any(pc.is_in(columns[self._header.first], spellings)).as_py():
             return False

@@ -124,15 +124,19 @@ class Mapped(Conversion):
     def state(self, value: str, vocabulary: words.Vocabulary, *, required: bool = True) -> str:
         """SQL for the state that each word stands for. Rows in the state `ignore` are skipped."""
         known = words.with_stated(vocabulary, getattr(self.source, "states", {}))
-        word = self.query.step(f"lower(coalesce({value}, ''))")
-        cases = " ".join(f"WHEN {word} IN ({texts(known[name])}) THEN '{name}'" for name in known if known[name])
-        state = self.query.step(f"CASE {cases} END")
+        meanings = {word: name for name in known for word in known[name]}
+        # Unlike CASE, functions are worked out once for each different word.
+        word = f"lower({value})"
+        state = f"list_extract([{texts(meanings.values())}], list_position([{texts(meanings)}], {word}))"
+        if "" in meanings:
+            state = f"CASE WHEN {value} IS NULL THEN '{meanings['']}' ELSE {state} END"
+        state = self.query.step(state)
         if "ignore" in known:
             self.skip(f"{state} = 'ignore'")
         if required:
-            self.reject(f"{state} IS NULL AND {word} = ''", f"{self.label(value)} is empty")
-        unknown = f"{state} IS NULL AND {word} <> ''"
-        starts = {listed[:n] for each in known.values() for listed in each for n in range(1, min(len(listed), 60))}
+            self.reject(f"{state} IS NULL AND {value} IS NULL", f"{self.label(value)} is empty")
+        unknown = f"{state} IS NULL AND {value} IS NOT NULL"
+        starts = {whole[:length] for whole in meanings for length in range(1, min(len(whole), 60))}
         self.reject_last_row(f"{unknown} AND {word} IN ({texts(sorted(starts))})", "the last row is cut short")
         self.stop(unknown, value, lambda place, found: self._unknown_words(place, value, found))
         return state

@@ -22,8 +22,8 @@ _GROUP_ROWS = 120_000
 _GROUP_BYTES = 32_000_000
 
 
-def cleaned(cells: pa.Array) -> pa.Array:
-    cells = pc.utf8_trim_whitespace(cells)
+def cleaned(cells: pa.Array, *, is_ascii: bool = False) -> pa.Array:
+    cells = pc.ascii_trim_whitespace(cells) if is_ascii else pc.utf8_trim_whitespace(cells)
     lengths = pc.binary_length(cells)
     return pc.if_else(pc.cast(lengths, pa.bool_()), cells, None) if pc.min(lengths).as_py() == 0 else cells
 
@@ -102,20 +102,19 @@ class RawWriter:
         if self._writer is not None:
             table = _widened(table, self._writer.schema)
         if self._writer is None or table.schema != self._writer.schema:
-            self._start_part(table.schema)
+            self._start_part(table)
         assert self._writer is not None
         self._writer.write_table(table)
 
-    def _start_part(self, schema: pa.Schema) -> None:
+    def _start_part(self, first: pa.Table) -> None:
         if self._writer is not None:
             self._writer.close()
         self._parts.append(self._target.with_name(f"{self._target.name}.{len(self._parts)}.part"))
         self._writer = pq.ParquetWriter(
             self._parts[-1],
-            schema,
+            first.schema,
             compression="zstd",
-            use_dictionary=[name for name in schema.names if name != LINE],
-            dictionary_pagesize_limit=400_000,
+            use_dictionary=[name for name in first.column_names if name != LINE and _repeats(first[name])],
             column_encoding={LINE: "DELTA_BINARY_PACKED"},
             write_statistics=[LINE, REJECT, CODE_PAGE],
         )
@@ -128,13 +127,17 @@ class RawWriter:
         assert self._writer is not None
         if len(self._parts) > 1:
             parts = list(self._parts)
-            self._start_part(self._writer.schema)
+            self._start_part(self._writer.schema.empty_table())
             for part in parts:
                 with pq.ParquetFile(part) as stored:
                     for group in range(stored.num_row_groups):
                         self._write(stored.read_row_group(group))
         self._writer.close()
         self._parts[-1].replace(self._target)
+
+
+def _repeats(cells: pa.ChunkedArray) -> bool:
+    return len(cells) < 50_000 or pc.count_distinct(cells[:50_000]).as_py() < 40_000
 
 
 def _widened(table: pa.Table, schema: pa.Schema) -> pa.Table:
