@@ -2,7 +2,7 @@
 CREATE TEMP TABLE sighted AS
 SELECT
     source, asset, min(since_us) AS since_us, max(until_us) AS until_us,
-    max({at: coalesce(first_us, since_us, 0), name: group_name}) FILTER (group_name IS NOT NULL).name AS group_name
+    (max({first_us: coalesce(first_us, since_us, 0), name: group_name}) FILTER (group_name IS NOT NULL)).name AS group_name
 FROM (
     SELECT source, asset, group_name, first_us FROM sightings WHERE first_us <= last_start_us()
     UNION ALL BY NAME
