@@ -63,7 +63,7 @@ def auto_curves(spells: Spells, bin_count: int) -> Curves:
     final_shape = (law_weights * np.stack([shape for _, shape in starts], axis=1)).sum(axis=1)
     estimate = CumulativeHazard.through(
         np.log(bins.end),
-        np.cumsum(rise + bins.atom, axis=1),
+        np.cumsum(np.where(bins.atom > 0, bins.atom, rise), axis=1),
         tail_hazard=rise[:, -1] / (bins.end[:, -1] - bins.end[:, -2]),
         tail_shape=np.maximum(final_shape, 1),
     )

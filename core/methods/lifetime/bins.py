@@ -80,7 +80,8 @@ def _atoms(spells: Spells, table: RiskTable, width: Floats) -> Ints:
     segments = table.segments
     share = table.failures / segments.spread(spells.failures)
     typical = segments.spread(table.time[segments.edges[:-1] + segments.sizes // 2])
-    rows = np.flatnonzero((share >= _ATOM_SHARE) & (table.failures >= _ATOM_FAILURES) & (width < 0.3 * share * typical))
+    narrow = (width < 0.3 * share * typical) | (table.time == 0)
+    rows = np.flatnonzero((share >= _ATOM_SHARE) & (table.failures >= _ATOM_FAILURES) & narrow)
     rows = rows[np.lexsort([-share[rows], segments.group[rows]])]
     heaviest: Ints = rows[np.unique(segments.group[rows], return_index=True)[1]]
     return heaviest
