@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, mo
 from .fields import KeyProblem, Probability, Section, Texts
 from .targets import ReliabilityTarget
 
-MAX_UNITS = 200_000
+MAX_PARTS = 250_000
 SHAPES = ("series", "parallel", "at_least", "standby", "network", "open_psa")
 
 
@@ -72,7 +72,7 @@ class Block(Section):
     network: Network | None = None
     open_psa: str | None = None
     top: str | None = None
-    count: Annotated[int, Field(ge=1, le=MAX_UNITS)] | None = None
+    count: Annotated[int, Field(ge=1, le=MAX_PARTS)] | None = None
 
     @property
     def shape(self) -> str | None:

@@ -1,7 +1,109 @@
 """The systems step."""
 
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...methods.system import TooLargeError
 from ..step import Inputs, Results
+from ..units import Catalogue
+from .advice import Advice
+from .model import Cases, Model
+from .no_repair import NoRepair
+from .observed import note_disagreement, observed_figures
+from .with_repair import WithRepair
+
+__all__ = ["analyse", "structure_function"]
+
+Rows = dict[str, list[dict[str, Any]]]
+
+_MERGING_WORTH_A_NOTE = 1e-4
 
 
 def analyse(inputs: Inputs) -> Results:
-    return {}
+    if not inputs.project.systems:
+        return {}
+    catalogue = Catalogue(inputs)
+    # Every system is checked before any is solved, so that a slip in the last one is not reported minutes later.
+    models = [Model(name, inputs, catalogue) for name in inputs.project.systems]
+    tables: Rows = defaultdict(list)
+    while models:
+        model = models.pop(0)
+        for table, rows in _tables(model).items():
+            tables[table] += rows if table == "quality" else [row | {"name": model.name} for row in rows]
+    return {table: pd.DataFrame(rows) for table, rows in tables.items() if rows}
+
+
+def structure_function(inputs: Inputs, name: str) -> tuple[list[str], Callable[[Mapping[str, float]], float]]:
+    """A system's units, and its reliability from theirs: they are independent, and one that is left out has failed."""
+    model = Model(name, inputs, Catalogue(inputs))
+    names = model.layout.names
+    if model.standbys:
+        raise ValueError(f'The system "{name}" has a standby block, which needs lifetimes. State it as `parallel`.')
+    try:
+        solution = model.solution.with_kinds(np.arange(len(names)))
+    except TooLargeError as error:
+        raise ValueError(f'The system "{name}" is too large: {error} Name a smaller one.') from None
+    if not solution.coherent:
+        raise ValueError(f'The system "{name}" has `not` or `xor` gates. Name one that no failure can mend.')
+    return names, lambda given: float(solution.chances(up=[given.get(unit, 0.0) for unit in names]).up)
+
+
+def _tables(model: Model) -> Rows:
+    system: dict[str, Any] = {"units": len(model.kinds) - len(model.standbys)}
+    tables: Rows = defaultdict(list, systems=[system])
+    try:
+        _add_modelled(model, system, tables)
+    except TooLargeError as error:
+        refusal = f"Refused, since {error} Split it, or name fewer units in several places."
+        model.notes.insert(0, refusal)
+        system["method"] = "refused"
+        finding = {"kind": "system_refused", "severity": "error", "message": refusal, "fails_check": True}
+        tables["quality"].append({"subject": model.name, **finding})
+    system |= observed_figures(model)
+    note_disagreement(model, system)
+    system["note"] = " ".join(dict.fromkeys(filter(None, model.notes))) or None
+    tables["system_nodes"] = [{k: v for k, v in node.items() if k != "unit"} for node in model.layout.nodes]
+    if model.fleet_rows:
+        tables["dependence"] = model.fleet.dependence_rows("systems", model.name)
+    return tables
+
+
+def _add_modelled(model: Model, system: dict[str, Any], tables: Rows) -> None:
+    advice = Advice(model)
+    new, repaired = NoRepair(model), WithRepair(model)
+    system |= new.figures | repaired.figures | {"single_points": int(advice.single.sum())}
+    tables["system_curves"] = new.curves
+    bases = {basis: cases for basis, cases in (("horizon", new.cases), ("availability", repaired.cases)) if cases}
+    for basis, cases in bases.items():
+        tables["importance"] += [row | {"basis": basis} for row in advice.importance_rows(cases)]
+        tables["cut_sets"] += [row | {"basis": basis} for row in advice.cut_set_rows(cases)]
+    for node in model.layout.nodes:
+        if "unit" in node:
+            row = model.kinds[node["unit"]]
+            node.update(reliability=new.units.up[row].item(), availability=1 - repaired.down[row])
+    system |= _describe_method(model, list(bases.values()))
+
+
+def _describe_method(model: Model, bases: list[Cases]) -> dict[str, str]:
+    dependence = model.dependence("whole")
+    measured = bool(dependence.regimes or model.dependence("horizon").regimes)
+    stated = bool(dependence.correlations) or any(cause.beta for cause in dependence.common_causes)
+    stated_spares, measured_spares = model.dependent_spares(dependence)
+    if stated_spares:
+        model.notes.append(
+            f"Stated dependence covers {model.listing(stated_spares)} in a standby block, so only the independent "
+            "figures are given: put the common cause in series with the block, as a component."
+        )
+    if measured_spares:
+        model.notes.append(f"The standby block ignores the dependence measured for {model.listing(measured_spares)}.")
+    error = max((cases.error for cases in bases), default=0.0)
+    if any(cases.error > _MERGING_WORTH_A_NOTE * model.chances(cases).down.item() for cases in bases):
+        model.notes.append(f"Rare cases of its dependence were merged, which may move a chance by up to {error:.1g}.")
+    return {
+        "dependence": " and ".join(["measured"] * measured + ["stated"] * stated) or "none",
+        "method": "numerical" if error or model.standbys else "exact",
+    }

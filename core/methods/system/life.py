@@ -23,8 +23,8 @@ def _clenshaw_curtis(points: int) -> tuple[Floats, Floats]:
 def mean_life(reliability: Callable[[Floats], Floats], *, tolerance: float = 1e-10) -> Floats:
     """∫R(t) dt, by adaptive quadrature in log t; infinite if R does not fall to zero.
 
-    The function is given times, and returns a row for each. Its columns, if any, are integrated side by side. The result
-    is NaN if R is too rough to reach even a thousand times the tolerance.
+    The function is given times, and returns a row for each. Its columns, if any, are integrated side by side. The
+    result is NaN if R is too rough to reach even a thousand times the tolerance.
 
     >>> round(float(mean_life(lambda t: 2 * np.exp(-t) - np.exp(-2 * t))), 9)
     1.5

@@ -25,9 +25,9 @@ _NUMBERS_AT_ONCE = 2_000_000
 class Limits:
     """On the decision diagrams: nodes while one is built, nodes in all when done, and time as the last guard."""
 
-    working_nodes: int = 40_000_000
-    kept_nodes: int = 12_000_000
-    seconds: float = 120.0
+    working_nodes: int = 20_000_000
+    kept_nodes: int = 8_000_000
+    seconds: float = 100.0
 
 
 class Chances(NamedTuple):

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias, TypeVar
 
 Part: TypeAlias = "int | AtLeast | Not | Differ | Network"
@@ -19,14 +19,14 @@ class AtLeast:
 class Not:
     """Works while its one part does not."""
 
-    parts: tuple[Part]
+    parts: tuple[Part, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Differ:
     """Works while exactly one of its two parts does."""
 
-    parts: tuple[Part, Part]
+    parts: tuple[Part, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -109,6 +109,14 @@ def units_of(structure: Part) -> list[int]:
     if isinstance(structure, int):
         return [structure]
     return sorted({part for block in blocks(structure) for part in block.parts if isinstance(part, int)})
+
+
+def substitute(structure: Part, parts: Sequence[Part]) -> Part:
+    """The same structure with `parts[i]` in place of unit i."""
+    made: dict[Part, Part] = dict(enumerate(parts))
+    for block in blocks(structure):
+        made[block] = replace(block, parts=tuple(made[part] for part in block.parts))
+    return made[structure]
 
 
 def is_coherent(structure: Part) -> bool:

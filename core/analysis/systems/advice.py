@@ -1,0 +1,84 @@
+"""What to fix first: the importance of a system's units, and its leading cut sets."""
+
+from collections import Counter
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...methods.system import Chances, cut_sets, importance, single_points
+from ...methods.system.cut_sets import Failure
+from ...methods.system.structure import units_of
+from .model import Cases, Model
+
+MOST_CUT_SETS = 20
+_NAMES_SHOWN = 6
+
+
+class Advice:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.like: dict[int, list[int]] = {}
+        """The units of each row. Those of one row stand in the same places, so one speaks for all."""
+        for unit in units_of(model.layout.structure):
+            self.like.setdefault(int(model.kinds[unit]), []).append(unit)
+        self.single = single_points(model.solution)
+
+    def importance_rows(self, cases: Cases) -> list[dict[str, Any]]:
+        if not self.like:
+            return []
+        speakers, sizes = [units[0] for units in self.like.values()], [len(units) for units in self.like.values()]
+        up, down = (side[..., 0] for side in cases.units)
+        found = importance(self.model.solution, up, down, weights=cases.weights[:, 0], units=speakers)
+        measures = {
+            "probability": (down[list(self.like)] * cases.weights[:, 0]).sum(axis=1),
+            "birnbaum": found.birnbaum,
+            "fussell_vesely": found.fussell_vesely,
+            "risk_achievement_worth": found.risk_achievement_worth,
+            "risk_reduction_worth": found.risk_reduction_worth,
+        }
+        order = np.lexsort((-found.birnbaum, -np.nan_to_num(found.fussell_vesely * sizes).round(12)))
+        labels = list(self._labels.values())
+        return [
+            {"unit": labels[at], "units": sizes[at], "rank": rank, "single_point": bool(self.single[speakers[at]])}
+            | {name: values[at] for name, values in measures.items() if np.isfinite(values[at])}
+            for rank, at in enumerate(order.tolist(), 1)
+        ]
+
+    def cut_set_rows(self, cases: Cases) -> list[dict[str, Any]]:
+        """They are found by the units' own chances; their probabilities then allow for dependence."""
+        solution, weights = self.model.solution, cases.weights[:, 0]
+        units = Chances(*(side[..., 0] for side in cases.units))
+        risk = self.model.chances(cases).down.item()
+        rows: list[dict[str, Any]] = []
+        for cut in cut_sets(solution, down=(units.down * weights).sum(axis=1).clip(0, 1), most=MOST_CUT_SETS):
+            chances = np.prod([weights, *(failure.chance(solution, units) for failure in cut.failures)], axis=0)
+            members = ", ".join(sorted(map(self._describe, cut.failures))) or "none: it is down with every unit up"
+            share = chances.sum() / risk if risk else None
+            rows.append({"members": members, "size": cut.size, "probability": chances.sum(), "share": share})
+        rows.sort(key=lambda row: (-float(f"{row['probability']:.12g}"), row["members"]))
+        return [row | {"rank": rank} for rank, row in enumerate(rows, 1)]
+
+    def _describe(self, failure: Failure) -> str:
+        rows = list(dict.fromkeys(self.model.kinds[list(failure.units)].tolist()))
+        names = [self._labels[row] for row in rows[:_NAMES_SHOWN]]
+        if len(failure.units) == 1:
+            return names[0] if len(self.like[rows[0]]) == 1 else self.model.layout.names[failure.units[0]]
+        among = names[0] if len(rows) == 1 else f"({' / '.join(names)}{' / …' * (len(rows) > _NAMES_SHOWN)})"
+        return f"{'all' if failure.size == len(failure.units) else 'any'} {failure.size} of {among}"
+
+    @cached_property
+    def _labels(self) -> dict[int, str]:
+        """A different one for each row: the unit's name, or that of its group or component."""
+        model, labels = self.model, {}
+        kinds = Counter(model.row_names[row] for row in self.like)
+        taken: Counter[str] = Counter()
+        for row, units in self.like.items():
+            first, label = model.layout.names[units[0]], model.row_names[row]
+            if len(units) == 1:
+                label = first
+            elif kinds[label] > 1:
+                label = f"{label} ({first} and {len(units) - 1:,} more)"
+            taken[label] += 1
+            labels[row] = label if taken[label] == 1 else f"{label} [{taken[label]}]"
+        return labels

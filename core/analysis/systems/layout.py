@@ -1,0 +1,256 @@
+"""A system of the project file as a structure of numbered units."""
+
+import posixpath
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ...methods.system import network, series
+from ...methods.system.structure import ALWAYS, AtLeast, Part, blocks, substitute, units_of
+from ...project.document import Key
+from ...project.systems import MAX_PARTS, Block, Network
+from ...sources.open_psa import Event, FaultTree, read_fault_tree
+from ..step import Inputs
+from ..units import Catalogue
+
+MAX_NESTING = 60
+MAX_SPARES = 20
+
+
+@dataclass(frozen=True)
+class Standby:
+    """Stands in the structure as one unit."""
+
+    parts: tuple[Part, ...]
+    switch: float
+    key: Key
+
+
+@dataclass
+class Layout:
+    structure: Part = 0
+    names: list[str] = field(default_factory=list)
+    """Of the units, by number."""
+    numbers: dict[str, int] = field(default_factory=dict)
+    """Of the catalogue's units, by id."""
+    sets: list[tuple[str, ...]] = field(default_factory=list)
+    events: dict[int, Event] = field(default_factory=dict)
+    standbys: dict[int, Standby] = field(default_factory=dict)
+    correlations: list[tuple[tuple[str, ...], float]] = field(default_factory=list)
+    nodes: list[dict[str, Any]] = field(default_factory=list)
+    """Rows of `system_nodes`; a block of units also has the `unit` that speaks for them."""
+    notes: list[str] = field(default_factory=list)
+
+
+class _Place(NamedTuple):
+    key: Key
+    within: tuple[str, ...]
+    """The systems that led here."""
+    copy: str = ""
+    """Within a copy made by `count`, every name stands for units of the copy's own."""
+    parent: int | None = None
+    drawn: bool = True
+    depth: int = 0
+
+    def at(self, *steps: str | int) -> "_Place":
+        return self._replace(key=(*self.key, *steps))
+
+
+def lay_out(name: str, inputs: Inputs, catalogue: Catalogue) -> Layout:
+    builder = _Builder(inputs, catalogue)
+    layout = builder.layout
+    layout.structure = builder.system(name, _Place((), ()))
+    builder.check_spares()
+    return layout
+
+
+class _Builder:
+    def __init__(self, inputs: Inputs, catalogue: Catalogue) -> None:
+        self.inputs, self.catalogue, self.systems = inputs, catalogue, inputs.project.systems
+        self.layout = Layout()
+        self.built: dict[tuple[str, str], Part] = {}
+        self.trees: dict[tuple[str, str | None], FaultTree] = {}
+        self.event_numbers: dict[tuple[str, str, str], int] = {}
+        self.size = 0
+
+    def system(self, name: str, place: _Place) -> Part:
+        if name in place.within:
+            cycle = " → ".join([*place.within[place.within.index(name) :], name])
+            raise self.inputs.error(place.key, f"the systems form a cycle: {cycle}.", "Remove one of these names.")
+        if (name, place.copy) not in self.built:
+            system = self.systems[name]
+            place = place._replace(key=("systems", name), within=(*place.within, name))
+            part = self.built[name, place.copy] = self._block(system, place)
+            if system.correlation:
+                self._correlate(part, system.correlation, place.at("correlation"))
+        return self.built[name, place.copy]
+
+    def check_spares(self) -> None:
+        """A spare is cold only if nothing else runs it."""
+        taken = set(units_of(self.layout.structure))
+        for standby in self.layout.standbys.values():
+            for part in standby.parts:
+                if shared := taken.intersection(units_of(part)):
+                    cause = f'"{self.layout.names[min(shared)]}" is in a standby block, and is named elsewhere too.'
+                    raise self.inputs.error(standby.key, cause, "For separate units of one kind, use `count`.")
+                taken.update(units_of(part))
+
+    def _block(self, block: Block, place: _Place) -> Part:
+        if place.depth > MAX_NESTING:
+            raise self.inputs.error(place.key, f"blocks are nested over {MAX_NESTING} deep.", "Flatten some of them.")
+        if block.open_psa:
+            return self._tree(block.open_psa, block.top, place)
+        node = self._draw(place, kind=block.shape)
+        inside = place._replace(parent=node.get("node"), depth=place.depth + 1)
+        if block.network:
+            node.update(from_point=block.network.source, to_point=block.network.sink, units=len(block.network.edges))
+            return self._network(block.network, inside.at("network"))
+        parts = self._listed(block, inside)
+        needed = block.at_least or (len(parts) if block.series else 1)
+        node.update(needed=needed, units=len(parts))
+        if needed > len(parts):
+            cause = f"at least {needed} must work, but there {'is' if len(parts) == 1 else 'are'} only {len(parts)}."
+            raise self.inputs.error(
+                (*place.key, "at_least"), cause, "Lower it, or give a `count` or the group's `size`."
+            )
+        if block.standby:
+            return self._standby(parts, block.switch, place.at("standby"))
+        if len(set(parts)) < len(parts) and not block.series:
+            self.layout.notes.append("A block names a part twice: it is one part. Use `count` for separate ones.")
+        return AtLeast(needed, tuple(parts))
+
+    def _listed(self, block: Block, place: _Place) -> list[Part]:
+        place = place.at("of" if block.of else block.shape or "")
+        if block.count:
+            return self._copies(block.parts[0], block.count, place.at(0))
+        return [each for index, part in enumerate(block.parts) for each in self._parts(part, place.at(index))]
+
+    def _parts(self, part: str | Block, place: _Place) -> list[Part]:
+        """A group gives each of its members."""
+        self._grow(1, place)
+        if isinstance(part, Block):
+            return [self._block(part, place)] if part.shape else self._listed(part, place)
+        if self._is_system(part, place):
+            node = self._draw(place, kind="system", label=part)
+            built = self.system(part, place._replace(drawn=False, depth=place.depth + 1))
+            node.update(units=len(units_of(built)) if place.drawn else None)
+            return [built]
+        return self._units(part, len(self.catalogue.resolve(part)) if place.copy else None, place.copy, place)
+
+    def _copies(self, part: str | Block, count: int, place: _Place) -> list[Part]:
+        label = f"{place.copy}{place.key}"
+        if isinstance(part, str) and not self._is_system(part, place):
+            return self._units(part, count, label, place)
+        copies = (place._replace(copy=f"{label}{number}") for number in range(count))
+        return [each for copy in copies for each in self._parts(part, copy)]
+
+    def _is_system(self, name: str, place: _Place) -> bool:
+        """A system may have the name of the group that it is made of."""
+        self.catalogue.require(name, place.key, others=self.systems)
+        if name in self.systems and name in self.catalogue and name != place.within[-1]:
+            cause = f'"{name}" is a system, and also a component, group or asset.'
+            raise self.inputs.error(place.key, cause, "Rename the system.")
+        return name not in self.catalogue
+
+    def _units(self, name: str, count: int | None, label: str, place: _Place) -> list[Part]:
+        layout = self.layout
+        ids = self.catalogue.resolve(name, count, label)
+        self._grow(len(ids), place)
+        layout.sets.append(ids)
+        for unit in ids:
+            if layout.numbers.setdefault(unit, len(layout.names)) == len(layout.names):
+                layout.names.append(unit)
+        self._draw(place, kind="units", label=name, units=len(ids), unit=layout.numbers[ids[0]])
+        return [layout.numbers[unit] for unit in ids]
+
+    def _one(self, part: str | Block, place: _Place) -> Part:
+        parts = self._parts(part, place)
+        if len(parts) > 1:
+            named = f'"{part}"' if isinstance(part, str) else "this"
+            cause = f"{named} stands for {len(parts)} units, where one part is needed."
+            raise self.inputs.error(place.key, cause, "Name a block or a system that says how they are joined.")
+        return parts[0]
+
+    def _network(self, net: Network, place: _Place) -> Part:
+        def drawn_between(part: str | Block | None, at: _Place, tail: str, head: str | None) -> Part:
+            first = len(self.layout.nodes)
+            built = ALWAYS if part is None else self._one(part, at)
+            if part is None:
+                self._draw(at, kind="link")
+            for node in self.layout.nodes[first : first + 1]:
+                node.update(from_point=tail, to_point=head)
+            return built
+
+        points: dict[str, Part] = dict.fromkeys(net.junctions, ALWAYS)
+        points |= {end: ALWAYS for end in (net.source, net.sink) if not self._is_known(end)}
+        edges = []
+        for index, (tail, head, part) in enumerate(net.edges):
+            at = place.at("edges", index)
+            for point in (tail, head):
+                if point not in points and not self._is_known(point):
+                    cause = f'the point "{point}" is no component, asset or system.'
+                    raise self.inputs.error(at.key, cause, "Correct it, or list it in `junctions` if it cannot fail.")
+                if point not in points:
+                    points[point] = drawn_between(point, at, point, None)
+            edges.append((tail, head, series([points[tail], drawn_between(part, at, tail, head), points[head]])))
+        try:
+            return network(edges, net.source, net.sink, directed=net.directed)
+        except ValueError as error:
+            raise self.inputs.error(place.key, *str(error).rsplit("\n", 1)) from None
+
+    def _is_known(self, name: str) -> bool:
+        return name in self.catalogue or name in self.systems
+
+    def _standby(self, parts: list[Part], switch: float | None, place: _Place) -> Part:
+        if len(parts) > MAX_SPARES:
+            cause = f"a standby block has {len(parts)} parts; the limit is {MAX_SPARES}."
+            raise self.inputs.error(place.key, cause, "Use `parallel`, which errs on the safe side.")
+        if len(parts) == 1:
+            return parts[0]
+        names = [self.layout.names[unit] for part in parts for unit in units_of(part)[:1]]
+        number = self._new_unit(f"standby ({' / '.join(names[:4])}{' / …' * (len(names) > 4)})")
+        self.layout.standbys[number] = Standby(tuple(parts), 1.0 if switch is None else switch, place.key)
+        return number
+
+    def _tree(self, path: str, top: str | None, place: _Place) -> Part:
+        if (path, top) not in self.trees:
+            self.trees[path, top] = read_fault_tree(self.inputs.read_file(path), path, top)
+        tree = self.trees[path, top]
+        self._draw(place, kind="fault_tree", label=path, units=len(tree.events))
+        self._grow(sum(1 for _ in blocks(tree.structure)) + len(tree.events), place)
+        hidden = place.at("open_psa")._replace(drawn=False, depth=place.depth + 1)
+        return substitute(tree.structure, [self._event(path, event, hidden) for event in tree.events])
+
+    def _event(self, path: str, event: Event, place: _Place) -> Part:
+        if event.chance is None:
+            if not self._is_known(event.name):
+                cause = f'the event "{event.name}" ({event.place}) has no probability.'
+                raise self.inputs.error(place.key, cause, "Give it one, or add a component of that name.")
+            return self._one(event.name, place)
+        key = (posixpath.normpath(path), event.name, place.copy)
+        if key not in self.event_numbers:
+            self.event_numbers[key] = self._new_unit(event.name)
+            self.layout.events[self.event_numbers[key]] = event
+        return self.event_numbers[key]
+
+    def _correlate(self, part: Part, correlation: float, place: _Place) -> None:
+        units = units_of(part)
+        if any(unit in self.layout.events or unit in self.layout.standbys for unit in units):
+            cause = "a correlation cannot cover a standby block or a fault tree's own events."
+            raise self.inputs.error(place.key, cause, "State it on a system that holds only the correlated units.")
+        self.layout.correlations.append((tuple(self.layout.names[unit] for unit in units), correlation))
+
+    def _new_unit(self, name: str) -> int:
+        self.layout.names.append(name)
+        return len(self.layout.names) - 1
+
+    def _draw(self, place: _Place, **columns: Any) -> dict[str, Any]:
+        if not place.drawn:
+            return {}
+        self.layout.nodes.append({"node": len(self.layout.nodes), "parent": place.parent, **columns})
+        return self.layout.nodes[-1]
+
+    def _grow(self, parts: int, place: _Place) -> None:
+        self.size += parts
+        if self.size > MAX_PARTS:
+            cause = f'"{place.within[0]}" has more than the limit of {MAX_PARTS:,} units and blocks.'
+            raise self.inputs.error(place.key, cause, "Split it, or state a repeated part as one component.")

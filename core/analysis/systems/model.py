@@ -1,0 +1,205 @@
+"""A system with its units' figures.
+
+Arrays have a row for each kind of the fleet, then for each event of a fault tree, then for each standby block. A figure
+that the inputs cannot give is NaN.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...errors import InputError
+from ...methods.dependence import Dependence
+from ...methods.dependence.joint import JointLoss
+from ...methods.system import Chances, Solution, standby_life
+from ...methods.system.counting import Floats
+from ...methods.system.standby import Life
+from ...methods.system.structure import is_coherent, units_of
+from ..step import Inputs
+from ..units import Basis, Catalogue
+from .layout import Standby, lay_out
+from .solving import solve_within_limits
+
+DRAWS = 200
+WORK = 2e9
+"""Arithmetic operations, by `Solution.cost`, for one family of figures: a few seconds."""
+_CASES = (8, 512)
+_COST_OF_A_ROW = 100
+
+
+@dataclass(frozen=True)
+class Cases:
+    """Units are independent within a case. Weights are (cases, points), and chances (rows, cases, points)."""
+
+    weights: Floats
+    units: Chances
+    error: float = 0.0
+
+    def mean(self, figure: Floats) -> Floats:
+        return np.asarray((self.weights * figure).sum(axis=0))
+
+
+class Model:
+    def __init__(self, name: str, inputs: Inputs, catalogue: Catalogue) -> None:
+        self.name, self.inputs, self.catalogue = name, inputs, catalogue
+        self.layout = layout = lay_out(name, inputs, catalogue)
+        measured = inputs.project.systems[name].dependence == "measured"
+        self.fleet = catalogue.fleet(
+            layout.sets, correlations=layout.correlations, measured=measured, key=("systems", name)
+        )
+        self.fleet_rows = len(self.fleet.kinds)
+        self.rows = self.fleet_rows + len(layout.events) + len(layout.standbys)
+        self.kinds = np.zeros(len(layout.names), np.intp)
+        self.kinds[list(layout.numbers.values())] = [self.fleet.kind_of[unit] for unit in layout.numbers]
+        self.kinds[[*layout.events, *layout.standbys]] = np.arange(self.fleet_rows, self.rows)
+        self.notes = [*layout.notes, *self.fleet.notes]
+        self._standby_lives: dict[tuple[int, int], Life] = {}
+        self._check_events()
+        self._check_spares()
+
+    @cached_property
+    def solution(self) -> Solution:
+        return solve_within_limits(self.layout.structure, self.kinds)
+
+    @cached_property
+    def spares(self) -> dict[int, list[Solution]]:
+        """The parts of each standby block, by its row."""
+        return {
+            int(self.kinds[unit]): [solve_within_limits(part, self.kinds) for part in standby.parts]
+            for unit, standby in self.layout.standbys.items()
+        }
+
+    @cached_property
+    def standbys(self) -> dict[int, Standby]:
+        return {int(self.kinds[unit]): standby for unit, standby in self.layout.standbys.items()}
+
+    @cached_property
+    def timeless(self) -> list[int]:
+        """The rows whose chance is the same at every time."""
+        fixed = [int(self.kinds[unit]) for unit, event in self.layout.events.items() if event.law == "fixed"]
+        return [row for row, kind in enumerate(self.fleet.kinds) if kind.timeless] + fixed
+
+    @property
+    def estimated(self) -> bool:
+        """Whether any figure comes from data, and so has bounds."""
+        return any(kind.group for kind in self.fleet.kinds)
+
+    def listing(self, rows: Iterable[int]) -> str:
+        names = list(dict.fromkeys(self.row_names[row] for row in rows))
+        return ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if len(names) > 3 else "")
+
+    @cached_property
+    def row_names(self) -> list[str]:
+        others = (self.layout.names[unit] for unit in (*self.layout.events, *self.layout.standbys))
+        return [*(kind.name for kind in self.fleet.kinds), *others]
+
+    def lives(self, times: Floats, draws: int = 0, *, rows: int | None = None) -> Chances:
+        """From new and with no repair: shape (rows, times, draws or 1). Rows from `rows` on are left at 0."""
+        up = np.ones((self.rows, len(times), draws or 1))
+        down = np.zeros_like(up)
+        if self.fleet_rows and draws:
+            down[: self.fleet_rows] = self.fleet.unreliability_draws(times, draws)
+            up -= down
+        elif self.fleet_rows:
+            up[: self.fleet_rows, :, 0] = self.fleet.reliability(times)
+            down[: self.fleet_rows, :, 0] = self.fleet.unreliability(times)
+        for row, event in enumerate(self.layout.events.values(), self.fleet_rows):
+            assert event.chance
+            down[row] = event.chance(times)[:, None]
+            up[row] -= down[row]
+        for row in self.standbys:
+            if rows is None or row < rows:
+                up[row], down[row] = self._standby_life(row, draws)(times)
+        return Chances(up, down)
+
+    def dependence(self, basis: Basis) -> Dependence:
+        return self.fleet.dependence(basis) if self.fleet_rows else Dependence()
+
+    def dependent_spares(self, dependence: Dependence) -> tuple[list[int], list[int]]:
+        """The kinds in standby blocks that have a stated common cause, and those with measured dependence."""
+        inside = {kind for row in self.standbys for kind in self.rows_under(row)}
+        stated = {kind for part in dependence.common_causes if part.beta for kind in part.kinds.tolist()}
+        stated |= {kind for part in dependence.correlations for kind in part.kinds.tolist()}
+        measured = {kind for part in dependence.regimes for kind in part.kinds.tolist()}
+        return sorted(inside & stated), sorted(inside & measured)
+
+    def rows_under(self, row: int) -> list[int]:
+        return sorted({int(self.kinds[unit]) for part in self.standbys[row].parts for unit in units_of(part)})
+
+    def affordable_cases(self, points: int) -> int:
+        """How many cases can be worked out at that many points; 0 if not even one."""
+        return min(int(WORK / ((self.solution.cost + _COST_OF_A_ROW * self.rows) * points)), _CASES[1])
+
+    def joint(self, units: Chances, dependence: Dependence, *, drawn: bool = False) -> JointLoss | None:
+        """For chances of shape (rows, points). Where the points are draws, the dependence is drawn with them."""
+        if not dependence:
+            return None
+        down = units.down[: self.fleet_rows]
+        return dependence.draw(down, self.inputs.random("dependence")) if drawn else dependence.apply(down)
+
+    def cases(self, units: Chances, joint: JointLoss | None, points: int | None = None) -> Cases:
+        """`points` is the number in all, where these are only some of them."""
+        if joint is None:
+            return Cases(np.ones((1, units.up.shape[1])), Chances(units.up[:, None], units.down[:, None]))
+        mixture = joint.mixture(max(self.affordable_cases(points or units.up.shape[1]), _CASES[0]))
+        up, down = (np.repeat(side[:, None], len(mixture.weights), axis=1) for side in units)
+        moved = np.unique(np.concatenate([np.empty(0, np.intp), *(factor.kinds for factor in joint.factors)]))
+        down[moved] = np.where(down[moved] == 1, 1, mixture.down.transpose(1, 0, 2)[moved])
+        up[moved] = 1 - down[moved]
+        return Cases(mixture.weights, Chances(up, down), mixture.error)
+
+    def chances(self, cases: Cases) -> Chances:
+        up, down = (cases.mean(side) for side in self.solution.chances(*cases.units))
+        return Chances(np.where(down < up, 1 - down, up), np.where(down < up, down, 1 - up))
+
+    def bounds(self, name: str, estimate: float, draws: Floats) -> dict[str, float]:
+        """The central interval of the draws, widened to hold the estimate. An endless bound is empty."""
+        if np.isnan(draws).any():
+            return {}
+        tail = (1 - self.inputs.project.confidence) / 2
+        with np.errstate(invalid="ignore"):
+            low, high = np.quantile(np.minimum(draws, 1e300), [tail, 1 - tail])
+        found = {f"{name}_lo": np.fmin(low, estimate), f"{name}_hi": np.fmax(high, estimate)}
+        return {column: float(value) for column, value in found.items() if value < 1e290}
+
+    def _standby_life(self, row: int, draws: int) -> Life:
+        if (row, draws) not in self._standby_lives:
+
+            def life_of(part: Solution) -> Life:
+                return lambda times: part.chances(
+                    *(np.nan_to_num(side, nan=0.5) for side in self.lives(times, draws, rows=row))
+                )
+
+            def unknown(times: Floats) -> Chances:
+                return Chances(*np.full((2, len(times), 1), np.nan))
+
+            life: Life = unknown
+            if not np.isnan(self.lives(np.ones(1), draws, rows=row).up[self.rows_under(row)]).any():
+                lives = [life_of(part) for part in self.spares[row]]
+                try:
+                    life = standby_life(lives, switch=self.standbys[row].switch, tolerance=3e-3 if draws else 1e-7)
+                except ValueError as error:
+                    self.notes.append(f"{self.row_names[row]} has no curve: {str(error).replace(chr(10), ' ')}")
+            self._standby_lives[row, draws] = life
+        return self._standby_lives[row, draws]
+
+    def _check_events(self) -> None:
+        horizon = np.array([self.inputs.project.horizon])
+        for event in self.layout.events.values():
+            if event.chance and not 0 <= (chance := event.chance(horizon)[0]) <= 1:
+                cause = f'the probability of "{event.name}" at the horizon is {chance:g}.'
+                raise InputError(event.place, cause, "Correct it, so that it lies from 0 to 1.")
+        if any(event.uncertain for event in self.layout.events.values()):
+            self.notes.append("The tree's random deviates are taken at their means.")
+
+    def _check_spares(self) -> None:
+        lifeless = {int(self.kinds[unit]) for unit, event in self.layout.events.items() if event.law == "timed"}
+        for row, standby in self.standbys.items():
+            if wrong := sorted(lifeless.union(self.timeless).intersection(self.rows_under(row))):
+                cause = f"{self.listing(wrong)} has a probability but no lifetime, so it cannot wait as a cold spare."
+                raise self.inputs.error(standby.key, cause, "Use `parallel`; a chance to start belongs in `switch`.")
+            if not all(map(is_coherent, standby.parts)):
+                cause = "a fault tree with `not` or `xor` has no lifetime, so it cannot be in a standby block."
+                raise self.inputs.error(standby.key, cause, "Use `parallel`.")

@@ -1,0 +1,143 @@
+"""A system from new, with no repair: its reliability, its curves and its mean time to failure."""
+
+from typing import Any
+
+import numpy as np
+
+from ...methods.system import Chances, harmonic_mean_life, mean_life
+from ...methods.system.counting import Floats
+from ...methods.system.structure import AtLeast
+from .model import DRAWS, Cases, Model
+
+_CURVE_POINTS = 40
+_CURVE_END = 0.03
+_HAZARD_STEP = 1e-4
+_SEARCH_TIMES = 10 ** np.arange(-3, 12, 0.125)
+_POINTS_IN_ALL, _TIMES_OF_DRAWS = 700, 150
+_POINTS_AT_ONCE = 100
+_TOO_LARGE = "It is too large for {} to be worked out in a night's run."
+
+
+class NoRepair:
+    """Fills `figures` and `curves`. `cases` is the system at the horizon, or None if that cannot be had."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.horizon = model, model.inputs.project.horizon
+        self.dependence = model.dependence("horizon")
+        self.figures: dict[str, float] = {}
+        self.curves: list[dict[str, Any]] = []
+        self.cases: Cases | None = None
+        self.units = Chances(*(side[..., 0] for side in model.lives(np.array([self.horizon]))))
+        if len(unknown := np.flatnonzero(np.isnan(self.units.down))):
+            model.notes.append(f"There is no reliability, since {model.listing(unknown)} has no lifetime.")
+            return
+        self.figures["reliability_independent"] = model.chances(model.cases(self.units, None)).up.item()
+        if model.dependent_spares(self.dependence)[0]:
+            return
+        self.cases = model.cases(self.units, model.joint(self.units, self.dependence))
+        up, down = (side.item() for side in model.chances(self.cases))
+        self.figures |= {"reliability": up, "unreliability": down}
+        if model.estimated and model.affordable_cases(DRAWS):
+            drawn = self._drawn(np.array([self.horizon]), DRAWS)
+            self.figures |= model.bounds("reliability", up, drawn.up) | model.bounds("unreliability", down, drawn.down)
+        if self._has_curve():
+            bounded = model.estimated and model.affordable_cases(DRAWS * _TIMES_OF_DRAWS) > 0
+            if model.estimated and not bounded:
+                model.notes.append(_TOO_LARGE.format("the bounds of its curve and MTTF"))
+            self._add_mean_life(bounded)
+            self._add_curves(bounded)
+        self._note_extrapolation()
+
+    def _at(self, times: Floats) -> Chances:
+        model, found = self.model, []
+        for start in range(0, len(times), _POINTS_AT_ONCE):
+            units = Chances(*(side[..., 0] for side in model.lives(times[start : start + _POINTS_AT_ONCE])))
+            found.append(model.chances(model.cases(units, model.joint(units, self.dependence), _POINTS_IN_ALL)))
+        return Chances(*np.concatenate(found, axis=1))
+
+    def _drawn(self, times: Floats, points: int = DRAWS * _TIMES_OF_DRAWS) -> Chances:
+        """Shape (times, draws). A draw is one plausible truth at every time."""
+        model, lives = self.model, self.model.lives(times, DRAWS)
+        found = np.full((2, len(times), DRAWS), np.nan)
+        for index in np.flatnonzero(~np.isnan(lives.down).any(axis=(0, 2))):
+            units = Chances(lives.up[:, index], lives.down[:, index])
+            certain = ((units.down == 0) | (units.down == 1)).all()
+            joint = None if certain else model.joint(units, self.dependence, drawn=True)
+            found[:, index] = model.chances(model.cases(units, joint, points))
+        return Chances(*found)
+
+    def _has_curve(self) -> bool:
+        model = self.model
+        timed = [int(model.kinds[unit]) for unit, event in model.layout.events.items() if event.law == "timed"]
+        if not model.solution.coherent:
+            reason = "With `not` or `xor` gates a failure can mend it: the figures are for its state at the horizon."
+        elif len(model.timeless) == model.rows:
+            reason = "Its parts have fixed probabilities, so there is no curve or MTTF."
+        elif timed:
+            reason = f"There is no curve or MTTF, since {model.listing(timed)} is not a plain lifetime."
+        elif not model.affordable_cases(_POINTS_IN_ALL):
+            reason = _TOO_LARGE.format("its curve and MTTF")
+        else:
+            return True
+        model.notes.append(reason)
+        return False
+
+    def _add_mean_life(self, bounded: bool) -> None:
+        model = self.model
+        if model.timeless:
+            names = model.listing(model.timeless)
+            model.notes.append(f"There is no MTTF, since {names} has a fixed probability; the curve holds it constant.")
+            return
+        exact = not (self.dependence or model.estimated or model.standbys)
+        mean = float(mean_life(lambda times: self._at(times).up, tolerance=1e-10 if exact else 1e-6))
+        if not np.isfinite(mean):
+            model.notes.append("There is no MTTF, since its reliability does not fall smoothly to zero.")
+            return
+        self.figures["mttf_h"] = mean
+        if bounded:
+            self.figures |= model.bounds("mttf_h", mean, mean_life(lambda t: self._drawn(t).up, tolerance=0.03))
+        top, components = model.layout.structure, model.inputs.project.components
+        if isinstance(top, AtLeast) and top.needed == 1 and model.rows == model.fleet_rows:
+            kinds = [model.fleet.kinds[model.kinds[part]] for part in set(top.parts) if isinstance(part, int)]
+            laws = [components[kind.name].weibull for kind in kinds if kind.group is None]
+            plain = len(kinds) == len(top.parts) > 1 and all(law is None or law.shape == 1 for law in laws)
+            if plain and all(kind.mtbf_h > 0 for kind in kinds):
+                self.figures["mttf_harmonic_h"] = harmonic_mean_life(sorted(kind.mtbf_h for kind in kinds))
+
+    def _add_curves(self, bounded: bool) -> None:
+        """Evenly as far as the horizon, and as far as most of the fall."""
+        falling = self._at(_SEARCH_TIMES).up
+        end = _SEARCH_TIMES[np.argmax(falling - falling[-1] <= _CURVE_END * (falling[0] - falling[-1]))]
+        near, far = sorted([self.horizon, end if falling[0] > falling[-1] else self.horizon])
+        shares = np.arange(1, _CURVE_POINTS + 1) / _CURVE_POINTS
+        times = np.union1d(near * shares, (far * shares)[far * shares > near])
+        up, down = (
+            side.reshape(3, -1) for side in self._at(np.outer([1, 1 - _HAZARD_STEP, 1 + _HAZARD_STEP], times).ravel())
+        )
+        with np.errstate(divide="ignore", invalid="ignore"):
+            logs = np.where(down < 0.5, np.log1p(-down), np.log(up))
+            hazard = np.maximum(logs[1] - logs[2], 0) / (2 * _HAZARD_STEP * times)
+        # Below this, a reliability that was had as 1 − unreliability has too few digits to give a slope.
+        hazard[up[2] < (1e-7 if self.dependence or self.model.standbys or self.model.layout.events else 1e-300)] = (
+            np.nan
+        )
+        drawn = self._drawn(times).up if bounded else np.full((len(times), 1), np.nan)
+        self.curves = [
+            {"t_h": time, "reliability": working, "unreliability": stopped, "hazard": rate}
+            | self.model.bounds("reliability", working, draws)
+            for time, working, stopped, rate, draws in zip(times, up[0], down[0], hazard, drawn, strict=True)
+        ]
+
+    def _note_extrapolation(self) -> None:
+        curves = self.model.catalogue.curves(kind.group for kind in self.model.fleet.kinds if kind.group)
+        seen = {group: curve.observed_until for group, curve in curves.items() if curve is not None}
+        if not seen:
+            return
+        group = min(seen, key=seen.__getitem__)
+        if seen[group] < self.horizon:
+            figures = "The reliability is"
+        elif "mttf_h" in self.figures and self._at(np.array([seen[group]])).up.item() > 0.1:
+            figures = "The MTTF is"
+        else:
+            return
+        self.model.notes.append(f"{figures} extrapolated: no life of {group} was seen past {seen[group]:,.0f} h.")

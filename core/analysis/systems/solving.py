@@ -1,0 +1,56 @@
+"""Solves a structure without ever hanging.
+
+One step of the diagram library cannot be interrupted, so anything but a small diagram is built in a child process, which
+can be. Both take the same steps, and the child's memory is given back when it ends.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+from dataclasses import replace
+
+from ...methods.system import Limits, Solution, TooLargeError, solve
+from ...methods.system.counting import Integers
+from ...methods.system.structure import Part, blocks
+
+LIMITS = Limits()
+SMALL_NODES = 200_000
+_GRACE_SECONDS = 10
+_CHILD = f"""
+import pickle, sys
+from {solve.__module__} import solve
+_, structure, kinds, limits = pickle.load(sys.stdin.buffer)
+try:
+    answer = solve(structure, kinds, limits=limits)
+except ValueError as refusal:
+    answer = refusal
+pickle.dump(answer, sys.stdout.buffer)
+"""
+
+
+def solve_within_limits(structure: Part, kinds: Integers) -> Solution:
+    try:
+        return solve(structure, kinds, limits=replace(LIMITS, working_nodes=SMALL_NODES))
+    except TooLargeError:
+        pass
+    # With the blocks listed from the bottom up, pickling a deep structure needs no deep stack.
+    question = pickle.dumps((list(blocks(structure)), structure, kinds, LIMITS))
+    try:
+        child = subprocess.run(
+            [sys.executable, "-P", "-c", _CHILD],
+            input=question,
+            capture_output=True,
+            timeout=LIMITS.seconds + _GRACE_SECONDS,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        raise TooLargeError(f"its decision diagram was not finished within {LIMITS.seconds:g} s.") from None
+    if child.returncode:
+        said = child.stderr.decode(errors="replace").strip().rpartition("\n")[2] or "it may have run out of memory"
+        raise TooLargeError(f"the process that builds its decision diagram ended early ({said}).")
+    answer: Solution | ValueError = pickle.loads(child.stdout)
+    if isinstance(answer, ValueError):
+        raise answer
+    return answer
