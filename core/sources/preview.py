@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,6 +15,7 @@ from ..database import Relation, connect, identifier, parquet
 from ..project.sources import Source
 from .formats import readers
 from .reader import BATCH, File, Note, Reading, Rows
+from .limits import TOLERATED_REJECTS
 from .records import ORIGIN, RECORDS
 
 MEMORY_LIMIT = 1_000_000_000
@@ -38,9 +40,25 @@ class Preview:
     def rows(self) -> int:
         return sum(rows.count for rows in self.batches)
 
+    @property
+    def has_too_many_rejects(self) -> bool:
+        return self.counts.get("rejects", 0) > max(TOLERATED_REJECTS, self.reading.source.max_rejects * self.rows)
+
     def extract(self, file: File) -> None:
-        batch, path = len(self.batches) + 1, self._new_path()
+        path = self._new_path()
         readers()[self.reading.source.kind].extract(self.reading, file, path)
+        self._add(file, path)
+
+    def fetch_first(self, now: datetime) -> None:
+        """Asks the source's server until it gives some rows."""
+        fetch = readers()[self.reading.source.kind].fetch
+        for reply in fetch(self.reading, None, now, self.reading.scratch) if fetch else ():
+            self._add(reply, reply.path)
+            if self.rows:
+                return
+
+    def _add(self, file: File, path: Path) -> None:
+        batch = len(self.batches) + 1
         view = f"raw_{batch}"
         self.reading.database.execute(f"CREATE VIEW {view} AS SELECT *, {batch} AS {BATCH} FROM {parquet([path])}")
         ((rows,),) = self.reading.database.execute(f"SELECT count(*) FROM {view}").fetchall()

@@ -1,5 +1,6 @@
 """Tables of units' lives: each ended in a failure, was cut short, or ended between two inspections."""
 
+from ...errors import InputError
 from ..reader import Note, Outcome, Write
 from . import durations, words
 from .mapping import Mapped
@@ -37,6 +38,11 @@ def _state(table: Mapped, unbounded: str, has_bounds: bool) -> str:
     """Only a row with bounds may leave it out."""
     roles = [role for role in ("failed", "censored") if table.is_mapped(role)]
     roles = roles or [role for role in ("failed", "censored") if table.knows(role)]
+    if getattr(table.source, "all_failed", False):
+        if roles:
+            cause = f'`all_failed` is set, but the column "{roles[0]}" says which units failed.'
+            raise InputError(table.query.shown, cause, f"Remove {table.key('all_failed')}.")
+        return "'failed'"
     if not roles and has_bounds:
         table.reject(unbounded, "the row has no bounds, and does not say if the unit failed")
         return "NULL::VARCHAR"

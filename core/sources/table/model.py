@@ -159,6 +159,14 @@ class Lifetimes(TableWithStates):
     STATES = ("failed", "censored", "left", "ignore")
 
     unit: Unit | None = None
+    all_failed: bool = False
+
+    @model_validator(mode="after")
+    def _has_one_outcome(self) -> Self:
+        given = [f"columns.{role}" for role in ("failed", "censored") if role in self.columns]
+        if len(given := given + ["all_failed"] * self.all_failed) > 1:
+            raise ValueError(f"both `{given[0]}` and `{given[1]}` are set.\nKeep one of the two.")
+        return self
 
 
 class Assets(Table):

@@ -72,5 +72,5 @@ def listed(names: Iterable[str], most: int = 30) -> str:
 
 def shortened(text: str, most: int = 60) -> str:
     """Text from a file, fit to be shown in a message."""
-    text = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+    text = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]", " ", text)
     return text if len(text) <= most else f"{text[: most - 1]}…"

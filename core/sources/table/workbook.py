@@ -5,6 +5,7 @@ import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import time, timedelta
 from itertools import chain, islice
 from pathlib import Path
@@ -24,13 +25,21 @@ _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)["']""")
 
 
 def extract(path: Path, shown: str, source: TableFile, drop: Sequence[str], target: Path) -> None:
+    with _opened(path, shown) as book:
+        _write(_rows(_choose(book, shown, source.sheet)), shown, source, drop, target)
+
+
+def table_sheets(path: Path, shown: str) -> list[str]:
+    with _opened(path, shown) as book:
+        return [sheet.name for sheet in _tables(book)]
+
+
+@contextmanager
+def _opened(path: Path, shown: str) -> Iterator[CalamineWorkbook]:
     try:
         _check_size(path, shown)
         with path.open("rb") as file:
-            sheet = _choose(CalamineWorkbook.from_filelike(file), shown, source.sheet)
-        _write(_rows(sheet), shown, source, drop, target)
-    except (InputError, KeyboardInterrupt):
-        raise
+            yield CalamineWorkbook.from_filelike(file)
     except BaseException as error:
         damaged = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, ValueError, OverflowError, RuntimeError)
         # calamine reports some damage by a Rust panic, whose class cannot be imported.
@@ -71,17 +80,23 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper()[:8])))
 
 
-def _choose(book: CalamineWorkbook, shown: str, stated: str | None) -> CalamineSheet | None:
+def _tables(book: CalamineWorkbook) -> list[CalamineSheet]:
+    """The visible sheets that may hold the table; a sheet of one row or one column does only if no other does."""
     found = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    visible = (book.get_sheet_by_name(sheet.name) for sheet in found if sheet.visible == SheetVisibleEnum.Visible)
+    used = [sheet for sheet in visible if sheet.height]
+    return [sheet for sheet in used if sheet.height > 1 and sheet.width > 1] or used
+
+
+def _choose(book: CalamineWorkbook, shown: str, stated: str | None) -> CalamineSheet | None:
     if stated is not None:
+        found = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         for sheet in found:
             if names.key(sheet.name) == names.key(stated):
                 return book.get_sheet_by_name(sheet.name)
         remedy = f"Set the source's `sheet` to one of {names.listed(sheet.name for sheet in found)}."
         raise InputError(shown, f'there is no sheet "{stated}".', remedy)
-    visible = (book.get_sheet_by_name(sheet.name) for sheet in found if sheet.visible == SheetVisibleEnum.Visible)
-    used = [sheet for sheet in visible if sheet.height]
-    tables = [sheet for sheet in used if sheet.height > 1 and sheet.width > 1] or used
+    tables = _tables(book)
     if len(tables) > 1:
         cause = f"several sheets hold a table: {names.listed(sheet.name for sheet in tables)}."
         raise InputError(shown, cause, "Set the source's `sheet` to the one to read.")

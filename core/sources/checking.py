@@ -1,0 +1,94 @@
+"""How a source will be read, found without touching the store."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, OutlastError
+from ..project.load import ProjectFile
+from .formats import readers
+from .paths import matching_files
+from .preview import Preview, previewing
+from .reader import File
+
+BYTES_READ = 100_000_000
+FILES_READ = 200
+"""Unless all is asked for, a source's newest files are read, up to this much."""
+
+
+@dataclass
+class Finding:
+    source: str
+    kind: str
+    files: list[str] = field(default_factory=list)
+    files_not_read: int = 0
+    rows: int = 0
+    kept: int = 0
+    filtered: int = 0
+    rejected: int = 0
+    notes: list[str] = field(default_factory=list)
+    records: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    """The first few of each kind, rejects among them."""
+    error: OutlastError | None = None
+
+
+def check_source(folder: Path, file: ProjectFile, name: str, *, shown: int, everything: bool, now: datetime) -> Finding:
+    source = file.project.sources[name]
+    finding = Finding(name, source.kind)
+    try:
+        files = _files(folder, file, name)
+        chosen = files if everything else _newest(files)
+        finding.files_not_read = len(files) - len(chosen)
+        with previewing(name, source, file.project.zone_of(name), chosen) as preview:
+            if not files:
+                preview.fetch_first(now)
+                finding.notes.append("Only the server's first reply was read.")
+            preview.convert()
+            _describe(finding, preview, shown)
+    except OutlastError as error:
+        finding.error = error
+    return finding
+
+
+def _files(folder: Path, file: ProjectFile, name: str) -> list[File]:
+    source = file.project.sources[name]
+    if not source.path and readers()[source.kind].fetch is None:
+        raise file.error(("sources", name), "the source has no `path`.", "Add `path:` with a file or a glob.")
+    files: dict[Path, File] = {}
+    for pattern in source.path:
+        if not (matched := matching_files(folder, pattern)):
+            remedy = "Correct the path; it is a glob, relative to the project file."
+            raise file.error(("sources", name, "path"), f'no file matches "{pattern}".', remedy)
+        files |= {found.path.resolve(): found for found in matched}
+    return list(files.values())
+
+
+def _newest(files: list[File]) -> list[File]:
+    size = 0
+    for count, file in enumerate(reversed(files)):
+        size += file.path.stat().st_size
+        if count and (size > BYTES_READ or count == FILES_READ):
+            return files[-count:]
+    return files
+
+
+def _describe(finding: Finding, preview: Preview, shown: int) -> None:
+    finding.files = list(preview.files.values())
+    finding.rows, finding.kept, finding.filtered = preview.rows, preview.kept, preview.filtered
+    finding.rejected = preview.counts.get("rejects", 0)
+    finding.notes += dict.fromkeys(note.message for note in preview.notes)
+    if finding.rows and finding.filtered == finding.rows:
+        finding.notes.append("Every row is filtered out. Check `where` and the states to ignore.")
+    for kind in sorted(preview.counts, key=lambda kind: kind == "rejects"):
+        records = preview.records(kind).limit(shown).to_arrow_table().to_pylist()
+        finding.records[kind] = [
+            {"file": preview.files.get(r.pop("batch")), "line": r.pop("line"), **r} for r in records
+        ]
+    if preview.has_too_many_rejects:
+        first = finding.records["rejects"][0]
+        finding.error = InputError(
+            f"{first['file']}, line {first['line']}",
+            f"{first['reason'].rstrip('.')}. In all, {finding.rejected:,} of {finding.rows:,} rows cannot be read.",
+            f"A run would fail. Correct the rows or the mapping, or raise sources.{finding.source}.max_rejects.",
+        )

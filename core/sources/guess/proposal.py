@@ -1,0 +1,31 @@
+"""One source, as `outlast init` proposes it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..reader import File
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something that only the user can tell."""
+
+    text: str
+    example: str = ""
+    """A line of YAML to fill in."""
+
+
+@dataclass
+class Proposal:
+    name: str
+    files: list[File]
+    keys: dict[str, Any] = field(default_factory=dict)
+    """The source's keys but `path`; with no `kind`, the source is left as a comment."""
+    comments: dict[str, str] = field(default_factory=dict)
+    """By key."""
+    guesses: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+
+    @property
+    def kind(self) -> str | None:
+        return self.keys.get("kind")

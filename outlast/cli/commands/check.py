@@ -1,0 +1,74 @@
+"""`outlast check`."""
+
+from __future__ import annotations
+
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from outlast.core.plain_text import for_terminal
+
+from ..options import HERE, Format, FormatOption, ProjectOption
+from ..output import print_json, print_rows, say
+
+if TYPE_CHECKING:
+    from outlast.core.sources.checking import Finding
+
+
+def check(
+    rows: Annotated[int, typer.Option("--rows", min=1, help="How many records of each source to show.")] = 5,
+    everything: Annotated[bool, typer.Option("--all", help="Read every file, not only the newest.")] = False,
+    project: ProjectOption = HERE,
+    form: FormatOption = Format.table,
+) -> None:
+    """Validate the project file, and show how each source is read. Writes nothing."""
+    from outlast.core.project.load import read_text
+    from outlast.core.sources.checking import check_source
+    from outlast.core.sources.project_file import load_project
+
+    file, now = load_project(read_text(project)), datetime.now(UTC)
+    findings = []
+    for name in file.project.sources:
+        findings.append(check_source(project.resolve(), file, name, shown=rows, everything=everything, now=now))
+        if form is Format.table:
+            _print_finding(findings[-1])
+    if form is Format.json:
+        print_json([vars(found) | {"error": found.error and str(found.error)} for found in findings])
+    elif form is Format.csv:
+        flat = [
+            {"source": f.source, "record": kind} | r for f in findings for kind in f.records for r in f.records[kind]
+        ]
+        _print_records(flat, form)
+    errors = [found.error for found in findings if found.error]
+    for error in errors:
+        say(str(error))
+    if errors:
+        raise typer.Exit(max(error.exit_status for error in errors))
+    say("The project file is valid" + (", and its sources can be read." if findings else ". It has no sources."))
+
+
+def _print_finding(found: Finding) -> None:
+    heading = f"{found.source} ({found.kind}): "
+    if found.error and not found.files:
+        print(for_terminal(f"{heading}cannot be read\n"))
+        return
+    heading += f"{found.rows:,} rows in {found.files[0] if len(found.files) == 1 else f'{len(found.files):,} files'}"
+    print(for_terminal(f"{heading}; {found.kept:,} kept, {found.filtered:,} filtered, {found.rejected:,} rejected"))
+    if found.files_not_read:
+        print(f"Older files not read: {found.files_not_read:,}. Pass --all to read them.")
+    for note in found.notes:
+        print(for_terminal(f"Note: {note}"))
+    for kind, records in found.records.items():
+        print(f"\n{kind}:" if len(found.records) > 1 else "")
+        if len(found.files) == 1:
+            records = [record | {"file": None} for record in records]
+        _print_records(records, Format.table)
+    print()
+
+
+def _print_records(records: list[dict[str, Any]], form: Format) -> None:
+    """Leaves out the columns that are empty throughout."""
+    names = dict.fromkeys(name for record in records for name in record)
+    columns = [name for name in names if any(record.get(name) is not None for record in records)]
+    print_rows(columns, ([record.get(name) for name in columns] for record in records), form)

@@ -1,0 +1,75 @@
+"""`outlast init`."""
+
+import os
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from outlast.core.errors import UsageError
+
+from ..options import HERE, ProjectOption
+from ..output import say
+
+_NOT_DATA = ("readme", "license", "licence", "notice", "outlast.yaml", ".", "~$")
+
+
+def init(
+    files: Annotated[
+        list[Path] | None, typer.Argument(metavar="[FILE]...", help="Logs and tables, or folders of them.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace the project file if there is one.")] = False,
+    project: ProjectOption = HERE,
+) -> None:
+    """Write a project file, guessing kinds and columns from the files."""
+    from outlast.core.project.load import FILE_NAME
+    from outlast.core.sources.guess.project_text import project_text
+    from outlast.core.sources.guess.sources import propose_sources
+    from outlast.core.sources.reader import File
+
+    folder = project.resolve()
+    target = project / FILE_NAME
+    if os.path.lexists(target) and not force:
+        raise UsageError(str(target), "there is a project file already.", "Edit it, or pass --force to replace it.")
+    paths = dict.fromkeys(path for given in files or [] for path in _files(given, project))
+    shown = {path: path.relative_to(folder) if path.is_relative_to(folder) else path for path in paths}
+    proposals = propose_sources([File(path, name.as_posix()) for path, name in shown.items()], datetime.now(UTC))
+    _write(target, project_text(folder, proposals))
+    for proposal in proposals:
+        count = len(proposal.files)
+        origin = proposal.files[0].shown + (f" and {count - 1:,} more" if count > 1 else "")
+        say(f"{proposal.name}: {proposal.kind or 'left out'}, from {origin}")
+        for guess in proposal.guesses:
+            say(f"  - {guess}")
+        for question in proposal.questions:
+            say(f"  TO DO: {question.text}")
+    if any(proposal.kind not in (None, "lifetimes") for proposal in proposals):
+        say("Times without an offset are taken as UTC; if they are local, set `timezone`.")
+    if not proposals:
+        say(f"Wrote {target}, with no source yet. Add one, or run `outlast init --force FILE…`.")
+    elif any(proposal.questions for proposal in proposals):
+        say(f"Wrote {target}. Settle what is marked TO DO in it, then run `outlast check` and `outlast run`.")
+    else:
+        say(f"Wrote {target}. `outlast check` shows how the rows are read, and `outlast run` writes the report.")
+
+
+def _files(given: Path, project: Path) -> list[Path]:
+    """A name that is not in the current folder is looked for in the project's. A link keeps its own name."""
+    path = given if given.exists() else project / given
+    if path.is_dir():
+        found = [inner for inner in sorted(path.resolve().iterdir()) if not inner.name.lower().startswith(_NOT_DATA)]
+        if found := [inner for inner in found if inner.is_file()]:
+            return found
+        raise UsageError(str(given), "the folder has no files.", "Name the files, or the folder that holds them.")
+    if not path.is_file():
+        raise UsageError(str(given), "there is no such file.", "Check its name, and the folder that you are in.")
+    return [path.parent.resolve() / path.name]
+
+
+def _write(target: Path, text: str) -> None:
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_text(text, encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise UsageError(str(target), f"{error.strerror}.", "Name a folder that you may write to, with -p.") from None
