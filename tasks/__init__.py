@@ -1,1 +1,5 @@
 """The Prefect tasks."""
+
+from .settings import apply_defaults
+
+apply_defaults()

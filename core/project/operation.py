@@ -1,12 +1,63 @@
 """When the project runs, and whom it tells."""
 
+import hashlib
+import re
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+from cronsim import CronSim
+from pydantic import AfterValidator
+
 from .fields import Section
 from .windows import Cron
+
+_MINUTES_IN_DAY = 24 * 60
+_WEEKLY_LEAD_MIN, _MONTHLY_LEAD_MIN = 30, 15
 
 
 class Schedule(Section):
     cron: Cron = "0 2 * * *"
+    weekly: bool = True
+    monthly: bool = True
+
+    def runs(self) -> dict[str, tuple[str, str | None]]:
+        """The cron and the period of each kind of run.
+
+        A period's run comes shortly before a night's run, which so stays the latest.
+
+        >>> Schedule(cron="10 4 * * *", monthly=False).runs()
+        {'nightly': ('10 4 * * *', None), 'weekly': ('40 3 * * 1', 'last-week')}
+        """
+        runs: dict[str, tuple[str, str | None]] = {"nightly": (self.cron, None)}
+        if self.weekly:
+            runs["weekly"] = f"{self._earlier(_WEEKLY_LEAD_MIN)} * * 1", "last-week"
+        if self.monthly:
+            runs["monthly"] = f"{self._earlier(_MONTHLY_LEAD_MIN)} 1 * *", "last-month"
+        return runs
+
+    def _earlier(self, minutes: int) -> str:
+        times = CronSim(self.cron, datetime(2000, 1, 1))
+        hour, minute = divmod((min(times.hours) * 60 + min(times.minutes) - minutes) % _MINUTES_IN_DAY, 60)
+        return f"{minute} {hour}"
+
+
+def _variable_name(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_]\w*", text, re.ASCII):
+        raise ValueError(
+            "this is not the name of an environment variable.\n"
+            "An address often holds a secret, and this file is stored with every run: "
+            "put the address in a variable, and name that."
+        )
+    return text
 
 
 class Notify(Section):
-    url_env: str = "OUTLAST_NOTIFY_URL"
+    url_env: Annotated[str, AfterValidator(_variable_name)] = "OUTLAST_NOTIFY_URL"
+
+
+def identity(folder: Path) -> str:
+    """Tells a project from the others on a Prefect server, in the letters that any key there may have."""
+    folder = folder.resolve()
+    words = re.findall(r"[a-z0-9]+", folder.name.lower()[:40])
+    return "-".join([*words, hashlib.sha256(bytes(folder)).hexdigest()[:6]])

@@ -24,12 +24,13 @@ def run(
     ] = False,
 ) -> None:
     """Read the sources, analyse them and write the report."""
-    from outlast.core.pipeline.nightly import run_direct
-
     from ..progress import showing_progress
 
     with showing_progress():
-        summary = run_direct(project, as_of, period)
+        from ..orchestration.runs import runs_of
+
+        with runs_of(project, direct=direct) as run_once:
+            summary = run_once(as_of, period)
     for line in summary.headlines:
         print(for_terminal(line))
     print(summary.report)

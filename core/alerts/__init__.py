@@ -1,0 +1,6 @@
+"""What someone must hear of: a failed run, a stale source, a newly missed target."""
+
+from .alert import Alert
+from .watch import Watch, watching
+
+__all__ = ["Alert", "Watch", "watching"]

@@ -1,0 +1,19 @@
+from dataclasses import dataclass
+from typing import Literal
+
+from ..errors import OutlastError
+
+Kind = Literal["run.failed", "source.stale", "target.missed"]
+
+
+@dataclass(frozen=True)
+class Alert:
+    kind: Kind
+    subject: str
+    message: str
+    run_id: str | None = None
+
+
+def failure(error: BaseException, run_id: str | None = None) -> Alert:
+    told = str(error) if isinstance(error, OutlastError) else f"{type(error).__name__}: {error}"
+    return Alert("run.failed", "run", told, run_id)

@@ -1,0 +1,35 @@
+"""Gathers a run's alerts, and sends them when it ends."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from ..store.store import Store
+from .alert import Alert, failure
+from .findings import findings
+from .notify import notify
+
+Listener = Callable[[Path, Sequence[Alert]], None]
+
+
+class Watch:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.alerts: list[Alert] = []
+
+    def reported(self, run_id: str) -> None:
+        self.alerts += findings(Store(self.folder), run_id)
+
+
+@contextlib.contextmanager
+def watching(folder: Path, *listeners: Listener) -> Iterator[Watch]:
+    """Ctrl-C raises no alert: whoever pressed it knows."""
+    watch = Watch(folder.absolute())
+    try:
+        yield watch
+    except Exception as error:
+        watch.alerts.append(failure(error))
+        raise
+    finally:
+        for listener in (notify, *listeners) if watch.alerts else ():
+            listener(watch.folder, watch.alerts)
