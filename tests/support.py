@@ -6,6 +6,8 @@ import json
 import textwrap
 from dataclasses import dataclass
 
+import pandas as pd
+
 import outlast
 from outlast.cli import main
 
@@ -52,3 +54,14 @@ class Workspace:
 
     def command(self, *arguments):
         return command(*arguments, "-p", self.folder)
+
+
+def assert_same_tables(got, expected, *, but=()):
+    for name in expected:
+        if name not in but:
+            pd.testing.assert_frame_equal(got[name], expected[name], check_exact=True, obj=name)
+
+
+def findings(tables):
+    """The amount of each kind of finding about the data."""
+    return dict(zip(tables["quality"].kind, tables["quality"].amount, strict=True))

@@ -34,6 +34,8 @@ class Outages:
     ended: Flags
     record: Indexes
     """Its first problem span."""
+    began: Indexes
+    """When it began, which may be before its window."""
 
     def take(self, which: Flags | Indexes) -> Self:
         return type(self)(*(getattr(self, field.name)[which] for field in fields(self)))
@@ -52,7 +54,7 @@ def watched_outages(
     """Each watch's outages, cut to its window, from problem spans in order; and the watch of each one too short to count."""
     until = watches.until[watch]
     problems = Outages(
-        points(watch, start), points(watch, np.minimum(end, until)), seen, end <= until, np.arange(len(watch))
+        points(watch, start), points(watch, np.minimum(end, until)), seen, end <= until, np.arange(len(watch)), start
     )
     outages = problems.merged(watches.flap_gap[watch])
     watch = owners(outages.start)
@@ -94,7 +96,7 @@ class Timelines:
             covered, down = covered.owned_by(watches.asset), down.owned_by(watches.asset)
             asset = watches.asset[owners(outages.start)]
             outages = replace(outages, start=points(asset, outages.start.imag), end=points(asset, outages.end.imag))
-            outages = outages.take(np.lexsort((~outages.seen, outages.start.imag, asset))).merged()
+            outages = outages.take(np.lexsort((~outages.seen, outages.began, outages.start.imag, asset))).merged()
             # One log stopped while it was open, and another went on to see the asset up.
             outages = replace(outages, ended=outages.ended | (outages.end < until[owners(outages.end)]))
         return cls(since, until, outages, planned, covered, down)

@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --constraints constraints.txt
+
+.PHONY: demo test lint wheel bench constraints
+
+demo: .venv/product
+	$(BIN)/outlast demo demo
+
+test: .venv/tools
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadgroup
+
+lint: .venv/tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+# Installs from a built wheel and from a git URL, outside the checkout, and runs the demo with each.
+wheel: $(BIN)/uv
+	UV=$(abspath $(BIN)/uv) PYTHON=$(abspath $(BIN)/python) .ci/check-install
+
+bench: .venv-bench/peers
+	.venv-bench/bin/python -m benchmarks.speed
+
+constraints: $(BIN)/uv
+	$(BIN)/uv export --quiet --all-extras --all-groups --no-hashes --no-header --no-annotate --no-emit-project \
+		--output-file constraints.txt
+
+$(BIN)/uv:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check "$$(grep '^uv==' constraints.txt)"
+
+.venv/product: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) --python .venv --editable .
+	touch $@
+
+.venv/tools: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) --python .venv --editable '.[dask]' --group dev
+	touch $@
+
+.venv-bench/peers: pyproject.toml constraints.txt | $(BIN)/uv
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv-bench
+	$(INSTALL) --python .venv-bench --editable '.[dask]' --group peers
+	touch $@

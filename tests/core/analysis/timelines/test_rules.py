@@ -1,0 +1,146 @@
+"""Worked cases of docs/time.md, for what the walk through every minute does not cover."""
+
+from datetime import UTC, datetime
+
+import pandas as pd
+import pytest
+
+from outlast import OutlastError
+from tests.support import findings
+
+JANUARY = "since: 2024-01-01, until: 2024-01-11"
+
+
+def run(workspace, rows, keys=JANUARY, rest="", **options):
+    workspace.write("outages.csv", "asset,start,end\n" + "\n".join(rows) + "\n")
+    return workspace.run(f"sources:\n  log: {{kind: outages, path: outages.csv, {keys}}}\n{rest}", **options)
+
+
+def test_a_log_with_no_window_earns_no_time_outside_its_records_and_warns(workspace):
+    tables = run(workspace, ["a,2005-01-01,2005-01-02", "a,2005-01-10,2005-01-11"], keys="")
+    [group] = tables["groups"].itertuples()
+    assert (group.name, group.up_h, group.down_h, group.failures) == ("log", 192, 48, 2)
+    assert tables["run"].as_of[0] == datetime(2005, 1, 11, tzinfo=UTC)
+    assert {"no_window", "no_roster"} <= set(findings(tables))
+
+
+def test_until_now_runs_to_the_present_and_a_later_until_no_further(workspace):
+    for until in ("now", "2200-01-01"):
+        before = datetime.now(UTC).replace(microsecond=0)
+        tables = run(workspace, ["a,2024-01-02,2024-01-03"], f"since: 2024-01-01, until: {until}")
+        assert before <= tables["assets"].until[0] <= datetime.now(UTC)
+
+
+def test_records_after_a_stated_until_are_not_passed_over_in_silence(workspace):
+    tables = run(workspace, ["a,2024-01-02,2024-01-03", "a,2024-02-02,2024-02-03"])
+    assert tables["groups"].failures[0] == 1
+    assert "after_until" in findings(tables)
+
+
+def test_size_adds_the_units_that_never_failed(workspace):
+    tables = run(workspace, ["a,2024-01-02,2024-01-03"], rest="groups:\n  pumps: {match: '*', size: 3}")
+    [group] = tables["groups"].itertuples()
+    assert (group.units, group.up_h, group.mtbf_h) == (3, 3 * 240 - 24, 3 * 240 - 24)
+    assert list(tables["assets"].name) == ["a", "pumps (unnamed 1)", "pumps (unnamed 2)"]
+    assert not findings(tables)
+
+
+def test_a_log_with_no_failure_gives_a_bound_and_no_mtbf(workspace):
+    [group] = run(workspace, [], rest="groups:\n  pumps: {size: 10}")["groups"].itertuples()
+    assert (group.up_h, group.failures, group.availability) == (2400, 0, 1)
+    assert pd.isna(group.mtbf_h)
+    assert 0 < group.mtbf_h_lo < 2400
+
+
+def test_a_roster_with_no_groups_joins_the_logs_group_and_cuts_windows(workspace):
+    workspace.write(
+        "roster.csv", "asset,since,until\na,,\nb,2024-01-06,\nc,,2024-01-02\nc,2024-01-10,\nd,2025-01-01,\n"
+    )
+    tables = run(workspace, ["a,2024-01-02,2024-01-03"], rest="  roster: {kind: assets, path: roster.csv}")
+    assets = tables["assets"]
+    assert set(assets.group_name) == {"log"}
+    assert dict(zip(assets.name, assets.up_h, strict=True)) == {"a": 216, "b": 120, "c": 48}
+    assert list(assets.unknown_h) == [0, 0, 192]
+
+
+def test_the_first_matching_group_wins_and_a_name_with_brackets_matches_itself(workspace):
+    rows = [f"{name},2024-01-02,2024-01-03" for name in ("gpu[1]", "gpu2", "cpu1")]
+    tables = run(
+        workspace, rows, rest="groups:\n  odd: {match: 'gpu[1]'}\n  gpus: {match: 'gpu*'}\n  late: {match: gpu2}"
+    )
+    assert list(tables["assets"].group_name) == ["log", "gpus", "odd"]
+    assert "empty_group" in findings(tables)
+
+
+def test_flaps_join_before_short_outages_are_dropped(workspace):
+    rows = [
+        "a,2024-01-02 00:00,2024-01-02 00:03",
+        "a,2024-01-02 00:08,2024-01-02 00:12",
+        "a,2024-01-05 00:00,2024-01-05 00:09",
+    ]
+    assert run(workspace, rows)["groups"].failures[0] == 3
+    tables = run(workspace, rows, f"{JANUARY}, flap_gap: 5min, min_outage: 10min")
+    assert (tables["groups"].failures[0], tables["groups"].down_h[0]) == (1, 0.2)
+    assert findings(tables)["short_outages"] == 1
+
+
+def test_a_recurring_window_follows_the_local_clock_through_summer_time(workspace):
+    tables = run(
+        workspace,
+        [
+            "a,2024-03-24 05:30,2024-03-24 06:00",
+            "a,2024-04-07 05:30,2024-04-07 07:30",
+            "b,2024-03-31 05:30,2024-03-31 06:00",
+        ],
+        "since: 2024-03-20, until: 2024-04-10",
+        "timezone: Europe/Berlin\nmaintenance:\n  - {cron: '0 5 * * sun', duration: 2h, assets: a}",
+    )
+    a, b = tables["assets"].itertuples()
+    assert (a.planned_h, a.down_h, a.failures, a.up_h) == (6, 0.5, 1, 21 * 24 - 1 - 6.5)
+    assert (b.planned_h, b.failures) == (0, 1)
+
+
+def test_two_logs_of_one_asset_leave_the_time_between_them_unknown(workspace):
+    workspace.write("later.csv", "asset,start,end\na,2024-02-02,2024-02-03\n")
+    rest = "  later: {kind: outages, path: later.csv, since: 2024-02-01, until: 2024-02-05}"
+    tables = run(workspace, ["a,2024-01-02,2024-01-03"], rest=rest)
+    [asset] = tables["assets"].itertuples()
+    assert (asset.up_h, asset.down_h, asset.unknown_h) == (288, 48, 21 * 24)
+    assert list(tables["spells"].duration_h) == [24, 192 + 24, 48]
+
+
+def test_periods_add_up_to_the_whole_and_spells_enter_them_late(workspace):
+    rows = ["a,2024-01-31,2024-02-02", "a,2024-03-01,2024-03-02", "b,2024-02-10,2024-02-11"]
+    keys = "since: 2024-01-01, until: 2024-04-01"
+    whole = run(workspace, rows, keys)["groups"]
+    months = [run(workspace, rows, keys, period=f"2024-0{month}") for month in (1, 2, 3)]
+    for column in ("up_h", "down_h", "failures", "ended_outages"):
+        assert sum(month["groups"][column][0] for month in months[1:]) + months[0]["groups"][column][
+            0
+        ] == pytest.approx(whole[column][0] - (31 * 24 if column == "up_h" else 0)), (
+            "b is first named in February, and later records play no part in January"
+        )
+    assert [month["groups"].failures[0] for month in months] == [1, 1, 1]
+    spell = months[1]["spells"].query("asset == 'b' and failed").iloc[0]
+    assert (spell.entry_h, spell.duration_h) == (31 * 24, 40 * 24)
+
+
+def test_a_period_outside_the_records_is_refused(workspace):
+    with pytest.raises(OutlastError, match="do not reach into 2023"):
+        run(workspace, ["a,2024-01-02,2024-01-03"], period="2023")
+
+
+def test_a_silent_source_goes_stale_and_fails_the_check(workspace):
+    tables = run(workspace, ["a,2024-01-02,2024-01-03"], "since: 2024-01-01, until: now, stale_after: 7d")
+    assert tables["quality"].query("kind == 'stale'").fails_check.all()
+    assert workspace.command("run", "--direct", "--check").status == 3
+    assert workspace.command("run", "--direct", "--check", "--as-of", "2024-01-05").status == 0
+
+
+def test_idle_events_are_counted_and_not_rejected(workspace):
+    rows = ["01,up", "02,down", "02,down", "03,down", "04,down", "05,down", "06,up", "07,up", "08,up", "09,up"]
+    workspace.write("log.csv", "asset,time,state\n" + "".join(f"a,2024-01-{row}\n" for row in rows))
+    tables = workspace.run(f"sources:\n  log: {{kind: events, path: log.csv, {JANUARY}}}")
+    found = findings(tables)
+    assert (found["duplicates"], found["repeated_starts"], found["unmatched_ends"]) == (1, 3, 4)
+    assert list(tables["outages"][["down_h", "line"]].itertuples(index=False)) == [(96, 3)]
