@@ -1,26 +1,52 @@
 """Writes a run's report, and the index of all runs."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from ..database import Connection
+from ..plain_text import for_terminal
+from . import exports, index, page, targets
+from .overview import data_alerts, overview_of, ranked_findings, verdict_of
 from .provenance import Provenance
+from .results import Results
+
+HEADLINE_FINDINGS = 3
 
 
 def write_report(database: Connection, provenance: Provenance, folder: Path) -> None:
-    (folder / "index.html").write_text("")
-    (folder / "summary.md").write_text("")
+    results = Results(database)
+    # DuckDB writes the tables on its own threads while Python draws the page.
+    with ThreadPoolExecutor(1) as pool, database.cursor() as cursor:
+        tables = pool.submit(exports.write_tables, cursor, provenance, folder / "tables")
+        overview = overview_of(results)
+        (folder / "index.html").write_bytes(page.page(results, overview, provenance))
+        (folder / "summary.md").write_bytes(page.markdown(results, overview, provenance))
+        (folder / "summary.json").write_bytes(exports.summary(results, overview, provenance))
+        (folder / "metrics.prom").write_bytes(exports.metrics(results, provenance))
+        tables.result()
 
 
 def write_index(reports: Path, run_ids: Sequence[str]) -> None:
     """Replaces `reports/index.html`. Each kept run, oldest first, has its report in the folder of its id."""
+    index.write_index(reports, run_ids)
 
 
 def headlines(database: Connection) -> list[str]:
     """A few plain lines on the run, for the terminal."""
-    return []
+    results = Results(database)
+    findings = [remark.text for remark in ranked_findings(results, HEADLINE_FINDINGS)]
+    return _lines([f"{verdict_of(results)[1]}.", *(row.message for row in data_alerts(results)[:3]), *findings])
 
 
 def check_failures(database: Connection) -> list[str]:
-    """One sentence for each missed target, and for each finding about the data that fails `--check`."""
-    return []
+    """One sentence for each finding about the data that fails `--check`, and for each target that is not met."""
+    results = Results(database)
+    unmet = [target for target in targets.worst_first(results.table("targets")) if not target.met]
+    return _lines(
+        [*(row.message for row in results.table("quality") if row.fails_check), *map(targets.sentence, unmet)]
+    )
+
+
+def _lines(texts: list[str]) -> list[str]:
+    return [for_terminal(" ".join(text.split())) for text in texts]

@@ -1,0 +1,146 @@
+"""Numbers as a reader should see them: few digits, a sensible unit, and never rounded into a different claim."""
+
+import math
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+from typing import Protocol
+
+SPACE = "\u00a0"
+DOWN, NEAREST, UP = ROUND_FLOOR, ROUND_HALF_EVEN, ROUND_CEILING
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_UNITS = ((1 / 60, 1 / 3600, "s"), (1.0, 1 / 60, "min"), (72.0, 1.0, "h"), (17520.0, 24.0, "d"))
+_TINY = 1e-7
+
+
+class Format(Protocol):
+    def __call__(self, value: float, /, *, digits: int = 3, rounding: str = NEAREST) -> str: ...
+
+
+def _fixed(value: float, decimals: int, rounding: str) -> str:
+    if rounding == NEAREST:
+        return f"{value:,.{decimals}f}"
+    return f"{Decimal(f'{value:.14g}').quantize(Decimal(1).scaleb(-decimals), rounding):,f}"
+
+
+def _decimals(value: float, digits: int) -> int:
+    return max(0, digits - 1 - math.floor(math.log10(abs(value))))
+
+
+def number(value: float, /, *, digits: int = 3, rounding: str = NEAREST) -> str:
+    """
+    >>> number(5623.45), number(0.38801), number(8.596e-12)
+    ('5,623', '0.388', '8.6×10⁻¹²')
+    """
+    if value == 0 or math.isinf(value):
+        return "0" if value == 0 else "∞"
+    if 1e-4 <= abs(value) < 1e9:
+        text = _fixed(value, _decimals(value, digits), rounding)
+        return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-", "−")
+    exact = Decimal(f"{value:.14g}")
+    rounded = exact.quantize(Decimal(1).scaleb(exact.adjusted() - digits + 2), rounding)
+    return f"{rounded.scaleb(-rounded.adjusted()).normalize():f}×10{str(rounded.adjusted()).translate(_SUPERSCRIPT)}"
+
+
+def percent(value: float, /, *, digits: int = 3, rounding: str = NEAREST) -> str:
+    """A share. Near 1 it keeps two digits of what is missing, so only 1 itself reads 100 %.
+
+    >>> percent(0.99996).split(), percent(0.862353).split(), percent(1 - 8.596e-12).split()
+    (['99.996', '%'], ['86.2', '%'], ['1', '−', '8.6×10⁻¹²'])
+    """
+    if 0 < value < _TINY:
+        return number(value, digits=digits, rounding=rounding)
+    if 0 < 1 - value < _TINY:
+        return almost_one(1 - value, digits=digits, rounding={DOWN: UP, UP: DOWN}.get(rounding, NEAREST))
+    if value <= 0 or value == 1:
+        return f"{max(value, 0) * 100:.0f}{SPACE}%"
+    decimals = _decimals(100 * value, digits if value >= 0.01 else digits - 1)
+    if value < 1:
+        decimals = max(decimals, _decimals(float(f"{100 * (1 - value):.9g}"), digits - 1))
+    text = _fixed(100 * value, decimals, rounding)
+    return f"{text.rstrip('0').rstrip('.') if '.' in text else text}{SPACE}%"
+
+
+def almost_one(missing: float, *, digits: int = 3, rounding: str = NEAREST) -> str:
+    return f"1{SPACE}−{SPACE}{number(missing, digits=digits, rounding=rounding)}"
+
+
+def chance(value: float, /, *, digits: int = 3, rounding: str = NEAREST) -> str:
+    """A computed probability: one that reached 1 in floating point is not shown as a certainty."""
+    if value > 1 - 1e-14 and rounding != UP:
+        return f">{SPACE}99.9999{SPACE}%"
+    return percent(min(value, 1), digits=digits, rounding=rounding)
+
+
+def unit_for(hours: float) -> tuple[float, str]:
+    """The hours in the unit that suits this long a time, and its symbol."""
+    return next(((size, symbol) for limit, size, symbol in _UNITS if hours < limit), (8760.0, "y"))
+
+
+def duration(value: float, /, *, digits: int = 3, rounding: str = NEAREST) -> str:
+    """
+    >>> duration(0.5).split(), duration(133.25).split(), duration(43800).split()
+    (['30', 'min'], ['5.55', 'd'], ['5', 'y'])
+    """
+    if math.isinf(value):
+        return "∞"
+    size, symbol = unit_for(value)
+    return f"{number(value / size, digits=digits, rounding=rounding)}{SPACE}{symbol}"
+
+
+def hours(value: float, /, *, digits: int = 3, rounding: str = NEAREST) -> str:
+    """Time added up over assets, which would mislead in days or years."""
+    if 0 < value < 1:
+        return duration(value, digits=digits, rounding=rounding)
+    return f"{number(value, digits=digits, rounding=rounding)}{SPACE}h"
+
+
+def count(value: float, /, *, digits: int = 3, rounding: str = NEAREST) -> str:
+    return f"{value:,.0f}"
+
+
+def counted(amount: float, noun: str, plural: str | None = None) -> str:
+    return f"{amount:,.0f} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def bounds(low: float | None, high: float | None, show: Format) -> str:
+    """An interval, rounded outwards."""
+    if low is None or high is None or math.isinf(high):
+        return "" if low is None else f"≥{SPACE}{show(low, rounding=DOWN)}"
+    if low == high:
+        return ""
+    first, last = show(low, rounding=DOWN), show(high, rounding=UP)
+    head, _, unit = first.rpartition(SPACE)
+    return f"{head if head and last.endswith(SPACE + unit) else first} to {last}"
+
+
+def beside(value: float, other: float, show: Format, rounding: str = NEAREST) -> str:
+    """The value, with as many digits as it takes to see on which side of the other it lies.
+
+    >>> beside(0.98999, 0.99, percent).split()
+    ['98.999', '%']
+    """
+    for digits in range(3, 13):
+        text = show(value, digits=digits, rounding=rounding)
+        if text not in (show(other, digits=digits), show(other, digits=digits, rounding=rounding)):
+            return text
+    return show(value, digits=6)
+
+
+def listed(names: Sequence[str], most: int = 3) -> str:
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def shortened(text: str, most: int) -> str:
+    """Cut in the middle, since names tend to differ at their end."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
+
+
+def is_are(amount: float) -> str:
+    return "is" if amount == 1 else "are"
+
+
+def quoted(name: str) -> str:
+    """A user's name within a sentence."""
+    return f"“{shortened(name, 80)}”"

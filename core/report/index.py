@@ -1,0 +1,174 @@
+"""The index of all runs, with the headline figures over time.
+
+Reading a thousand summaries every night would be slow, so the little that is needed of each is kept in a cache. It is
+derived: an entry that is missing, damaged or older than its summary is read again.
+"""
+
+import json
+import os
+import uuid
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Any
+from urllib.parse import quote
+from zoneinfo import ZoneInfo
+
+from pydantic import AwareDatetime, BaseModel, Field, TypeAdapter
+
+from ..project.fields import Zone
+from . import figures, targets
+from .charts import Plot, axes
+from .document import Cell, Chart, Column, Grid, Section, Tone, charts, figure, grid, words
+from .rendering import render
+from .results import Row
+
+CACHE = ".index-cache.json"
+MOST_HEADLINES = 9
+MOST_RUNS = 2000
+_FIGURES = (
+    ("systems", "system", ("observed_availability", "availability", "reliability")),
+    ("vitality", "vitality", ("p_demand_observed", "p_demand")),
+    ("groups", "group", ("availability", "reliability")),
+    ("voters", "voter", ("p_silent", "p_miss")),
+)
+Finite = Annotated[float, Field(allow_inf_nan=False)]
+
+
+class Entry(BaseModel):
+    """What the index shows of one run."""
+
+    stamp: tuple[int, int]
+    project: str
+    timezone: Zone
+    started: AwareDatetime
+    as_of: AwareDatetime
+    period: str | None
+    verdict: str
+    status: Tone
+    ledger_head: str
+    warnings: int
+    headlines: dict[str, tuple[str, Finite, Finite | None]]
+    """By title: the measure, the figure and its target."""
+
+
+_ENTRIES = TypeAdapter(dict[str, Entry])
+
+
+def write_index(reports: Path, run_ids: Sequence[str]) -> None:
+    try:
+        cached = _ENTRIES.validate_json((reports / CACHE).read_bytes())
+    except (OSError, ValueError):
+        cached = {}
+    entries = {run_id: _entry(reports / run_id / "summary.json", cached.get(run_id)) for run_id in run_ids}
+    readable = {run_id: entry for run_id, entry in entries.items() if entry}
+    reports.mkdir(parents=True, exist_ok=True)
+    _replace(reports / "index.html", _page(entries, list(readable.values())))
+    _replace(reports / CACHE, _ENTRIES.dump_json(readable))
+
+
+def _replace(path: Path, content: bytes) -> None:
+    draft = path.with_name(f".{uuid.uuid4().hex}.draft")
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _entry(path: Path, cached: Entry | None) -> Entry | None:
+    try:
+        status = path.stat()
+        stamp = (status.st_size, status.st_mtime_ns)
+        if cached and cached.stamp == stamp:
+            return cached
+        summary = json.loads(path.read_bytes())
+        warnings = sum(row["severity"] != "info" for row in summary["quality"])
+        return Entry.model_validate(summary | {"stamp": stamp, "warnings": warnings, "headlines": _headlines(summary)})
+    except (OSError, ValueError, LookupError, TypeError):
+        return None
+
+
+def _headlines(summary: dict[str, list[dict[str, Any]]]) -> dict[str, tuple[str, float, float | None]]:
+    """The figures with a target, then one for each other system, model, group and voter."""
+    found = {}
+    covered = set()
+    for row in summary["targets"]:
+        if row["actual"] is not None:
+            covered.add((row["kind"], row["name"]))
+            title = _title(row["kind"], row["name"], row["measure"])
+            found[title] = (row["measure"], row["actual"], row["required"])
+    for table, kind, columns in _FIGURES:
+        for row in summary[table]:
+            column = next((column for column in columns if row[column] is not None), None)
+            if column and (kind, row["name"]) not in covered and row.get("basis", "availability") == "availability":
+                measure = column.removeprefix("observed_").removesuffix("_observed")
+                found[_title(kind, row["name"], measure)] = (measure, row[column], None)
+    return dict(list(found.items())[:MOST_HEADLINES])
+
+
+def _title(kind: str, name: str, measure: str) -> str:
+    return f"{targets.KINDS[kind]} {name}: {targets.MEASURES[measure]}"
+
+
+def _page(entries: dict[str, Entry | None], readable: list[Entry]) -> bytes:
+    zone = ZoneInfo(readable[-1].timezone if readable else "UTC")
+    whole = [entry for entry in readable if entry.period is None]
+    drawn = charts(*(_chart(title, whole, zone) for title in (whole[-1].headlines if whole else ())))
+    lead = "Each point is a run over the whole history, placed at the moment that it describes."
+    sections = [Section("figures", "Headline figures", lead, [drawn])] if drawn else []
+    sections.append(Section("runs", "Runs", f"Times are in {zone.key}.", [_runs(entries, zone)]))
+    latest = next(((run_id, entry) for run_id, entry in reversed(entries.items()) if entry), None)
+    return render("index.html", latest=latest, runs=figures.counted(len(entries), "run"), sections=sections, ids=())
+
+
+def _runs(entries: dict[str, Entry | None], zone: ZoneInfo) -> Grid | None:
+    def moment(at: datetime | None) -> Cell:
+        return (
+            Cell("unknown", missing=True)
+            if at is None
+            else Cell(f"{at.astimezone(zone):%Y-%m-%d %H:%M}", at.timestamp())
+        )
+
+    def verdict(entry: Entry | None) -> Cell:
+        if entry is None:
+            return Cell("its summary.json is missing or damaged", missing=True)
+        return Cell(entry.verdict, tone=None if entry.status == "plain" else entry.status)
+
+    columns = [
+        words("Run", lambda row: Cell(row.id, address=f"{quote(row.id)}/index.html" if row.entry else None)),
+        words("Verdict", lambda row: verdict(row.entry)),
+        words("Period", lambda row: row.entry and row.entry.period, optional=True),
+        Column("As of", lambda row: moment(row.entry and row.entry.as_of)),
+        Column("Started", lambda row: moment(row.entry and row.entry.started)),
+        Column("Data warnings", lambda row: figure(row.entry and row.entry.warnings, figures.count, "unknown")),
+        words("Ledger head", lambda row: row.entry and row.entry.ledger_head[:12]),
+    ]
+    rows = [Row(id=run_id, entry=entry) for run_id, entry in reversed(entries.items())]
+    return grid("", rows, columns, most=MOST_RUNS)
+
+
+def _chart(title: str, entries: list[Entry], zone: ZoneInfo) -> Chart | None:
+    measure, latest, required = entries[-1].headlines[title]
+    by_day = {
+        axes.day_number(entry.as_of.astimezone(zone)): entry.headlines[title][1]
+        for entry in entries
+        if title in entry.headlines
+    }
+    show = targets.format_of(Row(measure=measure, method="observed"))
+    values, size = [*by_day.values(), required], 1.0
+    if measure.endswith("_h"):
+        size, unit = figures.unit_for(max(axes.finite(values)))
+        y = axes.linear([value / size for value in axes.finite(values)], axes.UNIT_NAMES[unit])
+    else:
+        y = axes.linear(values) if measure == "mean" else axes.shares(values, top=latest > 0.5)
+    plot = Plot(axes.dates(min(by_day), max(by_day)), y)
+    found = [(day, value / size) for day, value in sorted(by_day.items())]
+    plot.line(found, "main")
+    plot.dots(found if len(found) <= 40 else found[-1:], "main")
+    if required is not None:
+        plot.horizontal(required / size, f"Target, {show(required, digits=6)}")
+    return plot.chart(title, f"Now {show(latest) if required is None else figures.beside(latest, required, show)}.")

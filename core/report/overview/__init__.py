@@ -1,0 +1,52 @@
+"""The first screen: does anything need the reader, what changed, and what should they do?"""
+
+from dataclasses import dataclass
+
+from .. import targets
+from ..document import Tone
+from ..figures import counted, is_are
+from ..results import Results, Row
+from .changes import changes_since_previous
+from .findings import ranked_findings
+from .remark import Remark
+
+__all__ = ["Overview", "Remark", "data_alerts", "overview_of", "ranked_findings", "verdict_of"]
+
+
+@dataclass(frozen=True)
+class Overview:
+    verdict: str
+    tone: Tone
+    alerts: list[Row]
+    """Findings about the data that put every figure in doubt."""
+    targets: list[Row]
+    findings: list[Remark]
+    changes: list[Remark]
+    warnings: list[Row]
+
+
+def data_alerts(results: Results) -> list[Row]:
+    return [row for row in results.table("quality") if row.fails_check or row.severity == "error"]
+
+
+def verdict_of(results: Results) -> tuple[Tone, str]:
+    rows, alerts = results.table("targets"), len(data_alerts(results))
+    text = targets.tally(rows)
+    missed = any(target.verdict == "missed" for target in rows)
+    if alerts:
+        joint = "but" if rows and all(target.met for target in rows) else "and"
+        return "bad" if missed else "warn", f"{text}, {joint} there {is_are(alerts)} {counted(alerts, 'data problem')}"
+    return "bad" if missed else "plain" if not rows else "good" if all(row.met for row in rows) else "warn", text
+
+
+def overview_of(results: Results) -> Overview:
+    tone, verdict = verdict_of(results)
+    return Overview(
+        verdict,
+        tone,
+        data_alerts(results),
+        targets.worst_first(results.table("targets")),
+        ranked_findings(results),
+        changes_since_previous(results),
+        [row for row in results.table("quality") if row.severity == "warning" and not row.fails_check],
+    )

@@ -1,0 +1,93 @@
+"""Why a figure is what it is, and what would change it. Each function gives whole sentences, or nothing."""
+
+from .. import figures
+from ..document import sentences
+from ..figures import chance, counted, listed, percent, quoted
+from ..results import Results, Row
+
+
+def for_target(results: Results, target: Row) -> str:
+    if target.kind == "group":
+        return for_group(results, target.name) if target.measure in ("availability", "mttr_h") else ""
+    if target.kind == "system":
+        basis = "horizon" if target.measure == "reliability" else "availability"
+        return for_system(results, results.named("systems")[target.name], basis)
+    if target.kind == "vitality":
+        return for_model(results, target.name)
+    if target.kind == "demonstration":
+        return for_demonstration(results.named("demonstrations")[target.name])
+    return for_voter(results.named("voters")[target.name]) if target.measure in ("p_silent", "p_spurious") else ""
+
+
+def for_group(results: Results, name: str) -> str:
+    main = next((row for row in results.query("main_causes") if row.name == name), None)
+    if main is None or main.cause is None or main.share is None or main.causes == 1:
+        return ""
+    return f"The largest cause is {quoted(main.cause)}, with {percent(main.share)} of its down time."
+
+
+def is_far_from_independent(figure: float | None, independent: float | None) -> bool:
+    """Whether dependence at least doubles the chance of failing."""
+    return figure is not None and independent is not None and 1 - figure > 2 * (1 - independent) + 1e-12
+
+
+def for_system(results: Results, system: Row, basis: str) -> str:
+    units = [row for row in results.by_name("importance", [system.name])[system.name] if row.basis == basis]
+    figure, independent = (
+        (system.reliability, system.reliability_independent)
+        if basis == "horizon"
+        else (system.availability, system.availability_independent)
+    )
+    together = is_far_from_independent(figure, independent)
+    advice = ""
+    if (first := min(units, key=lambda row: row.rank, default=None)) and first.fussell_vesely:
+        advice = f"Start with {quoted(first.unit)}"
+        if first.units == 1:
+            risk = "its chance of failing" if basis == "horizon" else "its modelled down time"
+            advice += f": if that never failed, {percent(min(first.fussell_vesely, 1))} of {risk} would go"
+        else:
+            advice += f", whose {first.units:,} units matter most"
+        advice += "."
+    return sentences(
+        f"Its units fail together: were they independent, it would reach {chance(independent)}." if together else "",
+        advice,
+    )
+
+
+def for_model(results: Results, name: str) -> str:
+    rows = {row.basis: row for row in results.table("vitality") if row.name == name}
+    advice = [row for row in results.table("vitality_advice") if row.name == name]
+    model = rows.get(advice[0].basis if advice else "availability")
+    if model is None:
+        return ""
+    together = is_far_from_independent(model.p_demand, model.p_demand_independent)
+    plan = [row for row in advice if row.action == "add units" and row.added]
+    additions = listed([f"{row.added:,} like {quoted(row.unit)}" for row in plan])
+    stages = sum(row.name == name and row.basis == model.basis for row in results.table("vitality_stages"))
+    return sentences(
+        "Its units fail together, so spares cover less than their count suggests." if together else "",
+        f"The bottleneck is {quoted(model.bottleneck)}." if model.bottleneck and stages > 1 else "",
+        f"Adding {additions} would raise the modelled chance to {chance(plan[0].p_demand)}." if plan else "",
+    )
+
+
+def for_demonstration(row: Row) -> str:
+    so_far = f"{counted(row.trials or 0, 'trial')} so far, with {counted(row.failures or 0, 'failure')}."
+    if row.verdict == "met":
+        leans_on = [word for word, used in (("the prior", row.prior_used), ("redundancy", row.redundancy)) if used]
+        if leans_on and row.lower_classical is not None and row.lower_classical < row.require:
+            alone = percent(row.lower_classical, rounding=figures.DOWN)
+            return f"{so_far} The verdict rests on {listed(leans_on)}: the trials alone show {alone}."
+        return so_far
+    if row.trials_needed is None:
+        return so_far
+    return f"{so_far} It needs {row.trials_needed:,} more with no failure."
+
+
+def for_voter(voter: Row) -> str:
+    if voter.design_sensors is None or (voter.design_sensors, voter.design_quorum) == (voter.sensors, voter.quorum):
+        return ""
+    return (
+        f"A quorum of {voter.design_quorum:,} among {counted(voter.design_sensors, 'sensor')} would be silent on "
+        f"{percent(voter.design_p_silent)} of events, and fire on {percent(voter.design_p_spurious)} of quiet occasions."
+    )

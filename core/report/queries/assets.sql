@@ -1,0 +1,15 @@
+-- Assets with a log, those that need attention first. With too many to list, each reason gets its share of the rows.
+WITH ranked AS (
+    SELECT
+        *,
+        count(*) OVER () AS total,
+        row_number() OVER (ORDER BY p_failure DESC NULLS LAST, failures DESC, name) AS by_risk,
+        row_number() OVER (ORDER BY down_h DESC, name) AS by_time,
+        row_number() OVER (ORDER BY outlier DESC NULLS LAST, failures DESC, name) AS by_failures,
+        row_number() OVER (ORDER BY state = 'down' DESC, down_h DESC, name) AS by_state
+    FROM assets
+    WHERE since IS NOT NULL AND (source IS NOT NULL OR failures > 0)
+)
+FROM ranked
+WHERE total <= $all_up_to OR least(by_risk, by_time, by_failures, by_state) <= $each
+ORDER BY coalesce(outlier, false) DESC, by_risk

@@ -1,0 +1,19 @@
+-- The leading causes over all groups, by hours and by count.
+WITH totals AS (
+    SELECT
+        cause,
+        sum(outages) AS outages,
+        round(sum(down_h), 9) AS down_h,
+        first(name ORDER BY down_h DESC, name) AS main_group
+    FROM causes
+    GROUP BY cause
+)
+SELECT
+    *,
+    outages / sum(outages) OVER () AS outage_share,
+    down_h / nullif(sum(down_h) OVER (), 0) AS down_share,
+    count(*) OVER () AS total
+FROM totals
+QUALIFY row_number() OVER (ORDER BY down_h DESC, cause) <= $most
+    OR row_number() OVER (ORDER BY outages DESC, cause) <= $most
+ORDER BY down_h DESC, cause

@@ -1,0 +1,14 @@
+-- The latest months, for some groups and for all of them together.
+WITH latest AS (
+    FROM monthly WHERE month IN (SELECT DISTINCT month FROM monthly ORDER BY month DESC LIMIT $months)
+)
+SELECT name, month, up_h, down_h, planned_h, unknown_h, failures, availability
+FROM latest
+WHERE list_contains($names, name)
+UNION ALL
+SELECT
+    NULL, month, sum(up_h), sum(down_h), sum(planned_h), sum(unknown_h), sum(failures),
+    sum(up_h) / nullif(sum(up_h + down_h), 0)
+FROM latest
+GROUP BY month
+ORDER BY month

@@ -1,0 +1,15 @@
+-- The stretches of the assets that were down longest since a moment. Those that start in the same one of a
+-- thousand slices are joined, since no screen could tell them apart.
+WITH worst AS (
+    SELECT asset, sum(epoch_us(end_time) - epoch_us(greatest(start_time, $since))) AS down_us, count(*) OVER () AS assets
+    FROM intervals
+    WHERE state = 'down' AND end_time >= $since
+    GROUP BY asset
+    ORDER BY down_us DESC, asset
+    LIMIT $lanes
+)
+SELECT asset, assets, state, min(start_time) AS start_time, max(end_time) AS end_time
+FROM intervals JOIN worst USING (asset)
+WHERE state <> 'up' AND end_time >= $since
+GROUP BY asset, assets, down_us, state, epoch_us(start_time) // $slice_us
+ORDER BY down_us DESC, asset, start_time

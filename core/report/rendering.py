@@ -1,0 +1,52 @@
+"""Fills the templates, in which users' text stays text."""
+
+import base64
+import hashlib
+import re
+from functools import cache
+from importlib import resources
+
+import jinja2
+from markupsafe import Markup, escape
+
+from ..plain_text import for_terminal
+
+_MARKDOWN_SYNTAX = re.compile(r"[\\`*_\[\]#|~$]|!(?=\[)")
+_MARKDOWN_ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "@": "&#64;", "://": "&#58;//", "www.": "www&#46;"}
+_MARKDOWN_HTML = re.compile("|".join(map(re.escape, _MARKDOWN_ENTITIES)), re.IGNORECASE)
+_CODE = re.compile(r"`([^`]+)`")
+
+
+def markdown_text(text: object) -> str:
+    """The text on one line, with nothing in it that Markdown would make into markup, a link or a mention."""
+    line = _MARKDOWN_SYNTAX.sub(lambda found: f"\\{found[0]}", re.sub(r"[^\S\u00a0]+", " ", str(text)))
+    return _MARKDOWN_HTML.sub(lambda found: _MARKDOWN_ENTITIES[found[0].lower()], line)
+
+
+def _prose(text: str) -> Markup:
+    return Markup(_CODE.sub(r"<code>\1</code>", str(escape(text))))
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=jinja2.select_autoescape(),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        auto_reload=False,
+    )
+    environment.filters |= {"prose": _prose, "text": markdown_text}
+    style, script = (
+        resources.files(__package__).joinpath("templates", name).read_text(encoding="utf-8")
+        for name in ("page.css", "page.js")
+    )
+    script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    environment.globals |= {"style": Markup(style), "script": Markup(script), "script_hash": script_hash}
+    return environment
+
+
+def render(template: str, **values: object) -> bytes:
+    return for_terminal(_environment().get_template(template).render(values)).encode(errors="replace")

@@ -1,0 +1,26 @@
+"""The page below its first screen. A section that the project has nothing for is left out."""
+
+from ..document import Section
+from ..provenance import Provenance
+from ..results import Results
+from . import assets, availability, demonstrations, groups, outages, records, systems, vitality, voters
+
+__all__ = ["sections_of"]
+
+
+def sections_of(results: Results, provenance: Provenance) -> list[Section]:
+    listed_assets = assets.listed(results)
+    sections = [
+        records.targets_section(results),
+        availability.section(results),
+        outages.section(results, listed_assets),
+        assets.section(results, listed_assets),
+        groups.section(results),
+        systems.section(results),
+        vitality.section(results),
+        demonstrations.section(results),
+        voters.section(results),
+        records.quality_section(results),
+        records.provenance_section(results, provenance),
+    ]
+    return [section for section in sections if section]

@@ -1,0 +1,166 @@
+"""Availability in the last day, week and month, by day, and by calendar month."""
+
+from collections import defaultdict
+from datetime import date
+
+from .. import figures
+from ..charts import Plot, axes
+from ..document import Block, Cell, Chart, Column, Grid, Note, Section, anchor, charts, grid, sentences, words
+from ..figures import counted, hours, percent
+from ..results import Results, Row
+
+MOST_DAYS = 400
+MOST_MONTHS = 12
+MOST_CHARTS = 6
+MOST_MONTHLY_GROUPS = 40
+_PERIODS = {"day": "Last 24 hours", "week": "Last 7 days", "month": "Last 30 days"}
+
+
+def section(results: Results) -> Section | None:
+    groups = results.logged_groups
+    if not groups:
+        return None
+    up, down, planned, unknown = (
+        sum(getattr(group, f"{state}_h") or 0 for group in groups) for state in ("up", "down", "planned", "unknown")
+    )
+    lead = sentences(
+        f"From {results.date(min(group.since for group in groups))} to "
+        f"{results.date(max(group.until for group in groups))}, the logs cover "
+        f"{counted(sum(group.logged_units or 0 for group in groups), 'asset')}.",
+        f"Availability was {percent(up / (up + down))}, with {hours(down)} down." if up + down else "",
+        f"Planned time ({hours(planned)}) and unknown time ({hours(unknown)}) count as neither up nor down."
+        if planned or unknown
+        else "There was no planned or unknown time.",
+    )
+    return Section("availability", "Availability", lead, [_periods(results), *_days(results), _months(results)])
+
+
+def _share_aside(row: Row) -> list[str]:
+    window = row.up_h + row.down_h + row.planned_h + row.unknown_h
+    parts = (("planned", row.planned_h), ("unknown", row.unknown_h))
+    return [f"{percent(amount / window, digits=2)} {state}" for state, amount in parts if amount]
+
+
+def _cell(row: Row | None, required: float | None, *, failures: bool) -> Cell:
+    if row is None or row.availability is None:
+        aside = _share_aside(row) if row else []
+        return Cell(", ".join(aside) or "no log", missing=True)
+    below = [counted(row.failures, "failure")] if failures else []
+    short = required is not None and row.availability < required
+    text = percent(row.availability) if required is None else figures.beside(row.availability, required, percent)
+    return Cell(text, row.availability, "\n".join(below + _share_aside(row)), tone="bad" if short else None)
+
+
+def _required(results: Results) -> dict[str | None, float]:
+    rows = results.table("targets")
+    return {row.name: row.required for row in rows if (row.kind, row.measure) == ("group", "availability")}
+
+
+def _name(row: Row) -> Cell:
+    return Cell("All groups") if row.name is None else Cell(row.name, link=anchor("group", row.name))
+
+
+def _periods(results: Results) -> Grid | None:
+    found, required = {(row.name, row.period): row for row in results.table("periods")}, _required(results)
+    titles = {**_PERIODS, "whole": f"All of {results.run.period}" if results.run.period else "Whole history"}
+
+    def column(period: str) -> Column:
+        return Column(
+            titles[period], lambda row: _cell(found.get((row.name, period)), required.get(row.name), failures=True)
+        )
+
+    def target(row: Row) -> str:
+        return percent(required[row.name], digits=6) if row.name in required else ""
+
+    note = sentences(
+        f"Availability is up time over up plus down time. The periods end at {results.time(results.run.as_of)}.",
+        "A marked figure is below the group's target." if required else "",
+        f"They do not reach back before {results.run.period}." if results.run.period else "",
+    )
+    columns = [words("Group", _name), *map(column, titles), Column("Target", target, optional=True)]
+    return grid("Recent periods", results.logged_groups, columns, note=note, table="periods")
+
+
+def _days(results: Results) -> list[Block | None]:
+    names, required = [group.name for group in results.logged_groups], _required(results)
+    explanation = (
+        "Each bar hangs from 100 % down to that day's availability. "
+        "The two rows beneath show how much of each day was planned or unknown."
+    )
+    whole = _daily_chart(
+        results.query("pooled_days"),
+        "By day" if len(names) == 1 else "By day, all groups together",
+        required.get(names[0]) if len(names) == 1 else None,
+        explanation,
+    )
+    if len(names) == 1:
+        return [charts(whole)]
+    days = results.by_name("daily", names[:MOST_CHARTS])
+    rest = Note(f"These are the {MOST_CHARTS} of {len(names):,} groups that most need attention.", "daily")
+    return [
+        charts(whole),
+        charts(*(_daily_chart(days[name], name, required.get(name)) for name in names[:MOST_CHARTS])),
+        rest if len(names) > MOST_CHARTS else None,
+    ]
+
+
+def _daily_chart(all_days: list[Row], title: str, required: float | None, explanation: str = "") -> Chart | None:
+    days = [row for row in all_days if (all_days[-1].day - row.day).days < MOST_DAYS]
+    if not days:
+        return None
+    scale = axes.shares([required, *(row.availability for row in days)], top=True)
+    lane = 0.13 * (1 - scale.low)
+    floors = {"planned": scale.low - 1.7 * lane, "unknown": scale.low - 2.9 * lane}
+    labels = {**scale.ticks(5), **{floor: state for state, floor in floors.items()}}
+    first, last = days[0].day.toordinal(), days[-1].day.toordinal()
+    plot = Plot(axes.dates(first, last + 1), axes.Axis(floors["unknown"], 1, lambda _: labels))
+    gap = 0.1 if last - first < 60 else 0.0
+
+    def bar(row: Row, bottom: float, top: float) -> tuple[float, float, float, float]:
+        return row.day.toordinal() + gap, bottom, row.day.toordinal() + 1 - gap, top
+
+    plot.boxes([bar(row, row.availability, 1) for row in days if row.down_h], "down")
+    for state, floor in floors.items():
+        shares = [
+            (row, amount / (row.up_h + row.down_h + row.planned_h + row.unknown_h))
+            for row in days
+            if (amount := getattr(row, f"{state}_h"))
+        ]
+        plot.boxes([bar(row, floor, floor + lane * max(share, 0.12)) for row, share in shares], state)
+    seen = [row for row in days if row.availability is not None]
+    plot.boxes([bar(row, 1, 1) for row in seen if not row.down_h], "main")
+    if required is not None:
+        plot.horizontal(required, f"Target, {percent(required, digits=6)}")
+    worst = min(seen, key=lambda row: row.availability, default=None)
+    text = sentences(
+        explanation,
+        f"These are the last {MOST_DAYS} days." if len(days) < len(all_days) else "",
+        f"The worst day was {worst.day}, at {percent(worst.availability)}."
+        if worst and worst.down_h
+        else "No day had down time.",
+    )
+    return plot.chart(title, text, wide=bool(explanation))
+
+
+def _months(results: Results) -> Grid | None:
+    names = [group.name for group in results.logged_groups[:MOST_MONTHLY_GROUPS]]
+    found: defaultdict[str | None, dict[date, Row]] = defaultdict(dict)
+    for row in results.query("months", names=names, months=MOST_MONTHS):
+        found[row.name][row.month] = row
+    required = _required(results)
+
+    def column(month: date) -> Column:
+        return Column(
+            f"{month:%b %Y}", lambda row: _cell(found[row.name].get(month), required.get(row.name), failures=False)
+        )
+
+    pooled = [None] if len(names) > 1 else []
+    return grid(
+        "By calendar month",
+        [Row(name=name) for name in [*pooled, *names]],
+        [words("Group", _name), *map(column, found[None])],
+        note=f"Months are those of {results.run.timezone}, the latest {MOST_MONTHS} at most. "
+        "The first and the last may be partial.",
+        table="monthly",
+        total=len(pooled) + len(results.logged_groups),
+    )
