@@ -3,6 +3,7 @@
 import math
 import xml.etree.ElementTree as ElementTree
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import leather
@@ -47,7 +48,7 @@ class Plot:
     def steps(self, found: Sequence[Point], style: str, label: str = "") -> None:
         """Each value holds until the next point."""
         corners = list(found[:1])
-        for (_, before), (x, y) in zip(found, found[1:], strict=False):
+        for (_, before), (x, y) in pairwise(found):
             corners += [(x, before), (x, y)] if y != before else [(x, y)]
         self.line(corners, style, label)
 

@@ -20,11 +20,21 @@ def changes_since_previous(results: Results) -> list[Remark]:
     if before is None:
         return [Remark("This is the first run, so there is nothing to compare with.")]
     if before.run.period != results.run.period:
-        covered = before.run.period or "the whole history"
-        return [Remark(f"The run before covered {covered}, so the two are not compared.")]
-    kinds = (_settings, _targets, _failures, _trends, _trials, _groups, _warnings)
-    found = [remark for kind in kinds for remark in kind(results, before)]
+        kinds = (_other_period, _targets, _groups)
+        return [remark for kind in kinds for remark in kind(results, before)]
+    every_kind = (_settings, _targets, _failures, _trends, _trials, _groups, _warnings)
+    found = [remark for kind in every_kind for remark in kind(results, before)]
     return found or [Remark("No verdict or trend changed, and there is no new failure, trial or data warning.")]
+
+
+def _failure_count(results: Results) -> int:
+    return sum(group.failures or 0 for group in results.table("groups"))
+
+
+def _other_period(now: Results, before: Results) -> Iterator[Remark]:
+    failures = f", with {counted(_failure_count(before), 'failure')} against {_failure_count(now):,} here"
+    covered = before.run.period or "the whole history"
+    yield Remark(f"The run compared with is that of {covered}{failures if now.table('groups') else ''}.")
 
 
 def _settings(now: Results, before: Results) -> Iterator[Remark]:
@@ -69,8 +79,7 @@ def _failures(now: Results, before: Results) -> Iterator[Remark]:
         where = listed([f"{row.failures:,} in {quoted(row.name)}" for row in new[:3]])
         rest = f", among {len(new):,} groups" if len(new) > 3 else ""
         yield Remark(f"{counted(total, 'new failure')}: {where}{rest}.", tone="warn", link="outages")
-    counts = [sum(group.failures or 0 for group in run.table("groups")) for run in (now, before)]
-    if (other := counts[0] - counts[1] - total) and now.run.as_of >= before.run.as_of:
+    if (other := _failure_count(now) - _failure_count(before) - total) and now.run.as_of >= before.run.as_of:
         change = "added to" if other > 0 else "taken from"
         yield Remark(f"{counted(abs(other), 'failure')} {change} the earlier history, by new records or settings.")
 
@@ -78,10 +87,10 @@ def _failures(now: Results, before: Results) -> Iterator[Remark]:
 def _trends(now: Results, before: Results) -> Iterator[Remark]:
     earlier = before.named("trends")
     for name, trend in now.named("trends").items():
-        if name in earlier and {trend.verdict, earlier[name].verdict} & {"worsening", "improving"}:
-            if trend.verdict != earlier[name].verdict:
-                text = f"The trend of {quoted(name)} went from {earlier[name].verdict} to {trend.verdict}."
-                yield Remark(text, tone="warn" if trend.verdict == "worsening" else "plain", link=anchor("group", name))
+        was = earlier.get(name, trend).verdict
+        if was != trend.verdict and {was, trend.verdict} & {"worsening", "improving"}:
+            text = f"The trend of {quoted(name)} went from {was} to {trend.verdict}."
+            yield Remark(text, tone="warn" if trend.verdict == "worsening" else "plain", link=anchor("group", name))
 
 
 def _trials(now: Results, before: Results) -> Iterator[Remark]:

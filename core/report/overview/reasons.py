@@ -89,5 +89,6 @@ def for_voter(voter: Row) -> str:
         return ""
     return (
         f"A quorum of {voter.design_quorum:,} among {counted(voter.design_sensors, 'sensor')} would be silent on "
-        f"{percent(voter.design_p_silent)} of events, and fire on {percent(voter.design_p_spurious)} of quiet occasions."
+        f"{percent(voter.design_p_silent)} of events, and fire on "
+        f"{percent(voter.design_p_spurious)} of quiet occasions."
     )

@@ -141,8 +141,8 @@ def track_record(results: Results, forecast: Row | None, backtests: list[Row]) -
     record = ""
     if None not in (forecast.backtest_error, forecast.baseline_error, forecast.backtest_coverage):
         record = (
-            f"{counted(forecast.backtests, 'earlier forecast')} erred by {number(forecast.backtest_error, digits=2)} on "
-            f"average (a constant rate: {number(forecast.baseline_error, digits=2)}), and the range held for "
+            f"{counted(forecast.backtests, 'earlier forecast')} erred by {number(forecast.backtest_error, digits=2)} "
+            f"on average (a constant rate: {number(forecast.baseline_error, digits=2)}), and the range held for "
             f"{percent(forecast.backtest_coverage, digits=2)}."
         )
     return plot.chart(

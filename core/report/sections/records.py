@@ -50,8 +50,7 @@ def quality_section(results: Results) -> Section | None:
         return None
     read, rejected = (sum(getattr(row, column) or 0 for row in sources) for column in ("rows_read", "rejected"))
     lead = sentences(
-        f"{counted(read, 'row')} read from {counted(len(sources), 'source')}; {f'{rejected:,}' if rejected else 'none'} "
-        "rejected."
+        f"{counted(read, 'row')} read from {counted(len(sources), 'source')}; {rejected or 'none'} rejected."
         if sources
         else "",
         "" if findings else "Nothing about the data needs attention.",
