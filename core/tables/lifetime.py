@@ -31,7 +31,7 @@ ASSETS = Table(
         **bounded("reliability", "the chance that a new spell outlasts the horizon"),
         "method": text("how that was estimated: from its own spells, or `group curve` if it has too few failures"),
         "p_failure": number("the forecast chance that it fails within the horizon; empty unless it is up now"),
-        "failures_expected": number("its failures so far at the rate of the rest of its group"),
+        "failures_expected": number("its share of its group's failures, by its up time at each age"),
         "outlier_q": number("the least false discovery rate at which it fails more than its group explains"),
         "outlier": flag("whether `outlier_q` is at most 1 − confidence"),
         **_NOTE,
@@ -106,7 +106,7 @@ TRENDS = Table(
         "dispersion": number("how many times a Poisson process's variance the failures show, at least 1"),
         "p_value": number("two-sided, of Laplace's test with that dispersion allowed for"),
         **bounded("growth_shape", "the Crow-AMSAA exponent: above 1 is worsening"),
-        "growth_scale_h": number("the time by which that model expects one failure of a unit"),
+        "growth_scale_h": number("the up time by which that model expects one failure of a unit"),
         "current_mtbf_h": number("that model's time between a unit's failures, at the end of the log"),
         **_NOTE,
     },
@@ -114,7 +114,7 @@ TRENDS = Table(
 
 MEAN_CUMULATIVE = Table(
     "mean_cumulative",
-    "a group with a log, at one time since each unit was first observed",
+    "a group with a log, at one amount of up time since each unit was first observed",
     ("name", "t_h"),
     {
         "name": text("the group"),

@@ -1,35 +1,33 @@
 """The timeline tables as the methods' arrays."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
+from numpy.typing import NDArray
 
+from ...database import script
 from ...methods.lifetime import Curves, Method, Spells, estimate_curves
+from ...methods.lifetime.arrays import Floats, Ints
 from ..step import Inputs
 
-Columns = dict[str, np.ndarray]
+Columns = dict[str, NDArray[Any]]
 
 
-def read(inputs: Inputs, sql: str, names: Sequence[str]) -> Columns:
-    """The columns of a query that joins `wanted`, which gives each of the names its position as `code`."""
-    wanted = pa.table({"name": pa.array(names, pa.string()), "code": np.arange(len(names))})
-    inputs.database.register("wanted", wanted)
+def read(inputs: Inputs, query: str, names: Sequence[str]) -> Columns:
+    """The columns of an .sql file's query, which joins `wanted`: each of the names, with its position as `code`."""
+    inputs.database.register("wanted", pa.table({"name": pa.array(names, pa.string()), "code": np.arange(len(names))}))
     try:
-        table = inputs.database.sql(sql).to_arrow_table()
+        table = inputs.database.sql(script(__package__, query)).to_arrow_table()
     finally:
         inputs.database.unregister("wanted")
     return {name: table[name].to_numpy() for name in table.column_names}
 
 
-def up_spells(inputs: Inputs, names: Sequence[str]) -> Spells:
-    rows = read(
-        inputs,
-        """SELECT code, coalesce(upper_h, duration_h) AS duration, failed, count, coalesce(entry_h, 0) AS entry,
-                  CASE WHEN upper_h IS NOT NULL THEN coalesce(lower_h, 0) END AS lower
-           FROM spells JOIN wanted ON group_name = name""",
-        names,
-    )
+def read_spells(inputs: Inputs, query: str, names: Sequence[str]) -> Spells:
+    rows = read(inputs, query, names)
     return Spells(rows.pop("duration"), rows.pop("failed"), group=rows.pop("code"), groups=len(names), **rows)
 
 
@@ -44,3 +42,27 @@ def curves_by_method(spells: Spells, methods: Sequence[Method]) -> Curves:
         return estimate_curves(spells, *chosen)
     parts = [estimate_curves(spells.select(groups), method) for method, groups in chosen.items()]
     return Curves.stack(parts).take(np.argsort(np.concatenate(list(chosen.values()))))
+
+
+def bounded(name: str, estimate: Floats, bounds: Sequence[Floats]) -> Columns:
+    return {name: estimate, f"{name}_lo": bounds[0], f"{name}_hi": bounds[1]}
+
+
+def placed(values: Floats, rows: Ints, size: int) -> Floats:
+    """The values at these rows of an array that is otherwise NaN."""
+    result = np.full((size, *values.shape[1:]), np.nan)
+    result[rows] = values
+    return result
+
+
+def joined(size: int, *notes: tuple[NDArray[np.bool_], str]) -> list[str | None]:
+    """For each row, the sentences that apply to it."""
+    keys = np.zeros(size, np.int64)
+    for bit, (applies, _) in enumerate(notes):
+        keys |= applies.astype(np.int64) << bit
+    texts = {key: " ".join(text for bit, (_, text) in enumerate(notes) if key >> bit & 1) for key in set(keys.tolist())}
+    return [texts[key] or None for key in keys.tolist()]
+
+
+def stacked(parts: Sequence[Columns]) -> pd.DataFrame:
+    return pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in (parts[0] if parts else ())})

@@ -4,7 +4,9 @@ from .curve import Curve, Curves, LifeLaws
 from .estimate import Method, estimate_curve, estimate_curves
 from .fits import Fit, fit_law
 from .product_limit import KaplanMeier, kaplan_meier
+from .rates import mtbf_bounds
 from .spells import Spells
+from .trend import MeanCumulative, Trend, failure_trend, mean_cumulative
 
 __all__ = [
     "Curve",
@@ -12,10 +14,15 @@ __all__ = [
     "Fit",
     "KaplanMeier",
     "LifeLaws",
+    "MeanCumulative",
     "Method",
     "Spells",
+    "Trend",
     "estimate_curve",
     "estimate_curves",
+    "failure_trend",
     "fit_law",
     "kaplan_meier",
+    "mean_cumulative",
+    "mtbf_bounds",
 ]

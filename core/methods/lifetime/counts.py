@@ -1,8 +1,11 @@
 """Intervals for how many units fail."""
 
 import numpy as np
+from scipy.special import ndtri
 
 from .arrays import tail_probability
+from .curve import Curves
+from .spells import Spells
 
 _SURE = 1e-9
 
@@ -26,3 +29,17 @@ def count_bounds(units: int, mean: float, variance: float, confidence: float) ->
     tail = tail_probability(confidence)
     low, high = count[0] + np.searchsorted(reached / reached[-1], [tail, 1 - tail])
     return min(float(low), mean), max(float(high), mean)
+
+
+def survivors_forecast(spells: Spells, curve: Curves, horizon: float, confidence: float) -> tuple[float, float, float]:
+    """How many of one group's survivors fail within the horizon, by its curve and their ages, with an interval."""
+    age, count = spells.duration[~spells.failed], spells.count[~spells.failed]
+    met = curve.cumulative_hazard(age + horizon)[0] - curve.cumulative_hazard(age)[0]
+    chance, middle = -np.expm1(-met), age + horizon / 2
+    hazard = np.maximum(curve.hazard(middle)[0], 1e-300)
+    low, high = (
+        -(count * np.expm1(-met * bound[0] / hazard)).sum() for bound in curve.bounds("hazard", middle, confidence)
+    )
+    expected, doubt = float((count * chance).sum()), (high - low) / (-2 * ndtri(tail_probability(confidence)))
+    variance = float((count * chance * (1 - chance)).sum() + doubt**2)
+    return expected, *count_bounds(round(count.sum()), expected, variance, confidence)

@@ -108,7 +108,8 @@ class Curves(LifeLaws):
             variance = np.take_along_axis(ratio(known.high_mean**2, known.high_shape), knot, axis=1)
             evidence = 1 / (1 / evidence + variance)
         tail = tail_probability(confidence)
-        low, high = (estimate * self._shaped(gamma_factor(evidence, (level,)), t) for level in (tail, 1 - tail))
+        low = estimate * self._shaped(gamma_factor(evidence, (tail,)), t)
+        high = estimate * self._shaped(gamma_factor(evidence + 1, (1 - tail,)) * (1 + 1 / evidence), t)
         return enclose(estimate, low, high)
 
     def quantile_bounds(self, share: ArrayLike, confidence: float = 0.9) -> tuple[Floats, Floats]:

@@ -82,7 +82,13 @@ def failure_trend(times: ArrayLike, watched: ArrayLike, *, confidence: float = 0
 
 
 def mean_cumulative(
-    times: ArrayLike, unit: ArrayLike, watched: ArrayLike, at: ArrayLike, *, confidence: float = 0.9, dispersion: float = 1.0
+    times: ArrayLike,
+    unit: ArrayLike,
+    watched: ArrayLike,
+    at: ArrayLike,
+    *,
+    confidence: float = 0.9,
+    dispersion: float = 1.0,
 ) -> MeanCumulative:
     """Nelson's mean number of failures of one unit by each of the rising times `at`; `unit` indexes `watched`.
 

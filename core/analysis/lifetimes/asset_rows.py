@@ -1,0 +1,81 @@
+"""The estimates in the table `assets`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...methods.lifetime import Curves, Method, mtbf_bounds
+from ...methods.lifetime.arrays import Floats, ratio
+from ...methods.lifetime.outliers import excess_failures
+from ...methods.lifetime.rates import availability_bounds
+from .curve_rows import figure_columns
+from .group_rows import Repairs
+from .logs import Log, Logs
+from .samples import Columns, curves_by_method, joined
+
+OWN_CURVE_FAILURES = 10
+GROUP_CURVE = "group curve"
+
+
+def reliability_columns(
+    assets: pd.DataFrame, logs: Logs, curves: Curves, methods: Sequence[Method], horizon: float, confidence: float
+) -> Columns:
+    code = assets["code"].to_numpy()
+    of_groups = figure_columns(curves, "reliability", np.array([horizon]), confidence)
+    columns = {name: column[code, 0] for name, column in of_groups.items()}
+    columns["method"] = np.where(curves.known[code], GROUP_CURVE, None)
+    enough = (assets["failures"] >= OWN_CURVE_FAILURES) & (assets["up_h"] > 0) & assets["until"].notna()
+    if len(rows := np.flatnonzero(enough)):
+        own = curves_by_method(logs.own_spells(rows), [methods[group] for group in code[rows]])
+        for name, column in figure_columns(own, "reliability", np.array([horizon]), confidence).items():
+            columns[name][rows] = column[:, 0]
+        columns["method"][rows] = own.method
+    return columns
+
+
+def rate_columns(assets: pd.DataFrame, repairs: Repairs, confidence: float) -> Columns:
+    """An asset's own outages are taken to vary as its group's do, and one that was never down has its group's."""
+    up_h, down_h, failures, ended, availability, mtbf_h = (
+        assets[name].to_numpy(np.float64, na_value=np.nan)
+        for name in ("up_h", "down_h", "failures", "ended_outages", "availability", "mtbf_h")
+    )
+    code = assets["code"].to_numpy()
+    inexact = (failures > 0) & np.isnan(mtbf_h)
+    mtbf = mtbf_bounds(np.where(inexact, np.nan, up_h), failures, confidence=confidence)
+    was_down = down_h > 0
+    outages = np.maximum(np.fmax(failures, ended), was_down) * was_down
+    mean = np.where(was_down, ratio(down_h, outages), repairs.mean[code])
+    evidence = repairs.evidence[code] * np.where(was_down, ratio(outages, repairs.count[code], 1.0), 1)
+    logged = np.flatnonzero(np.isfinite(availability))
+    bounds = np.full((2, len(assets)), np.nan)
+    bounds[:, logged] = availability_bounds(
+        up_h[logged], outages[logged], mean[logged], evidence[logged], np.ones(len(logged)), confidence
+    )
+    return {
+        "mtbf_h_lo": mtbf[0],
+        "mtbf_h_hi": mtbf[1],
+        "availability_lo": np.minimum(bounds[0], availability),
+        "availability_hi": np.maximum(bounds[1], availability),
+    }
+
+
+def outlier_columns(logs: Sequence[Log], assets: int) -> Columns:
+    expected, rate = np.full((2, assets), np.nan)
+    for log in logs:
+        if log.history.units > 1:
+            expected[log.assets], rate[log.assets] = excess_failures(log.history)
+    return {"failures_expected": expected, "outlier_q": rate}
+
+
+def asset_notes(rows: pd.DataFrame, group_failures: Floats) -> list[str | None]:
+    borrowed, unknown = (rows["method"] == GROUP_CURVE).to_numpy(), rows["method"].isna().to_numpy()
+    unfailed = (rows["failures"] == 0).to_numpy()
+    return joined(
+        len(rows),
+        (unknown, "No unit of its group was seen up, so there is no lifetime."),
+        (borrowed, f"It has fewer than {OWN_CURVE_FAILURES} logged failures, so R is its group's."),
+        (borrowed & (group_failures == 0), "The group has had no failure, so R has only a bound."),
+        (unfailed & rows["mtbf_h_lo"].notna().to_numpy(), "With no failure, MTBF has only a lower bound."),
+        (rows["until"].isna().to_numpy(), "It has no log, so there is no availability."),
+    )

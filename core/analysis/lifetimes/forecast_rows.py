@@ -1,0 +1,96 @@
+"""The tables `forecasts` and `backtests`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...methods.lifetime import Curves, Spells
+from ...methods.lifetime.arrays import Floats, Ints
+from ...methods.lifetime.counts import survivors_forecast
+from ...methods.lifetime.forecast import FEWEST_FAILURES, Forecast, forecast
+from ..step import Inputs
+from .logs import MICROSECONDS_AN_HOUR, Log
+from .samples import Columns, stacked
+
+_BACKTEST_COLUMNS = ("units", "expected", "expected_lo", "expected_hi", "actual", "baseline", "brier", "baseline_brier")
+
+
+def forecast_tables(
+    inputs: Inputs, groups: pd.DataFrame, assets: pd.DataFrame, logs: Sequence[Log], spells: Spells, curves: Curves
+) -> tuple[pd.DataFrame, pd.DataFrame, Floats]:
+    """The two tables, and each asset's chance of failing."""
+    horizon, confidence, names = inputs.project.horizon, inputs.project.confidence, groups["name"].tolist()
+    rows: list[dict[str, Any]] = [{"name": name, "note": "No unit was seen up."} for name in names]
+    backtests, chance = [], np.full(len(assets), np.nan)
+    for log in logs:
+        if not log.history.length.any():
+            continue
+        made = forecast(log.history, log.up_now, horizon, confidence)
+        chance[log.assets] = made.chance
+        is_stale = log.until_us < inputs.as_of.timestamp() * 1e6 - 0.1 * horizon * MICROSECONDS_AN_HOUR
+        rows[log.group] = {"name": names[log.group], **_logged_row(made, int(log.history.failed.sum()), is_stale)}
+        backtests.append(_backtest_rows(names[log.group], log, made))
+
+    code, age = assets["code"].to_numpy(), assets["age_h"].to_numpy(np.float64, na_value=np.nan)
+    for group in np.flatnonzero((groups["logged_units"] == 0).to_numpy() & curves.known).tolist():
+        members: Ints = np.arange(*np.searchsorted(code, [group, group + 1]))
+        members = members[np.isfinite(age[members])]
+        row, chance[members] = _tested_row(
+            spells.select(np.array([group])), curves.take(np.array([group])), age[members], horizon, confidence
+        )
+        rows[group] = {"name": names[group], **row}
+
+    table = stacked(backtests)
+    if len(table):
+        table["origin"] = table["origin"].dt.tz_localize("UTC")
+    return pd.DataFrame(rows), table, chance
+
+
+def _logged_row(made: Forecast, failures: int, is_stale: bool) -> dict[str, Any]:
+    row = {name: getattr(made, name)[-1] for name in ("units", "expected", "expected_lo", "expected_hi", "baseline")}
+    row |= {"method": str(made.model[-1]), "dispersion": made.dispersion[-1], "backtests": len(made.origin) - 1}
+    notes = []
+    if failures == 0:
+        notes.append("With no failure yet, half of one stands in for the rate: only the upper bound means much.")
+    elif failures < FEWEST_FAILURES:
+        notes.append("The failures are too few for any model but a constant rate.")
+    if is_stale:
+        notes.append("The forecast runs from the end of the group's log, which is before the run's date.")
+    if row["backtests"]:
+        actual = made.actual[:-1]
+        row["backtest_error"] = np.abs(made.expected[:-1] - actual).mean()
+        row["baseline_error"] = np.abs(made.baseline[:-1] - actual).mean()
+        row["backtest_brier"], row["baseline_brier"] = made.brier[:-1].mean(), made.baseline_brier[:-1].mean()
+        row["backtest_coverage"] = ((made.expected_lo[:-1] <= actual) & (actual <= made.expected_hi[:-1])).mean()
+    else:
+        notes.append("The log is shorter than two horizons, so the forecast has not been tested.")
+    return row | {"note": " ".join(notes) or None}
+
+
+def _backtest_rows(name: str, log: Log, made: Forecast) -> Columns:
+    origin = log.until_us + np.round(made.origin[:-1] * MICROSECONDS_AN_HOUR).astype(np.int64)
+    return {
+        "name": np.full(len(origin), name, object),
+        "origin": origin.astype("datetime64[us]"),
+        "method": made.model[:-1].astype(object),
+        **{column: getattr(made, column)[:-1] for column in _BACKTEST_COLUMNS},
+    }
+
+
+def _tested_row(
+    spells: Spells, curve: Curves, ages: Floats, horizon: float, confidence: float
+) -> tuple[dict[str, Any], Floats]:
+    """For a group known only from `lifetimes` rows, whose survivors are taken to be in service."""
+    units = spells.count[~spells.failed].sum()
+    expected, low, high = survivors_forecast(spells, curve, horizon, confidence)
+    note = "Lifetimes have no dates, so this is not backtested, and it takes every survivor to be still in service."
+    if not spells.failures[0]:
+        note += " With no failure yet, half of one stands in for the rate: only the upper bound means much."
+    row = {"units": units, "expected": expected, "expected_lo": low, "expected_hi": high, "backtests": 0, "note": note}
+    row |= {
+        "method": "curve, given age",
+        "baseline": -units * np.expm1(-horizon * spells.failures[0] / spells.exposure[0]),
+    }
+    return row, -np.expm1(curve.cumulative_hazard(ages)[0] - curve.cumulative_hazard(ages + horizon)[0])

@@ -1,0 +1,137 @@
+"""The estimates in the table `groups`."""
+
+import numpy as np
+import pandas as pd
+
+from ...methods.lifetime import Curves, Spells, mtbf_bounds
+from ...methods.lifetime.arrays import Flags, Floats, ratio
+from ...methods.lifetime.likelihood import Law
+from ...methods.lifetime.model_curves import CONSTANT_RATE
+from ...methods.lifetime.rates import availability_bounds, effective_repairs, mttr_bounds
+from .curve_rows import figure_columns, product_limit
+from .samples import Columns, bounded, joined
+
+FURTHEST_EXTRAPOLATION = 10.0
+"""An age past this multiple of the longest spell rests on the tail rule alone, and only its lower bound is given."""
+
+_CLUSTERED = 2.0
+
+
+def life_columns(
+    spells: Spells, curves: Curves, fits: dict[Law, Columns], horizon: float, confidence: float
+) -> Columns:
+    times = np.full((spells.groups, 1), horizon)
+    at_horizon = figure_columns(curves, "reliability", times, confidence) | product_limit(spells, times, confidence)
+    weibull = fits["weibull"]
+    best = np.full(spells.groups, None)
+    for law, columns in fits.items():
+        best[columns["best"]] = law
+    return {
+        **{name: column[:, 0] for name, column in at_horizon.items()},
+        **_ages(curves, {"b10_h": 0.1, "median_life_h": 0.5}, "mean_life_h", confidence),
+        **bounded("weibull_shape", weibull["shape"], (weibull["shape_lo"], weibull["shape_hi"])),
+        **bounded("weibull_scale_h", weibull["scale_h"], (weibull["scale_h_lo"], weibull["scale_h_hi"])),
+        "method": np.where(curves.known, curves.method, None),
+        "observed_until_h": np.where(curves.known, curves.observed_until, np.nan),
+        "extrapolated_share": np.where(
+            curves.failures > 0, curves.reliability(curves.observed_until[:, None])[:, 0], np.nan
+        ),
+        "best_fit": best,
+    }
+
+
+def repair_columns(curves: Curves, confidence: float) -> Columns:
+    shares = {"repair_b10_h": 0.1, "repair_median_h": 0.5, "repair_p90_h": 0.9}
+    return {
+        "repair_method": np.where(curves.known, curves.method, None),
+        **_ages(curves, shares, "repair_mean_h", confidence),
+    }
+
+
+def _ages(curves: Curves, shares: dict[str, float], mean_name: str, confidence: float) -> Columns:
+    wanted = list(shares.values())
+    quantiles = np.array([curves.quantile(wanted), *curves.quantile_bounds(wanted, confidence)])
+    ages = {name: quantiles[:, :, index] for index, name in enumerate(shares)}
+    ages[mean_name] = np.array([curves.mean_life, *curves.mean_life_bounds(confidence)])
+    columns: Columns = {}
+    for name, (estimate, low, high) in ages.items():
+        unfounded = (curves.failures == 0) | (estimate > FURTHEST_EXTRAPOLATION * curves.observed_until)
+        columns |= bounded(name, np.where(unfounded, np.nan, estimate), (low, np.where(unfounded, np.nan, high)))
+    return columns
+
+
+class Repairs:
+    """What each group's outages say of its mean repair time."""
+
+    def __init__(self, outages: Spells) -> None:
+        self.count = outages.segments.sizes.astype(np.float64)
+        self.mean = ratio(outages.exposure, self.count)
+        self.evidence = effective_repairs(self.count, outages.exposure, outages.segments.sum(outages.duration**2))
+
+
+def rate_columns(
+    totals: pd.DataFrame, logged_up_h: Floats, inexact: Flags, repairs: Repairs, dispersion: Floats, confidence: float
+) -> Columns:
+    up_h, failures, mttr_h, availability = (
+        totals[name].to_numpy(np.float64, na_value=np.nan) for name in ("up_h", "failures", "mttr_h", "availability")
+    )
+    mtbf = mtbf_bounds(np.where(inexact, np.nan, up_h), failures, confidence=confidence)
+    mttr = mttr_bounds(mttr_h, repairs.evidence, confidence)
+    low, high = availability_bounds(logged_up_h, repairs.count, repairs.mean, repairs.evidence, dispersion, confidence)
+    return {
+        "mtbf_h_lo": mtbf[0],
+        "mtbf_h_hi": mtbf[1],
+        "mttr_h_lo": mttr[0],
+        "mttr_h_hi": mttr[1],
+        "availability_lo": np.minimum(low, availability),
+        "availability_hi": np.maximum(high, availability),
+    }
+
+
+def group_notes(
+    rows: pd.DataFrame, spells: Spells, curves: Curves, dispersion: Floats, horizon: float
+) -> list[str | None]:
+    def empty(name: str) -> Flags:
+        return rows[name].isna().to_numpy()
+
+    known, failed, logged = curves.known, curves.failures > 0, (rows["logged_units"] > 0).to_numpy()
+    constant = curves.method == CONSTANT_RATE
+    shaped = known & ~constant
+    entry = np.zeros(len(spells.duration)) if spells.entry is None else spells.entry
+    return joined(
+        len(rows),
+        (~known, "No unit was seen up, so there is no lifetime."),
+        (known & ~failed, "No failure yet, so there are only bounds, which assume a constant rate."),
+        (known & failed & constant, "The failures are too few to show a shape, so the curve assumes a constant rate."),
+        (
+            known & spells.has_intervals,
+            "Some failures are known only to an interval, so there is no MTBF or Kaplan–Meier.",
+        ),
+        (shaped & spells.has_intervals, "The curve and its bounds assume the fitted law."),
+        (shaped & empty("weibull_shape"), "The failure times do not settle a Weibull shape."),
+        (known & (horizon > curves.observed_until), "The horizon is past the longest spell, so R is extrapolated."),
+        (known & failed & empty("mean_life_h"), "Ages far past the longest spell have only a lower bound."),
+        (
+            (rows["extrapolated_share"] > 0.25).to_numpy() & ~empty("mean_life_h"),
+            "Over a quarter of the units outlast the longest spell, so the mean life is largely extrapolated.",
+        ),
+        (
+            known & (spells.segments.reduce(np.minimum, entry, 0.0) > 0),
+            "No unit was seen from new: early life is extrapolated, and Kaplan–Meier leaves it out.",
+        ),
+        (
+            shaped & failed & (curves.method == "plain"),
+            "The plain method ignores survivors and loses mass below zero: it is a baseline only.",
+        ),
+        (
+            (curves.method == "published") & (spells.segments.sum(spells.count) > curves.failures),
+            "The published tail has no finite mean, so the mean life depends on where it is cut.",
+        ),
+        (
+            dispersion >= _CLUSTERED,
+            "Failures come in clusters, so the bounds on MTBF and R, which take them as independent, are too narrow.",
+        ),
+        (~logged, "There are no repair times, so there is no availability or MTTR."),
+        (logged & known & empty("availability_lo"), "No down time was seen, so availability has no bounds."),
+        (logged & failed & empty("mttr_h"), "No outage has ended, so there is no MTTR."),
+    )

@@ -1,0 +1,82 @@
+"""Each logged group's history."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...methods.lifetime import Spells
+from ...methods.lifetime.arrays import Flags, Ints, Segments
+from ...methods.lifetime.history import History
+from ..step import Inputs
+from .samples import read
+
+MICROSECONDS_AN_HOUR = 3.6e9
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """Times in `history` are hours from `until_us`, where the group's log ends. `assets` are its units' rows."""
+
+    group: int
+    assets: Ints
+    history: History
+    up_now: Flags
+    until_us: int
+
+
+class Logs:
+    """`assets` is the table `asset_totals`, with each asset's group as `code`, in order of code and name."""
+
+    def __init__(self, inputs: Inputs, assets: pd.DataFrame, groups: int) -> None:
+        self._rows = np.flatnonzero(assets["until"].notna())
+        logged = assets.iloc[self._rows]
+        self._units = Segments.of_sizes(np.bincount(logged["code"], minlength=groups))
+        self._until = logged["until"].to_numpy("datetime64[us]").astype(np.int64)
+        latest = self._units.reduce(np.maximum, self._until.astype(np.float64), 0.0)[self._units.group]
+        self._up_now = (logged["state"] == "up").to_numpy() & (self._until == latest)
+
+        stretches = read(inputs, "stretches", logged["name"].tolist())
+        # A unit that is up now gets a stretch of no length, since one that has only just been repaired has no spell.
+        up = np.flatnonzero(self._up_now)
+        number = logged["ended_outages"].to_numpy(np.int64, copy=True)
+        np.maximum.at(number, stretches["code"], stretches["number"])
+        now = {"code": up, "number": number[up], "start_us": self._until[up], "end_us": self._until[up]}
+        now |= {"age": np.nan_to_num(logged["age_h"].to_numpy(np.float64)[up]), "failed": np.zeros(len(up), np.bool_)}
+        columns = {name: np.concatenate([column, now[name]]) for name, column in stretches.items()}
+        order = np.lexsort([columns[name] for name in ("end_us", "start_us", "number", "code")])
+        self._stretches = {name: column[order] for name, column in columns.items()}
+
+    def __iter__(self) -> Iterator[Log]:
+        edges = np.searchsorted(self._stretches["code"], self._units.edges)
+        for group, (units, rows) in enumerate(zip(self._units.slices, Segments(edges).slices, strict=True)):
+            if rows.stop == rows.start:
+                continue
+            column = {name: values[rows] for name, values in self._stretches.items()}
+            until_us = int(self._until[units].max())
+            start, end, until = (
+                (times - until_us) / MICROSECONDS_AN_HOUR
+                for times in (column["start_us"], column["end_us"], self._until[units])
+            )
+            unit, repaired = column["code"] - units.start, column["number"] > 0
+            history = History(unit, start, end, column["age"], column["failed"], repaired, until)
+            yield Log(group, self._rows[units], history, self._up_now[units], until_us)
+
+    def own_spells(self, assets: Ints) -> Spells:
+        """The spells of the logged assets in these rising rows, each asset a group."""
+        stretches = self._stretches
+        group = np.full(len(self._rows), -1)
+        group[np.searchsorted(self._rows, assets)] = np.arange(len(assets))
+        code, number = stretches["code"], stretches["number"]
+        lasting = np.flatnonzero(
+            (group[code] >= 0) & (stretches["failed"] | (stretches["end_us"] > stretches["start_us"]))
+        )
+        if not len(lasting):
+            return Spells([], [], group=[], groups=len(assets))
+        begins = np.flatnonzero(np.diff(code[lasting], prepend=-1) | np.diff(number[lasting], prepend=-1))
+        first, last = lasting[begins], lasting[np.append(begins[1:], len(lasting)) - 1]
+        length = (stretches["end_us"][last] - stretches["start_us"][last]) / MICROSECONDS_AN_HOUR
+        duration = stretches["age"][last] + length
+        entry = np.minimum(stretches["age"][first], duration)
+        return Spells(duration, stretches["failed"][last], entry=entry, group=group[code[first]], groups=len(assets))

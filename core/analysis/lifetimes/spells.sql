@@ -1,0 +1,5 @@
+-- The up spells of the wanted groups.
+SELECT
+    code, coalesce(upper_h, duration_h) AS duration, failed, count, coalesce(entry_h, 0) AS entry,
+    CASE WHEN upper_h IS NOT NULL THEN coalesce(lower_h, 0) END AS lower
+FROM spells JOIN wanted ON group_name = name;
