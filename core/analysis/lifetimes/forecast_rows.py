@@ -11,7 +11,7 @@ from ...methods.lifetime.arrays import Floats, Ints
 from ...methods.lifetime.counts import survivors_forecast
 from ...methods.lifetime.forecast import FEWEST_FAILURES, Forecast, forecast
 from ..step import Inputs
-from .logs import MICROSECONDS_AN_HOUR, Log
+from .logs import MICROSECONDS_AN_HOUR, STILL_CURRENT, Log
 from .samples import Columns, stacked
 
 _BACKTEST_COLUMNS = ("units", "expected", "expected_lo", "expected_hi", "actual", "baseline", "brier", "baseline_brier")
@@ -29,8 +29,8 @@ def forecast_tables(
             continue
         made = forecast(log.history, log.up_now, horizon, confidence)
         chance[log.assets] = made.chance
-        is_stale = log.until_us < inputs.as_of.timestamp() * 1e6 - 0.1 * horizon * MICROSECONDS_AN_HOUR
-        rows[log.group] = {"name": names[log.group], **_logged_row(made, int(log.history.failed.sum()), is_stale)}
+        behind_h = (inputs.as_of.timestamp() * 1e6 - log.until_us) / MICROSECONDS_AN_HOUR
+        rows[log.group] = {"name": names[log.group], **_logged_row(log, made, behind_h > STILL_CURRENT * horizon)}
         backtests.append(_backtest_rows(names[log.group], log, made))
 
     code, age = assets["code"].to_numpy(), assets["age_h"].to_numpy(np.float64, na_value=np.nan)
@@ -48,16 +48,18 @@ def forecast_tables(
     return pd.DataFrame(rows), table, chance
 
 
-def _logged_row(made: Forecast, failures: int, is_stale: bool) -> dict[str, Any]:
+def _logged_row(log: Log, made: Forecast, is_stale: bool) -> dict[str, Any]:
     row = {name: getattr(made, name)[-1] for name in ("units", "expected", "expected_lo", "expected_hi", "baseline")}
     row |= {"method": str(made.model[-1]), "dispersion": made.dispersion[-1], "backtests": len(made.origin) - 1}
-    notes = []
+    notes, failures = [], log.history.failed.sum()
     if failures == 0:
         notes.append("With no failure yet, half of one stands in for the rate: only the upper bound means much.")
     elif failures < FEWEST_FAILURES:
         notes.append("The failures are too few for any model but a constant rate.")
     if is_stale:
         notes.append("The forecast runs from the end of the group's log, which is before the run's date.")
+    if (log.history.until < 0).any():
+        notes.append("Units whose observation ended earlier are left out.")
     if row["backtests"]:
         actual = made.actual[:-1]
         row["backtest_error"] = np.abs(made.expected[:-1] - actual).mean()

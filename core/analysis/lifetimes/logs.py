@@ -14,6 +14,9 @@ from .samples import read
 
 MICROSECONDS_AN_HOUR = 3.6e9
 
+STILL_CURRENT = 0.1
+"""A log that ended no more than this share of the horizon ago still tells what is up now."""
+
 
 @dataclass(frozen=True, eq=False)
 class Log:
@@ -34,8 +37,10 @@ class Logs:
         logged = assets.iloc[self._rows]
         self._units = Segments.of_sizes(np.bincount(logged["code"], minlength=groups))
         self._until = logged["until"].to_numpy("datetime64[us]").astype(np.int64)
-        latest = self._units.reduce(np.maximum, self._until.astype(np.float64), 0.0)[self._units.group]
-        self._up_now = (logged["state"] == "up").to_numpy() & (self._until == latest)
+        latest = self._units.reduce(np.maximum, self._until.astype(np.float64), 0.0)[self._units.group].astype(np.int64)
+        current = latest - self._until <= STILL_CURRENT * inputs.project.horizon * MICROSECONDS_AN_HOUR
+        self._until = np.where(current, latest, self._until)
+        self._up_now = (logged["state"] == "up").to_numpy() & current
 
         stretches = read(inputs, "stretches", logged["name"].tolist())
         # A unit that is up now gets a stretch of no length, since one that has only just been repaired has no spell.
