@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 from prefect import flow
@@ -12,7 +12,7 @@ from .report import report
 
 
 @flow(persist_result=False, on_crashed=[alert_on_crash])
-def nightly(project: Path | str = ".", as_of: str | date | None = None, period: str | None = None) -> RunSummary:
+def nightly(project: Path | str = ".", as_of: str | datetime | date | None = None, period: str | None = None) -> RunSummary:
     """Ingests, analyses and reports as one run, which commits nothing if its input is bad."""
     with holding(project, as_of, period) as held:
         folder = held.job.store.project

@@ -18,7 +18,7 @@ _STALE = "SELECT subject, message FROM quality WHERE fails_check AND subject IN 
 def findings(store: Store, run_id: str) -> list[Alert]:
     """None for a run about the past: what it misses is no news, and it is not what the next night is compared with."""
     run = store.latest("run", run_id)
-    if run is None or not _about_now(run):
+    if run is None or not about_now(run):
         return []
     with connect() as database:
         create_views(database, tables_of(store, run), only=["targets", "quality", "sources"])
@@ -35,7 +35,7 @@ def sentence(target: SimpleNamespace) -> str:
     return f"{target.name}: {target.measure} is {target.actual}; the target is {target.direction} {target.required}."
 
 
-def _about_now(run: Entry) -> bool:
+def about_now(run: Entry) -> bool:
     return not run.get("period") and not run.get("asked_as_of")
 
 
@@ -48,6 +48,6 @@ def _night_before(store: Store, run: Entry) -> Entry | None:
         if entry["kind"] == "report":
             reported.add(entry["run_id"])
         earlier = entry["kind"] == "run" and entry["number"] < run["number"]
-        if earlier and _about_now(entry) and entry["run_id"] in reported:
+        if earlier and about_now(entry) and entry["run_id"] in reported:
             return None if entry["run_id"] in pruned else entry
     return None

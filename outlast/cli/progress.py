@@ -14,7 +14,12 @@ from .output import say
 _SILENT_FOR_S = 2.0
 
 
-class _Lines(logging.Handler):
+class Display(logging.Handler):
+    heading = ""
+    """Stands before each step."""
+
+
+class _Lines(Display):
     """For a log file or a pipe: a line for each step that is still going when two seconds have passed in silence."""
 
     def __init__(self) -> None:
@@ -25,7 +30,7 @@ class _Lines(logging.Handler):
         if record.levelno >= logging.WARNING:
             say(record.getMessage())
         else:
-            self.waiting = record.getMessage()
+            self.waiting = self.heading + record.getMessage()
 
     @contextlib.contextmanager
     def shown(self) -> Iterator[None]:
@@ -46,7 +51,7 @@ class _Lines(logging.Handler):
             teller.join()
 
 
-class _Spinner(logging.Handler):
+class _Spinner(Display):
     def __init__(self) -> None:
         from rich.console import Console
         from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
@@ -57,14 +62,17 @@ class _Spinner(logging.Handler):
         self.task = self.display.add_task("Starting", total=None)
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.display.update(self.task, description=for_terminal(record.getMessage()))
+        if record.levelno >= logging.WARNING:
+            self.display.console.out(for_terminal(record.getMessage()), highlight=False)
+        else:
+            self.display.update(self.task, description=for_terminal(self.heading + record.getMessage()))
 
     def shown(self) -> contextlib.AbstractContextManager[object]:
         return self.display
 
 
 @contextlib.contextmanager
-def showing_progress() -> Iterator[None]:
+def showing_progress() -> Iterator[Display]:
     logger = logging.getLogger("outlast.progress")
     handler = _Spinner() if sys.stderr.isatty() else _Lines()
     level, propagate = logger.level, logger.propagate
@@ -73,7 +81,7 @@ def showing_progress() -> Iterator[None]:
     logger.addHandler(handler)
     try:
         with handler.shown():
-            yield
+            yield handler
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)

@@ -14,7 +14,6 @@ from outlast.tasks.settings import unless_set
 REMEDY = "`outlast run --direct` needs no server."
 _STOP_WITHIN_S = 20
 _LOG_BYTES = 5_000_000
-_EMBEDDED = {"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"}
 
 
 class LocalServer:
@@ -62,12 +61,15 @@ def local_server(port: int | None = None) -> Iterator[LocalServer]:
         raise OutlastError(
             str(settings.home), f"Prefect cannot keep its files here: {error.strerror}.", remedy
         ) from None
+    defaults = {"PREFECT_SERVER_UI_STATIC_DIRECTORY": str(settings.home / "ui")}  # Not among the installed packages.
+    if port is None:
+        defaults = {"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"}
     command = [sys.executable, "-P", str(Path(__file__).with_name("server_process.py"))]
     with (
         output,
         subprocess.Popen(
             command if port is None else [*command, str(port)],
-            env=os.environ | unless_set(_EMBEDDED if port is None else {}),
+            env=os.environ | unless_set(defaults),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=output,

@@ -65,23 +65,29 @@ def prefect_session(port: int | None = None) -> Iterator[Session]:
 
 
 def _past_any_proxy() -> None:
-    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")  # noqa: SIM112
+    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
     if exempt != "*":
-        os.environ["no_proxy"] = f"{exempt},127.0.0.1" if exempt else "127.0.0.1"  # noqa: SIM112
+        os.environ["no_proxy"] = f"{exempt},127.0.0.1" if exempt else "127.0.0.1"
 
 
 def _quieten() -> None:
     """Prefect's log still goes to its server. It reaches the terminal only for a user who set its level."""
     import prefect.main  # noqa: F401  (sets up the handlers)
-    from prefect.settings import get_current_settings
 
     import outlast.flows  # noqa: F401  (loads while the server starts)
 
-    if not get_current_settings().debug_mode and unless_set({"PREFECT_LOGGING_LEVEL": ""}):
+    if not wants_prefect_log():
+        os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
         for name in ("", "prefect._internal"):
             for handler in logging.getLogger(name).handlers:
                 if type(handler).__module__.startswith("prefect."):
                     handler.addFilter(lambda record: False)
+
+
+def wants_prefect_log() -> bool:
+    from prefect.settings import get_current_settings
+
+    return get_current_settings().debug_mode or not unless_set({"PREFECT_LOGGING_LEVEL": ""})
 
 
 def _greet(session: Session) -> None:

@@ -1,0 +1,102 @@
+"""Runs a project on its schedule, until told to stop."""
+
+import asyncio
+import contextlib
+import os
+import signal
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+from zoneinfo import ZoneInfo
+
+from cronsim import CronSim
+
+from outlast.core.alerts import watching
+from outlast.core.errors import OutlastError
+from outlast.core.project.load import read_text
+from outlast.core.project.model import Project
+from outlast.core.project.operation import identity
+from outlast.core.sources.project_file import load_project
+from outlast.core.store.store import Store
+
+from ..output import say
+from ..progress import showing_progress
+from .session import Session, prefect_session, wants_prefect_log
+
+if TYPE_CHECKING:
+    from prefect.runner import Runner
+
+_LOOK_EVERY_S = 2.0
+
+
+def keep_schedule(folder: Path, port: int | None) -> None:
+    project = load_project(read_text(folder)).project
+    from prefect.settings import get_current_settings
+
+    if not wants_prefect_log():
+        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "WARNING")  # for each run's process
+    with contextlib.ExitStack() as stack:
+        with showing_progress():
+            session = stack.enter_context(
+                prefect_session(get_current_settings().server.api.port if port is None else port)
+            )
+        # Once the schedule is gone no run will fail, so nobody would hear of it otherwise.
+        with watching(folder):
+            try:
+                asyncio.run(_serve(folder, project, session))
+            except OutlastError:
+                raise
+            except Exception as error:
+                raise session.fault(error) from None
+
+
+async def _serve(folder: Path, project: Project, session: Session) -> None:
+    from prefect.runner import Runner
+    from prefect.schedules import Cron
+    from prefect.types.entrypoint import EntrypointType
+
+    from outlast.flows import nightly
+
+    # The runner keeps to one run at a time. A limit on the server would stay taken after a power cut.
+    runner = Runner(name=f"outlast-{identity(folder)}", limit=1, prefetch_seconds=0)
+    for name, (cron, period) in project.schedule.runs().items():
+        deployment = await nightly.ato_deployment(
+            f"{identity(folder)}-{name}",
+            schedule=Cron(cron, timezone=project.timezone),
+            parameters={"project": str(folder), "period": period},
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+        await runner.aadd_deployment(deployment)
+        due = next(CronSim(cron, datetime.now(ZoneInfo(project.timezone))))
+        say(f"{name.capitalize()}: {cron} ({project.timezone}), next on {due:%a %Y-%m-%d at %H:%M}")
+    if session.own_server:
+        say(f"Prefect's UI: {session.own_server.address}")
+    say("Serving until Ctrl-C.")
+
+    def stop(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        runner.handle_sigterm()
+
+    signal.signal(signal.SIGINT, stop)
+    following = asyncio.create_task(_follow(folder, session, runner))
+    try:
+        await runner.start()
+    finally:
+        following.cancel()
+    if session.own_server and session.own_server.process.poll() is not None:
+        raise session.own_server.fault("it stopped, and the schedule with it.")
+
+
+async def _follow(folder: Path, session: Session, runner: "Runner") -> None:
+    """Prints each new report's path, and stops the runner if our server has died."""
+    store = Store(folder)
+    told = len(store.ledger.paths())
+    while not session.own_server or session.own_server.process.poll() is None:
+        await asyncio.sleep(_LOOK_EVERY_S)
+        for path in store.ledger.paths()[told:]:
+            told += 1
+            with contextlib.suppress(OutlastError, OSError):
+                if (entry := Store(folder).ledger.read(path))["kind"] == "report":
+                    print(store.reports / entry["run_id"] / "index.html", flush=True)
+    runner.pause_on_shutdown = False
+    runner.handle_sigterm()
