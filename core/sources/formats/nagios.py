@@ -1,0 +1,233 @@
+"""Nagios, Naemon and Icinga: the log and its archives. A host is an asset, and so is each service, as host/service."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from pydantic import AfterValidator, model_validator
+
+from ...database import Connection, literal, script
+from ...project.fields import KeyProblem, Section, Texts, suggestion
+from ...project.sources import Source
+from ..monitoring import nagios
+from ..monitoring.judged import account, finding, moment
+from ..monitoring.nagios import daemon, downtime
+from ..monitoring.raw import schema, some
+from ..reader import BATCH, LINE, REJECT, TEXT, File, Note, Outcome, Reader, Reading, Rows, Write
+from ..table import decoding, where
+from ..table.raw import WITHHELD
+
+_MEANINGS = {
+    **dict.fromkeys(("UP", "OK", "WARNING"), "up"),
+    **dict.fromkeys(("DOWN", "CRITICAL"), "down"),
+    **dict.fromkeys(("UNREACHABLE", "UNKNOWN", "PENDING"), "unknown"),
+}
+_LINES = schema(
+    second=pa.int64(), **dict.fromkeys(("kind", "host", "service", "state", "state_type", "output"), pa.string())
+)
+_TELLING = re.compile(
+    r"^\s*\[\d{9,10}\] ((HOST|SERVICE) ALERT|(CURRENT|INITIAL) \w+ STATE|LOG (VERSION|ROTATION)|EXTERNAL COMMAND):",
+    re.MULTILINE,
+)
+
+
+def _known_states(words: tuple[str, ...]) -> tuple[str, ...]:
+    for word in words:
+        if word.upper() not in _MEANINGS:
+            raise ValueError(f'"{word}" is not a state of Nagios.\n{suggestion(word.upper(), _MEANINGS, "states")}')
+    return tuple(word.upper() for word in words)
+
+
+class NagiosStates(Section):
+    """The states that mean something else than by default."""
+
+    up: Annotated[Texts, AfterValidator(_known_states)] = ()
+    down: Annotated[Texts, AfterValidator(_known_states)] = ()
+    unknown: Annotated[Texts, AfterValidator(_known_states)] = ()
+
+    @model_validator(mode="after")
+    def _one_meaning_each(self) -> Self:
+        words = [*self.up, *self.down, *self.unknown]
+        if twice := [word for word in words if words.count(word) > 1]:
+            raise ValueError(f"{twice[0]} is listed twice.\nKeep one of the two.")
+        return self
+
+
+class NagiosSource(Source):
+    assets: Literal["hosts", "services", "both"] = "both"
+    soft: bool = False
+    states: NagiosStates = NagiosStates()
+
+    @model_validator(mode="after")
+    def _drops_only_output(self) -> Self:
+        if any(name.lower() != "output" for name in self.drop):
+            raise KeyProblem(("drop",), "only `output` can be dropped.", "Contacts and comments are never stored.")
+        return self
+
+
+def recognise(file: File) -> bool:
+    return _TELLING.search(decoding.head(file)) is not None
+
+
+def extract(reading: Reading[NagiosSource], file: File, target: Path) -> None:
+    database, lines_before = reading.database, 0
+    with pq.ParquetWriter(target, _LINES, compression="zstd") as writer:
+        for block in decoding.blocks(file, lenient=True):
+            texts = pc.split_pattern(pa.array([block[:-1]], pa.string()), "\n").flatten()
+            numbers = pa.arange(lines_before + 1, lines_before + len(texts) + 1)
+            lines_before += len(texts)
+            database.register("block", pa.table({"line": numbers, "text": texts}))
+            rows = database.sql(script(nagios.__name__, "lines")).to_arrow_table().rename_columns(_LINES.names)
+            database.unregister("block")
+            writer.write_table((_without_output(rows) if reading.source.drop else rows).cast(_LINES))
+
+
+def _without_output(rows: pa.Table) -> pa.Table:
+    withheld = pc.if_else(pc.is_valid(rows[TEXT]), WITHHELD, None)
+    rows = rows.set_column(_LINES.get_field_index(TEXT), TEXT, withheld)
+    return rows.set_column(_LINES.get_field_index("output"), "output", pa.nulls(len(rows), pa.string()))
+
+
+def convert(reading: Reading[NagiosSource], rows: Rows, write: Write) -> Outcome:
+    database = reading.database
+    _judge(reading, rows)
+    database.execute(f"SET VARIABLE service_group = {literal(f'{reading.name}/services')}")
+    database.execute(script(nagios.__name__, "states"))
+    for kind in ("event", "asset", "gap"):
+        write(f"{kind}s", database.table(f"{kind}_records"))
+    kept, filtered = account(database, write)
+    [(first, last)] = database.execute("SELECT min(second), max(second) FROM judged WHERE reject IS NULL").fetchall()
+    if first is None:
+        return Outcome(kept, filtered)
+    marks, blind = _blind_times(database, first, last)
+    write("gaps", _stretches([(None, gap.start, gap.end, gap.mark.batch, gap.mark.line) for gap in blind]))
+    breaks = {mark.second: mark.second for mark in marks if mark.kind == "start"}
+    breaks |= {gap.end: gap.start for gap in blind if gap.start is not None and gap.end is not None}
+    lost = _write_downtime(database, write, [(start, end) for end, start in sorted(breaks.items())])
+    notes = [*_daemon_notes(blind, lost), *(note for asked in _FINDINGS for note in finding(database, *asked))]
+    return Outcome(kept, filtered, notes, (moment(first * 1000), moment(last * 1000)))
+
+
+def _judge(reading: Reading[NagiosSource], rows: Rows) -> None:
+    """A soft problem changes nothing, but a soft OK is a sign of health: Nagios 4 logs some recoveries only so."""
+    source = reading.source
+    meanings = _MEANINGS | {word: meaning for meaning, words in source.states for word in words}
+    cases = " ".join(f"WHEN '{word}' THEN '{meaning}'" for word, meaning in meanings.items())
+    chosen = {"hosts": "service IS NULL", "services": "service IS NOT NULL", "both": "true"}[source.assets]
+    wanted = where.condition(reading, {"host": "host", "service": "service"})
+    reading.database.execute(
+        f"""CREATE OR REPLACE TEMP VIEW judged AS
+        SELECT {BATCH} AS batch, {LINE} AS line, {REJECT} AS reject, {TEXT} AS text, second, kind, host, service, state,
+            output, host || coalesce('/' || service, '') AS asset,
+            CASE WHEN kind IN ('alert', 'snapshot') AND ({source.soft} OR state_type = 'HARD' OR state IN ('UP', 'OK'))
+                THEN CASE state {cases} END END AS meaning,
+            host IS NOT NULL AND {chosen} AND {wanted} AND (meaning IS NOT NULL OR kind <> 'alert') AS used
+        FROM {rows.view}"""
+    )
+
+
+def _blind_times(database: Connection, first: int, last: int) -> tuple[list[daemon.Mark], list[daemon.Blind]]:
+    database.execute(
+        """CREATE OR REPLACE TEMP TABLE beats AS SELECT second, lag(second) OVER (ORDER BY second) AS previous
+        FROM (SELECT DISTINCT second FROM judged WHERE reject IS NULL)"""
+    )
+    # Snapshots with no start or rotation just before them open a new file too.
+    found = database.execute(
+        """SELECT second, replace(kind, 'snapshot', 'rotation'), state, previous, batch, line
+        FROM told JOIN beats USING (second) WHERE kind IN ('start', 'stop', 'rotation', 'snapshot')
+        QUALIFY kind <> 'snapshot' OR second - lag(second, 1, -100) OVER (ORDER BY turn) > 60
+        ORDER BY turn"""
+    ).fetchall()
+    marks = [daemon.Mark(*row) for row in found]
+    silences = database.execute(
+        f"SELECT previous, second FROM beats WHERE second - previous >= {daemon.SHORTEST_SILENCE} ORDER BY second"
+    ).fetchall()
+    [(last_state,)] = database.execute("SELECT coalesce(max(second), 0) FROM told WHERE asset IS NOT NULL").fetchall()
+    return marks, daemon.blind_times(marks, silences, first, last, last_state)
+
+
+def _write_downtime(database: Connection, write: Write, breaks: Sequence[tuple[int, int]]) -> list[str]:
+    """A host's downtime is its services' too. Gives the asset of each downtime whose stop is missing."""
+    lines: dict[str, list[downtime.Line]] = defaultdict(list)
+    for asset, *line in database.execute(
+        """SELECT asset, second, state = 'STARTED', batch, line FROM told WHERE kind = 'downtime'
+        QUALIFY batch = last(batch) OVER (
+            PARTITION BY asset, second, state ORDER BY turn ROWS BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING
+        )
+        ORDER BY turn"""
+    ).fetchall():
+        lines[asset].append(downtime.Line(*line))
+    found = [(asset, window) for asset in lines for window in downtime.windows(lines[asset], breaks)]
+    stretches = [(asset, start.second, end, start.batch, start.line) for asset, (start, end, _) in found]
+    database.register("downtime", _stretches(stretches))
+    write(
+        "maintenance",
+        database.sql(
+            """SELECT owners.asset, false AS is_glob, start_time, end_time, batch, line FROM downtime JOIN (
+                SELECT DISTINCT asset, unnest([asset, host]) AS owner FROM told WHERE used AND kind <> 'downtime'
+            ) AS owners ON owner = downtime.asset"""
+        ),
+    )
+    return [asset for asset, window in found if window.lost]
+
+
+def _stretches(rows: Sequence[tuple[Any, ...]]) -> pa.Table:
+    time = pa.timestamp("s", "UTC")
+    columns = pa.schema(
+        {"asset": pa.string(), "start_time": time, "end_time": time, "batch": pa.int32(), "line": pa.int64()}
+    )
+    return pa.Table.from_pylist([dict(zip(columns.names, row, strict=True)) for row in rows], columns)
+
+
+def _daemon_notes(blind: Sequence[daemon.Blind], lost: Sequence[str]) -> Iterator[Note]:
+    for why, kind, message in (
+        ("missing", "hole", "The log has no line {}; that time is unknown. Add the archives that cover it."),
+        ("died", "unlogged_stop", "The daemon started with no stop logged, so the time {} is unknown."),
+    ):
+        spans = [(gap.start, gap.end) for gap in blind if gap.why == why and gap.start and gap.end]
+        spans = sorted({(start, end) for start, end in spans if end - start > 5})
+        if spans:
+            shown = some(
+                f"from {moment(start * 1000):%Y-%m-%d %H:%M} to {moment(end * 1000):%Y-%m-%d %H:%M} UTC"
+                for start, end in spans
+            )
+            yield Note(kind, message.format(shown), sum(end - start for start, end in spans) / 3600)
+    if lost:
+        message = f"Downtime of {some(sorted(set(lost)))} has no stop; it ends where the daemon or the log next did."
+        yield Note("lost_downtime_stop", message, len(lost))
+
+
+_FINDINGS = [
+    (
+        "unlogged_recovery",
+        "Only a later snapshot shows that {names} recovered, so the down time is an upper bound.",
+        "SELECT asset, 1 FROM seconds WHERE before = 'down' AND known = 'up' AND NOT rose",
+    ),
+    (
+        "unlogged_failure",
+        "Only a snapshot shows that {names} went down: that is down time, but no failure.",
+        "SELECT asset, 1 FROM seconds WHERE before = 'up' AND known = 'down' AND NOT fell",
+    ),
+    (
+        "never_checked",
+        "No check of {names} has given any output; Nagios calls that up, and so does this report. Leave out what "
+        "is never checked with `where`.",
+        """SELECT asset, 1 FROM told WHERE used AND kind <> 'downtime' GROUP BY asset
+        HAVING bool_and(kind = 'snapshot' AND state IN ('UP', 'OK') AND coalesce(output IN ('', '(null)'), false))""",
+    ),
+    (
+        "no_snapshots",
+        "The log lists no hosts, so those that never failed are missing. Set log_current_states=1 and rotate the "
+        "log, or give the group a `size` or an `assets` source.",
+        "SELECT 'log', 1 FROM told HAVING count_if(kind = 'alert') > 0 AND count_if(kind = 'snapshot') = 0",
+    ),
+]
+
+READER = Reader(
+    "nagios", NagiosSource, "log", extract, convert, whole_source=True, lists_healthy_assets=True, recognise=recognise
+)

@@ -1,0 +1,180 @@
+"""Prometheus: a live server, or saved replies of its query API."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from ...database import literal, script
+from ..monitoring import prometheus
+from ..monitoring.judged import account, finding, moment
+from ..monitoring.labels import name_series
+from ..monitoring.prometheus.fetch import fetch
+from ..monitoring.prometheus.runs import RUNS, NotSamples, read_series, results, warnings
+from ..monitoring.prometheus.source import PrometheusSource, is_selector
+from ..monitoring.raw import Row, broken, rejected, write_rows
+from ..reader import BATCH, LINE, REJECT, TEXT, File, Note, Outcome, Reader, Reading, Rows, Write
+from ..table import decoding
+from ..table.documents import Broken, documents
+
+
+def recognise(file: File) -> bool:
+    head = decoding.head(file)
+    labelled = re.search(r'"metric"\s*:\s*\{', head) and re.search(r'"values?"\s*:\s*\[', head)
+    return bool(labelled or re.search(r'"resultType"\s*:\s*"(matrix|vector)"', head))
+
+
+def extract(reading: Reading[PrometheusSource], file: File, target: Path) -> None:
+    write_rows(_raw_rows(file, reading.source.drop), RUNS, target)
+
+
+def _raw_rows(file: File, drop: tuple[str, ...]) -> Iterator[Row]:
+    for line, reply in documents(file):
+        if isinstance(reply, Broken):
+            yield broken(line, reply, drop)
+            continue
+        try:
+            found = results(reply)
+        except NotSamples as error:
+            yield rejected(line, str(error))
+            continue
+        yield from ({LINE: line, "warning": warning} for warning in warnings(reply))
+        for result in found:
+            try:
+                yield from read_series(result, drop).runs(line)
+            except NotSamples as error:
+                yield rejected(line, str(error))
+
+
+def convert(reading: Reading[PrometheusSource], rows: Rows, write: Write) -> Outcome:
+    database, source = reading.database, reading.source
+    name_series(reading, rows, source.labels)
+    _judge(reading, rows)
+    max_gap_s = "NULL" if source.max_gap is None else max(round(source.max_gap * 3600), 1)
+    database.execute(f"SET VARIABLE max_gap_s = {max_gap_s}::BIGINT")
+    database.execute("CREATE OR REPLACE TEMP MACRO to_time(ms) AS make_timestamp(ms * 1000)::TIMESTAMPTZ")
+    for step in ("coverage", "states"):
+        database.execute(script(prometheus.__name__, step))
+    for kind in ("event", "outage", "asset", "gap"):
+        write(f"{kind}s", database.table(f"{kind}_records"))
+    kept, filtered = account(database, write)
+    [(first, last)] = database.execute("SELECT min(first_ms), max(last_ms) FROM runs").fetchall()
+    return Outcome(kept, filtered, list(_notes(reading)), None if first is None else (moment(first), moment(last)))
+
+
+def _judge(reading: Reading[PrometheusSource], rows: Rows) -> None:
+    source = reading.source
+    up, down = (list(source.states.up), list(source.states.down)) if source.states else ([1.0], [0.0])
+    # What an earlier query stored still counts for the series that the present one gives too.
+    reading.database.execute(
+        f"""CREATE OR REPLACE TEMP TABLE judged AS
+        WITH read AS (
+            SELECT {BATCH} AS batch, {LINE} AS line, {REJECT}, {TEXT}, warning, series, shown, asset, value,
+                first_ms, last_ms, step_s, coalesce(__name__ = 'ALERTS', false) AS alert, alertname,
+                list_contains($down::DOUBLE[], value) AS down,
+                coalesce(wanted AND NOT by_design AND alertstate IS DISTINCT FROM 'pending' AND NOT isnan(value)
+                    AND bool_or(query IS NULL OR query = $query) OVER (PARTITION BY series), false) AS meant
+            FROM {rows.view} LEFT JOIN named USING (series)
+        )
+        SELECT * REPLACE (coalesce(asset, CASE WHEN $unnamed AND NOT alert THEN {literal(reading.name)} END) AS asset),
+            meant AND (asset IS NOT NULL OR NOT alert) AS used,
+            coalesce({REJECT}, CASE
+                WHEN NOT meant OR alert THEN NULL
+                WHEN NOT down AND NOT list_contains($up::DOUBLE[], value)
+                    THEN 'the value is neither up nor down: list it under `states`, or use a query that gives 0 or 1'
+                WHEN asset IS NULL AND (NOT $unnamed OR count(DISTINCT series) FILTER (meant) OVER () > 1)
+                    THEN 'no label names the asset: set `labels.asset` to one that the series has'
+            END) AS reject,
+            coalesce({TEXT}, shown || ' ' || value) AS text
+        FROM read""",
+        {"up": up, "down": down, "query": source.query, "unnamed": not source.labels.asset},
+    )
+    reading.database.execute(
+        """UPDATE named SET asset = judged.asset FROM (SELECT DISTINCT series, asset FROM judged) AS judged
+        WHERE named.series = judged.series;
+        CREATE OR REPLACE TEMP TABLE runs AS
+        SELECT series, alert, down, first_ms, last_ms, step_s, batch, line FROM judged WHERE used AND reject IS NULL"""
+    )
+
+
+def _notes(reading: Reading[PrometheusSource]) -> Iterator[Note]:
+    database, source = reading.database, reading.source
+    for kind, message, query in _FINDINGS:
+        yield from finding(database, kind, message, query)
+    if source.url and not is_selector(source.query):
+        message = (
+            "The query is an expression, so its samples are computed every `step`: shorter outages may be missed, and "
+            "up to 5 minutes of a gap is filled. A recording rule gives true samples."
+        )
+        yield Note("computed_samples", message, severity="info")
+
+
+_FINDINGS = [
+    (
+        "server_warning",
+        "A reply came with a warning, so samples may be missing: {names}.",
+        "SELECT warning, 1 FROM judged WHERE warning IS NOT NULL",
+    ),
+    (
+        "hole",
+        "No series has samples {names}; that time is unknown. Prometheus was off, files are missing, or its retention "
+        "passed between two runs.",
+        """SELECT 'from ' || strftime(to_time(reach_ms), '%Y-%m-%d %H:%M') || ' to '
+            || strftime(to_time(start_ms), '%Y-%m-%d %H:%M UTC'), (start_ms - reach_ms) / 3.6e6
+        FROM (
+            SELECT start_ms, max(end_ms) OVER (
+                ORDER BY start_ms, end_ms ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+            ) AS reach_ms
+            FROM covers SEMI JOIN (FROM runs WHERE NOT alert) USING (series)
+        ) WHERE start_ms - reach_ms >= 300000""",
+    ),
+    (
+        "vanished",
+        "The samples of {names} have stopped, so the time since is unknown; after a week, a target is taken as "
+        "removed. If it left service discovery because it failed, that failure is not counted.",
+        "SELECT asset, 1 FROM seen WHERE vanished AND NOT removed",
+    ),
+    (
+        "merged_series",
+        "Several series share the name of {names}, which is down while any of them is. To part them, set "
+        "`labels.asset`, such as [job, instance].",
+        """SELECT asset, 1 FROM (
+            SELECT asset, start_ms, end_ms, max(end_ms) OVER (
+                PARTITION BY asset ORDER BY start_ms, series ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+            ) AS reach_ms, usual_s
+            FROM covers JOIN named USING (series) JOIN spacings USING (series)
+            SEMI JOIN (FROM runs WHERE NOT alert) USING (series)
+        ) WHERE least(reach_ms, end_ms) - start_ms > 1000 * usual_s AND reach_ms IS NOT NULL GROUP BY asset""",
+    ),
+    (
+        "conflicts",
+        "Two replies disagree on the state of {names} at the same time, so failures may be counted twice. Give each "
+        "server and each step a source of its own.",
+        """SELECT asset, 1 FROM runs JOIN named USING (series)
+        WINDOW earlier AS (PARTITION BY series ORDER BY first_ms RANGE UNBOUNDED PRECEDING)
+        QUALIFY first_ms <= CASE WHEN down THEN max(last_ms) FILTER (NOT down) OVER earlier
+            ELSE max(last_ms) FILTER (down) OVER earlier END""",
+    ),
+    (
+        "no_asset",
+        "The alerts {names} were left out, because no label names their asset. Set `labels.asset`.",
+        "SELECT alertname, 1 FROM judged WHERE meant AND NOT used GROUP BY alertname, series",
+    ),
+    (
+        "alerts_only",
+        "ALERTS shows neither healthy assets nor when Prometheus was off. Set `since` and `until`, and give the group "
+        "a `size` or an `assets` source; or query `up`.",
+        "SELECT 'ALERTS', 1 FROM runs WHERE alert LIMIT 1",
+    ),
+]
+
+READER = Reader(
+    "prometheus",
+    PrometheusSource,
+    "log",
+    extract,
+    convert,
+    whole_source=True,
+    lists_healthy_assets=True,
+    fetch=fetch,
+    recognise=recognise,
+)

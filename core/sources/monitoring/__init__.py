@@ -1,0 +1,1 @@
+"""What the readers of monitoring systems are built from."""

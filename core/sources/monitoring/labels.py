@@ -1,0 +1,87 @@
+"""Prometheus labels, which also name Alertmanager's alerts."""
+
+import hashlib
+import json
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import pyarrow as pa
+
+from ...database import literal
+from ...errors import UsageError
+from ...project.fields import Section, Texts, suggestion
+from ..reader import Reading, Rows
+from ..table import names, where
+from .raw import as_json
+
+Labels = Mapping[str, str]
+
+ASSET_LABELS = ("instance", "node", "host", "hostname", "service", "job")
+"""Unless the source says otherwise, the first of these that is present names the asset."""
+NEVER_A_FAULT = ("Watchdog", "DeadMansSwitch", "InfoInhibitor")
+"""Alerts that fire by design."""
+
+
+class LabelRoles(Section):
+    """Which labels say what. The values of a list are joined by "/"."""
+
+    asset: Texts = ()
+    group: Texts = ()
+    cause: Texts = ()
+
+
+def identify(labels: Any, drop: Collection[str]) -> dict[str, str] | None:
+    """The raw columns `series` and `labels`, or None if these are no labels.
+
+    The identity is from all labels, so that dropping one does not make two series into one.
+    """
+    if not isinstance(labels, dict) or not all(isinstance(value, str) for value in labels.values()):
+        return None
+    present = {name: value for name, value in labels.items() if value}
+    return {
+        "series": hashlib.sha256(as_json(present).encode()).hexdigest()[:24],
+        "labels": as_json({name: value for name, value in present.items() if not names.is_dropped(name, drop)}),
+    }
+
+
+def joined(labels: Labels, parts: Collection[str]) -> str | None:
+    return "/".join(labels[name] for name in parts) if parts and all(name in labels for name in parts) else None
+
+
+def asset_of(labels: Labels, roles: LabelRoles) -> str | None:
+    if roles.asset:
+        return joined(labels, roles.asset)
+    return next((labels[name] for name in ASSET_LABELS if name in labels), None)
+
+
+def name_series(reading: Reading[Any], rows: Rows, roles: LabelRoles) -> None:
+    """Makes the table `named`: what the labels of each series mean, and whether `where` wants it."""
+    database = reading.database
+    found = database.execute(
+        f"SELECT series, min(labels) FROM {rows.view} WHERE series IS NOT NULL GROUP BY series ORDER BY series"
+    ).fetchall()
+    sets: list[dict[str, str]] = [json.loads(text) for _, text in found]
+    known = sorted({name for labels in sets for name in labels})
+    for role, stated in roles:
+        for name in stated:
+            if sets and name not in known:
+                place = f"sources.{reading.name}.labels.{role}"
+                raise UsageError(place, f'no series has the label "{name}".', suggestion(name, known, "labels"))
+    columns = {
+        "series": [series for series, _ in found],
+        "shown": [text for _, text in found],
+        "asset": [asset_of(labels, roles) for labels in sets],
+        "group_name": [joined(labels, roles.group) for labels in sets],
+        "cause": [joined(labels, roles.cause or ("alertname",)) for labels in sets],
+        **{name: [labels.get(name) for labels in sets] for name in ("__name__", "alertname", "alertstate")},
+    }
+    table = pa.table({name: pa.array(values, pa.string()) for name, values in columns.items()})
+    pairs = pa.array([list(labels.items()) for labels in sets], pa.map_(pa.string(), pa.string()))
+    database.register("labelled", table.append_column("labels", pairs))
+    wanted = where.condition(reading, {name: f"labels[{literal(name)}]" for name in known}) if sets else "true"
+    database.execute(
+        f"""CREATE OR REPLACE TEMP TABLE named AS
+        SELECT * EXCLUDE (labels), {wanted} AS wanted, coalesce(alertname IN {NEVER_A_FAULT}, false) AS by_design
+        FROM labelled"""
+    )
+    database.unregister("labelled")

@@ -1,0 +1,75 @@
+-- From `judged` lines to the changes of each host and service, and to when the log lists it.
+
+-- Within a second, lines count in the order of the file that runs on longest: it has all that the others have.
+CREATE OR REPLACE TEMP TABLE told AS
+SELECT * EXCLUDE (reject, text), row_number() OVER (ORDER BY second, file_end, file_start, batch, line) AS turn
+FROM judged
+JOIN (SELECT batch, min(second) AS file_start, max(second) AS file_end FROM judged GROUP BY batch) USING (batch)
+WHERE reject IS NULL AND kind IS NOT NULL AND (used OR asset IS NULL OR kind = 'downtime');
+
+-- What each second leaves an asset in, and the line that put it down.
+CREATE OR REPLACE TEMP TABLE seconds AS
+WITH meant AS (
+    SELECT asset, second,
+        arg_max(meaning, turn) AS meaning,
+        arg_max(meaning, turn) FILTER (meaning <> 'unknown') AS known,
+        bool_or(meaning = 'down' AND kind = 'alert') AS fell,
+        bool_or(meaning = 'up' AND kind = 'alert') AS rose,
+        arg_min({cause: output, batch: batch, line: line}, (kind <> 'alert', turn)) FILTER (meaning = 'down') AS fall,
+        arg_max({batch: batch, line: line}, turn) AS origin
+    FROM told WHERE meaning IS NOT NULL GROUP BY asset, second
+)
+SELECT *, last_value(known IGNORE NULLS) OVER (
+    PARTITION BY asset ORDER BY second ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+) AS before
+FROM meant;
+
+CREATE OR REPLACE TEMP VIEW event_records AS
+SELECT asset, to_timestamp(second) AS time, 'down' AS state, NOT fell AS snapshot, nullif(fall.cause, '') AS cause,
+    fall.batch AS batch, fall.line AS line
+FROM seconds WHERE before IS DISTINCT FROM 'down' AND (known = 'down' OR fell)
+UNION ALL
+SELECT asset, to_timestamp(second), 'up', NOT rose, NULL, origin.batch, origin.line
+FROM seconds WHERE known = 'up' AND (before = 'down' OR fell);
+
+-- At a start or a rotation the daemon lists every host and service, over a few seconds.
+CREATE OR REPLACE TEMP TABLE rosters AS
+WITH listings AS (
+    SELECT DISTINCT service IS NULL AS of_hosts, second FROM judged WHERE kind = 'snapshot' AND reject IS NULL
+), marks AS (
+    SELECT DISTINCT second AS mark FROM told WHERE kind IN ('start', 'rotation')
+)
+SELECT of_hosts, min(second) AS first_second, max(second) AS last_second,
+    row_number() OVER (PARTITION BY of_hosts ORDER BY mark) AS roster
+FROM listings ASOF JOIN marks ON second >= mark WHERE second - mark <= 60 GROUP BY of_hosts, mark;
+
+-- Each time that the log names an asset, with the first roster after it that lacks the asset.
+CREATE OR REPLACE TEMP TABLE sightings AS
+WITH named AS (
+    SELECT asset, service IS NULL AS of_hosts, second, min({batch: batch, line: line}) AS origin
+    FROM told WHERE used AND kind IN ('alert', 'snapshot') GROUP BY ALL
+), with_next AS (
+    SELECT *, lead(second) OVER (PARTITION BY asset ORDER BY second) AS next_second FROM named
+)
+SELECT with_next.*, CASE WHEN next_second IS NULL OR next_second > last_second THEN first_second END AS missed
+FROM with_next ASOF LEFT JOIN rosters ON with_next.of_hosts = rosters.of_hosts AND second < first_second;
+
+CREATE OR REPLACE TEMP VIEW asset_records AS
+SELECT asset, CASE WHEN NOT of_hosts THEN getvariable('service_group') END AS group_name,
+    CASE WHEN first_seen > first_roster THEN to_timestamp(first_seen) END AS since, to_timestamp(gone) AS until,
+    origin.batch AS batch, origin.line AS line
+FROM (
+    SELECT asset, of_hosts, min(second) AS first_seen, max(missed) FILTER (next_second IS NULL) AS gone,
+        arg_min(origin, second) AS origin
+    FROM sightings GROUP BY asset, of_hosts
+)
+LEFT JOIN (SELECT of_hosts, min(last_second) AS first_roster FROM rosters GROUP BY of_hosts) USING (of_hosts);
+
+CREATE OR REPLACE TEMP VIEW gap_records AS
+SELECT asset, to_timestamp(second) AS start_time,
+    to_timestamp(lead(second) OVER (PARTITION BY asset ORDER BY second)) AS end_time,
+    origin.batch AS batch, origin.line AS line
+FROM seconds QUALIFY meaning = 'unknown'
+UNION ALL
+SELECT asset, to_timestamp(missed), to_timestamp(next_second), origin.batch, origin.line
+FROM sightings WHERE missed IS NOT NULL AND next_second IS NOT NULL;

@@ -1,0 +1,91 @@
+-- The state of each asset. From `runs` and `covers` to `changes`, where state is up, down or unknown.
+-- An asset is down while any of its series is, and unknown while none has samples or one that was down has a gap.
+
+CREATE OR REPLACE TEMP TABLE changes AS
+WITH sampled AS (
+    SELECT * FROM runs WHERE NOT alert
+), marks AS (
+    SELECT series, unnest([first_ms, last_ms]) AS time_ms, down, NULL::BOOLEAN AS watched, batch, line FROM sampled
+    UNION ALL
+    SELECT series, unnest([start_ms, end_ms]), NULL, unnest([true, false]), NULL, NULL
+    FROM covers SEMI JOIN sampled USING (series)
+), instants AS (
+    SELECT series, time_ms, bool_or(down) AS down, bool_or(watched) AS watched,
+        min({batch: batch, line: line}) FILTER (batch IS NOT NULL) AS origin
+    FROM marks GROUP BY series, time_ms
+), filled AS (
+    SELECT series, time_ms,
+        last_value(down IGNORE NULLS) OVER in_order AS down,
+        last_value(watched IGNORE NULLS) OVER in_order AS watched,
+        last_value(origin IGNORE NULLS) OVER in_order AS origin,
+        lead(time_ms) OVER in_order IS NULL AS ended
+    FROM instants WINDOW in_order AS (PARTITION BY series ORDER BY time_ms)
+), shares AS (
+    SELECT series, time_ms, origin, (watched AND down)::INT AS down, (watched AND NOT down)::INT AS up,
+        (down AND NOT watched AND NOT ended)::INT AS lost
+    FROM filled
+), moves AS (
+    SELECT series, time_ms, origin,
+        down - lag(down, 1, 0) OVER in_order AS down,
+        up - lag(up, 1, 0) OVER in_order AS up,
+        lost - lag(lost, 1, 0) OVER in_order AS lost
+    FROM shares WINDOW in_order AS (PARTITION BY series ORDER BY time_ms)
+), asset_moves AS (
+    SELECT asset, time_ms, sum(down) AS down, sum(up) AS up, sum(lost) AS lost,
+        first({origin: origin, cause: cause} ORDER BY moves.down DESC, series) AS moved
+    FROM moves JOIN named USING (series) WHERE down <> 0 OR up <> 0 OR lost <> 0
+    GROUP BY asset, time_ms
+), states AS (
+    SELECT asset, time_ms, moved.cause, moved.origin.batch AS batch, moved.origin.line AS line,
+        CASE
+            WHEN sum(down) OVER in_order > 0 THEN 'down'
+            WHEN sum(up) OVER in_order > 0 AND sum(lost) OVER in_order = 0 THEN 'up'
+            ELSE 'unknown'
+        END AS state
+    FROM asset_moves WINDOW in_order AS (PARTITION BY asset ORDER BY time_ms)
+)
+SELECT * FROM states
+QUALIFY state IS DISTINCT FROM lag(state) OVER (PARTITION BY asset ORDER BY time_ms);
+
+CREATE OR REPLACE TEMP VIEW event_records AS
+SELECT asset, to_time(time_ms) AS time, state, lag(state) OVER in_order IS NULL AS snapshot,
+    CASE WHEN state = 'down' THEN cause END AS cause, batch, line
+FROM changes WHERE state <> 'unknown'
+WINDOW in_order AS (PARTITION BY asset ORDER BY time_ms)
+QUALIFY state IS DISTINCT FROM lag(state) OVER in_order;
+
+-- An asset is watched from its first sample. After its last it is unknown, and after a week taken as removed.
+CREATE OR REPLACE TEMP TABLE seen AS
+WITH spans AS (
+    SELECT asset, min(first_ms) AS first_ms, max(usual_s) * 1000 AS usual_ms,
+        min(group_name) AS group_name, min({batch: batch, line: line}) AS origin
+    FROM runs JOIN spacings USING (series) JOIN named USING (series) WHERE NOT alert GROUP BY asset
+)
+SELECT asset, group_name, first_ms, end_ms, origin.batch AS batch, origin.line AS line,
+    first_ms - 1.5 * usual_ms <= (SELECT min(first_ms) FROM runs) AS from_start,
+    end_ms + 1.5 * usual_ms < (SELECT max(last_ms) FROM runs) AS vanished,
+    vanished AND end_ms + 7 * 86400000 < (SELECT max(last_ms) FROM runs) AS removed
+FROM spans JOIN (SELECT asset, max(time_ms) AS end_ms FROM changes GROUP BY asset) USING (asset);
+
+CREATE OR REPLACE TEMP VIEW asset_records AS
+SELECT asset, group_name, CASE WHEN NOT from_start THEN to_time(first_ms) END AS since,
+    CASE WHEN removed THEN to_time(end_ms) END AS until, batch, line
+FROM seen;
+
+CREATE OR REPLACE TEMP VIEW gap_records AS
+SELECT asset, to_time(time_ms) AS start_time,
+    to_time(lead(time_ms) OVER (PARTITION BY asset ORDER BY time_ms)) AS end_time, batch, line
+FROM changes QUALIFY state = 'unknown'
+UNION ALL
+SELECT asset, NULL, to_time(first_ms), batch, line FROM seen;
+
+-- ALERTS is never 0: an alert fires for as long as it has samples.
+CREATE OR REPLACE TEMP VIEW outage_records AS
+SELECT asset, to_time(start_ms) AS start_time, to_time(end_ms) AS end_time, covers.series AS problem, cause, group_name,
+    batch, line
+FROM covers
+ASOF JOIN (
+    SELECT series, first_ms, arg_min(batch, (batch, line)) AS batch, arg_min(line, (batch, line)) AS line
+    FROM runs WHERE alert GROUP BY series, first_ms
+) AS firing ON firing.series = covers.series AND start_ms >= first_ms
+JOIN named ON named.series = covers.series;

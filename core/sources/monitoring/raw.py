@@ -1,0 +1,58 @@
+"""Writes and names the raw rows of formats that are no tables."""
+
+import json
+from collections.abc import Collection, Iterable, Mapping
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..reader import LINE, REJECT, TEXT
+from ..table.documents import Broken
+from ..table.raw import WITHHELD
+
+Row = dict[str, Any]
+
+LATEST_SECOND = 32_503_680_000
+"""The year 3000: a later epoch time is in another unit, or damaged."""
+_ROWS_AT_ONCE = 50_000
+
+
+def schema(**columns: pa.DataType) -> pa.Schema:
+    return pa.schema({LINE: pa.int64(), REJECT: pa.string(), TEXT: pa.string(), **columns})
+
+
+def write_rows(rows: Iterable[Row], columns: pa.Schema, target: Path) -> None:
+    remaining = iter(rows)
+    with pq.ParquetWriter(target, columns, compression="zstd") as writer:
+        while part := list(islice(remaining, _ROWS_AT_ONCE)):
+            writer.write_table(pa.Table.from_pylist(part, columns))
+
+
+def rejected(line: int, reason: str, text: str = "") -> Row:
+    return {LINE: line, REJECT: storable(reason), TEXT: storable(text[:500])}
+
+
+def broken(line: int, found: Broken, drop: Collection[str]) -> Row:
+    return rejected(line, found.reason, WITHHELD if drop else found.text)
+
+
+def storable(text: str) -> str:
+    """The text without the lone surrogates that a JSON escape can hold and UTF-8 cannot."""
+    return text if text.isascii() else text.encode(errors="replace").decode()
+
+
+def as_json(values: Mapping[str, Any]) -> str:
+    return storable(json.dumps(values, ensure_ascii=False, sort_keys=True, separators=(",", ":")))
+
+
+def some(names: Iterable[str], most: int = 5) -> str:
+    """The first few names, for a message.
+
+    >>> some("abcd", 2)
+    'a, b and 2 more'
+    """
+    listed = list(names)
+    return ", ".join(listed[:most]) + (f" and {len(listed) - most} more" if len(listed) > most else "")

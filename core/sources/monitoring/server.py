@@ -1,0 +1,203 @@
+"""Asks a server that the user named for JSON, with retries, and keeps the secret out of everything it says."""
+
+import base64
+import json
+import os
+import re
+import ssl
+import time
+from collections.abc import Mapping
+from types import TracebackType
+from typing import Annotated, Any, Self
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, Field, model_validator
+
+from ...errors import UnreachableError
+from ...project.fields import KeyProblem, PositiveDuration
+from ...project.sources import Source
+
+MAX_REPLY_BYTES = 200_000_000
+FIRST_PAUSE_S = 1.0
+_LONGEST_PAUSE_S = 60.0
+_PASSING = {408, 429, 500, 502, 503, 504}
+_MOST_REDIRECTS = 3
+
+
+def _plain_address(url: str) -> str:
+    """No message here repeats the address, which may hold a secret."""
+    if "@" in url or "?" in url or "#" in url:
+        raise ValueError(
+            "the address holds a password or parameters, and the project file is stored with every run.\n"
+            "Give only the server's address, and name a variable in `token_env`, or in `password_env` beside `user`."
+        )
+    try:
+        parts = urlsplit(url)
+        valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        valid = False
+    if not valid or not url.isprintable() or " " in url:
+        raise ValueError("this is not a server's address.\nWrite it as https://prometheus.example.org:9090.")
+    return url.rstrip("/")
+
+
+def _variable_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Z_][A-Z0-9_]{0,63}", name):
+        raise ValueError(
+            "this is not the name of an environment variable.\n"
+            "Write a name in capitals, such as PROMETHEUS_TOKEN, and put the secret in that variable."
+        )
+    return name
+
+
+Variable = Annotated[str, AfterValidator(_variable_name)]
+
+
+class ServerSource(Source):
+    """A source that is read from a server, or else from files."""
+
+    url: Annotated[str, AfterValidator(_plain_address)] | None = None
+    token_env: Variable | None = None
+    user: str | None = None
+    password_env: Variable | None = None
+    tenant: Annotated[str, Field(pattern=r"^[!-~]+$")] | None = None
+    timeout: Annotated[PositiveDuration, Field(le=24)] = 1 / 30
+    retries: Annotated[int, Field(ge=0, le=10)] = 3
+
+    @model_validator(mode="after")
+    def _one_origin_and_one_secret(self) -> Self:
+        if bool(self.url) == bool(self.path):
+            raise ValueError("the source needs either `url` or `path`.\nGive a server's address, or saved replies.")
+        if (self.user is None) != (self.password_env is None):
+            key = "user" if self.user is not None else "password_env"
+            raise KeyProblem((key,), "`user` and `password_env` go together.", "Give both, or neither.")
+        if self.token_env and self.password_env:
+            raise KeyProblem(("token_env",), "there is both a token and a password.", "Remove one of them.")
+        return self
+
+
+class Refusal(Exception):
+    """The server understood the request and will not answer it as it stands."""
+
+    def __init__(self, status: int, reason: str) -> None:
+        super().__init__(status, reason)
+        self.status = status
+        self.reason = reason
+
+
+class _PassingFault(Exception):
+    def __init__(self, cause: str, pause_s: float = 0.0) -> None:
+        super().__init__(cause)
+        self.pause_s = pause_s
+
+
+class Server:
+    def __init__(self, name: str, source: ServerSource) -> None:
+        import httpx
+
+        assert source.url is not None
+        self.url = source.url
+        self._key = f"sources.{name}"
+        self._source = source
+        self._secrets: list[str] = []
+        headers = {"Accept": "application/json", **({"X-Scope-OrgID": source.tenant} if source.tenant else {})}
+        if source.token_env:
+            headers["Authorization"] = f"Bearer {self._secret(source.token_env, '[!-~]+')}"
+        elif source.password_env:
+            pair = f"{source.user}:{self._secret(source.password_env, '.+')}"
+            self._secrets.insert(0, base64.b64encode(pair.encode(errors="surrogateescape")).decode())
+            headers["Authorization"] = f"Basic {self._secrets[0]}"
+        # Without trust_env, no proxy and no .netrc: the request goes to the address in the project file alone.
+        verify = ssl.create_default_context()
+        self._client = httpx.Client(headers=headers, timeout=source.timeout * 3600, verify=verify, trust_env=False)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self._client.close()
+
+    def get(self, path: str, parameters: Mapping[str, str]) -> Any:
+        """The reply's JSON. Raises `Refusal` for a bad or too heavy request, or a path that the server lacks."""
+        attempt = 0
+        while True:
+            try:
+                return self._ask(path, parameters)
+            except _PassingFault as fault:
+                attempt += 1
+                if attempt > self._source.retries:
+                    tries = "1 try" if attempt == 1 else f"{attempt} tries"
+                    remedy = f"Check the server and {self._key}.url; a slow server needs a longer `timeout`."
+                    raise self.unreachable(f"{fault} ({tries}).", remedy) from None
+                time.sleep(min(max(FIRST_PAUSE_S * 2 ** (attempt - 1), fault.pause_s), _LONGEST_PAUSE_S))
+
+    def unreachable(self, cause: str, remedy: str) -> UnreachableError:
+        return UnreachableError(self.url, self.without_secrets(cause), remedy)
+
+    def wrong_address(self, cause: str) -> UnreachableError:
+        return self.unreachable(cause, f"Set {self._key}.url to the server's address, without /api/v1 or /graph.")
+
+    def without_secrets(self, said: object) -> str:
+        """What a server said, fit for a message: a proxy may repeat the request's headers."""
+        text = str(said)
+        for secret in self._secrets:
+            text = text.replace(secret, "[secret]")
+        return " ".join(text.split())[:400]
+
+    def _secret(self, variable: str, pattern: str) -> str:
+        secret = os.environ.get(variable, "").strip("\r\n")
+        if not re.fullmatch(pattern, secret):
+            cause = "holds a character that cannot be sent" if secret else "is not set"
+            raise self.unreachable(f"the variable {variable} {cause}.", "Set it to the secret where Outlast runs.")
+        self._secrets.append(secret)
+        return secret
+
+    def _ask(self, path: str, parameters: Mapping[str, str]) -> Any:
+        status, pause, content = self._exchange(path, parameters)
+        try:
+            reply = json.loads(content)
+        except (ValueError, RecursionError):
+            reply = None
+        said = self.without_secrets(reply["error"]) if isinstance(reply, dict) and "error" in reply else ""
+        answer = f"the server answered {status}" + (f": {said}" if said else "")
+        if status in (400, 404, 405, 422, 501):
+            raise Refusal(status, said or answer)
+        if status in _PASSING:
+            raise _PassingFault(answer, float(pause) if re.fullmatch(r"[0-9]{1,6}", pause) else 0.0)
+        if status in (401, 403):
+            raise self.unreachable(f"{answer}.", f"Check `token_env`, or `user` and `password_env`, of {self._key}.")
+        if status != 200 or reply is None:
+            cause = f"{answer}." if status != 200 else "the reply is not JSON."
+            raise self.wrong_address(cause)
+        return reply
+
+    def _exchange(self, path: str, parameters: Mapping[str, str]) -> tuple[int, str, bytearray]:
+        import httpx
+
+        deadline = time.monotonic() + self._source.timeout * 3600
+        try:
+            request = self._client.build_request("GET", self.url + path, params=parameters)
+            home = (request.url.scheme, request.url.netloc)
+            for _ in range(_MOST_REDIRECTS + 1):
+                response = self._client.send(request, stream=True)
+                try:
+                    if response.next_request is None:
+                        content = bytearray()
+                        for part in response.iter_bytes():
+                            content += part
+                            if len(content) > MAX_REPLY_BYTES:
+                                raise Refusal(413, f"the reply is larger than {MAX_REPLY_BYTES // 10**6} MB")
+                            if time.monotonic() > deadline:
+                                raise _PassingFault("the reply did not end in time")
+                        return response.status_code, response.headers.get("Retry-After", ""), content
+                finally:
+                    response.close()
+                request = response.next_request
+                if (request.url.scheme, request.url.netloc) != home:
+                    break
+        except httpx.TimeoutException:
+            raise _PassingFault("no answer came in time") from None
+        except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
+            raise _PassingFault(f"the connection failed: {self.without_secrets(error)}") from None
+        remedy = f"Set {self._key}.url to the address that answers; a login page cannot be used."
+        raise self.unreachable("the server redirects to another address, which is not followed.", remedy)

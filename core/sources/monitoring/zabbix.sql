@@ -1,0 +1,23 @@
+-- Zabbix's two forms as one list of outages. From `listed` (the CSV) and `streamed` (the real-time export) to `logged`.
+
+-- A problem and its recovery are often in the files of different processes.
+CREATE OR REPLACE TEMP TABLE recovered AS
+SELECT problems.__event AS event, problems.__clock AS clock, greatest(min(recoveries.__clock), problems.__clock) AS ended
+FROM streamed AS problems JOIN streamed AS recoveries ON recoveries.__ends = problems.__event
+GROUP BY problems.__event, problems.__clock;
+
+-- The CSV may put live values in brackets after a problem's name, and then two exports name it differently.
+CREATE OR REPLACE TEMP TABLE problems AS
+SELECT *, row_number() OVER () AS number FROM (
+    SELECT * REPLACE (string_split(hosts, ', ') AS hosts), regexp_replace(problem, ' \(.*\)$', '') AS stem FROM listed
+    UNION ALL BY NAME
+    SELECT __hosts AS hosts, to_timestamp(__clock) AS start_time, to_timestamp(ended) AS end_time, __event AS event,
+        nullif(Problem, '') AS problem, Severity AS severity, Tags AS tags, "Groups" AS "groups", batch, line
+    FROM streamed LEFT JOIN recovered ON __event = event AND __clock = clock WHERE __event IS NOT NULL
+);
+
+CREATE OR REPLACE TEMP TABLE logged AS
+SELECT host AS asset, start_time, end_time, problem, stem, NULL::VARCHAR AS subject, problem AS cause,
+    NULL::VARCHAR AS group_name, severity, event, number, batch, line
+FROM (SELECT *, trim(unnest(hosts)) AS host FROM problems)
+WHERE host <> '' AND $wanted;
