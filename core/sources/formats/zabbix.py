@@ -97,8 +97,9 @@ def _event(line: int, event: Any) -> Row:
     if _whole(event.get("value")) != 1 or number is None:
         return rejected(line, "this is neither a problem with an `eventid` nor a recovery with a `p_eventid`", shown)
     # The visible name is the one that the CSV has, and that exports before 4.4 have.
-    hosts = [host.get("name") or host.get("host") if isinstance(host, dict) else host for host in _list(event, "hosts")]
-    if not hosts or not all(isinstance(host, str) and host.strip() for host in hosts):
+    given = [host.get("name") or host.get("host") if isinstance(host, dict) else host for host in _list(event, "hosts")]
+    hosts = [storable(host.strip()) for host in given if isinstance(host, str) and host.strip()]
+    if not hosts or len(hosts) < len(given):
         return rejected(line, "the problem names no `hosts`", shown)
     severity = _whole(event.get("severity"))
     tags = (f"{tag.get('tag')}: {tag.get('value') or ''}" for tag in _list(event, "tags") if isinstance(tag, dict))
@@ -106,7 +107,7 @@ def _event(line: int, event: Any) -> Row:
         LINE: line,
         "__clock": clock,
         "__event": number,
-        "__hosts": [storable(host.strip()) for host in hosts],
+        "__hosts": hosts,
         "Problem": storable(str(event.get("name") or "").strip()),
         "Severity": _SEVERITIES[severity] if severity is not None and severity < len(_SEVERITIES) else None,
         "Tags": storable(", ".join(tag.removesuffix(": ") for tag in tags)),

@@ -64,7 +64,7 @@ WITH spans AS (
 SELECT asset, group_name, first_ms, end_ms, origin.batch AS batch, origin.line AS line,
     first_ms - 1.5 * usual_ms <= (SELECT min(first_ms) FROM runs) AS from_start,
     end_ms + 1.5 * usual_ms < (SELECT max(last_ms) FROM runs) AS vanished,
-    vanished AND end_ms + 7 * 86400000 < (SELECT max(last_ms) FROM runs) AS removed
+    end_ms + greatest(1.5 * usual_ms, 7 * 86400000) < (SELECT max(last_ms) FROM runs) AS removed
 FROM spans JOIN (SELECT asset, max(time_ms) AS end_ms FROM changes GROUP BY asset) USING (asset);
 
 CREATE OR REPLACE TEMP VIEW asset_records AS

@@ -179,7 +179,7 @@ def test_a_secret_is_sent_and_kept_nowhere_even_if_the_server_repeats_it(workspa
     ],
 )
 def test_a_secret_in_the_project_file_is_refused_and_not_repeated(keys):
-    with pytest.raises(UsageError, match="_env|variable") as refused:
+    with pytest.raises(UsageError, match=r"_env|variable") as refused:
         load_project(project("prometheus", **keys))
     assert SECRET not in str(refused.value)
 
