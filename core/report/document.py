@@ -169,6 +169,7 @@ class Diagram:
     kind: ClassVar[str] = "diagram"
     width: float = 0
     height: float = 0
+    key: str = ""
     boxes: list[Box] = field(default_factory=list)
     wires: list[str] = field(default_factory=list)
     captions: list[tuple[float, float, str]] = field(default_factory=list)
@@ -188,7 +189,20 @@ class Card:
     open: bool = True
 
 
-Block = Grid | Tiles | Charts | Note | Facts | Diagram | Card
+@dataclass(frozen=True)
+class Beside:
+    """Blocks side by side, where there is room."""
+
+    kind: ClassVar[str] = "beside"
+    blocks: "Sequence[Block]"
+
+
+Block = Grid | Tiles | Charts | Note | Facts | Diagram | Card | Beside
+
+
+def beside(*blocks: Block | None) -> Block | None:
+    kept = [block for block in blocks if block]
+    return Beside(kept) if len(kept) > 1 else next(iter(kept), None)
 
 
 @dataclass(frozen=True)

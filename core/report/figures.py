@@ -8,7 +8,7 @@ from typing import Protocol
 SPACE = "\u00a0"
 DOWN, NEAREST, UP = ROUND_FLOOR, ROUND_HALF_EVEN, ROUND_CEILING
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_UNITS = ((1 / 60, 1 / 3600, "s"), (1.0, 1 / 60, "min"), (72.0, 1.0, "h"), (17520.0, 24.0, "d"))
+_UNITS = ((1 / 60, 1 / 3600, "s"), (1.0, 1 / 60, "min"), (72.0, 1.0, "h"), (8760.0, 24.0, "d"))
 _TINY = 1e-7
 
 
@@ -65,9 +65,11 @@ def almost_one(missing: float, *, digits: int = 3, rounding: str = NEAREST) -> s
 
 
 def chance(value: float, /, *, digits: int = 3, rounding: str = NEAREST) -> str:
-    """A computed probability: one that reached 1 in floating point is not shown as a certainty."""
+    """A computed probability: one that reached 0 or 1 in floating point is not shown as a certainty."""
     if value > 1 - 1e-14 and rounding != UP:
         return f">{SPACE}99.9999{SPACE}%"
+    if value <= 0 and rounding != DOWN:
+        return f"<{SPACE}0.0001{SPACE}%"
     return percent(min(value, 1), digits=digits, rounding=rounding)
 
 
@@ -109,6 +111,10 @@ def bounds(low: float | None, high: float | None, show: Format) -> str:
     if low == high:
         return ""
     first, last = show(low, rounding=DOWN), show(high, rounding=UP)
+    if first.endswith("%") != last.endswith("%"):
+        # Shares in two notations would be misread by a factor of 100.
+        first = show(0, rounding=DOWN) if low < _TINY else first
+        last = show(1, rounding=UP) if 1 - high < _TINY else last
     head, _, unit = first.rpartition(SPACE)
     return f"{head if head and last.endswith(SPACE + unit) else first} to {last}"
 

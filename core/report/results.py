@@ -19,6 +19,7 @@ class Results:
         self.database = database
         self._prefix = f"{schema}." if schema else ""
         self._tables: dict[str, list[Row]] = {}
+        self._named: dict[str, dict[str, Row]] = {}
 
     def rows(self, sql: str, parameters: object = None) -> list[Row]:
         cursor = self.database.execute(sql, parameters)
@@ -44,7 +45,9 @@ class Results:
         return found
 
     def named(self, table: str) -> dict[str, Row]:
-        return {row.name: row for row in self.table(table)}
+        if table not in self._named:
+            self._named[table] = {row.name: row for row in self.table(table)}
+        return self._named[table]
 
     @cached_property
     def previous(self) -> "Results | None":

@@ -72,16 +72,17 @@ def sentence(target: Row) -> str:
     actual, required = actual_and_required(target)
     if target.verdict == "not judged" or actual is None:
         outcome = "is met" if target.met else "is missed" if target.verdict == "missed" else "cannot be judged"
-        measure = MEASURES[target.measure]
-        return sentences(
-            f"{subject(target)}: the target for {measure}, {required}, {outcome}.", as_sentence(target.note)
-        )
+        return f"{subject(target)}: the target for {MEASURES[target.measure]}, {required}, {outcome}."
     if target.kind == "demonstration":
         return f"{subject(target)} shows a reliability of {actual}; the requirement is {required}."
     wording = (target.method == "observed" and _OBSERVED.get(target.measure)) or _ESTIMATED[target.measure]
     limit = "at most " if target.direction == "at most" else ""
     extrapolated = ", extrapolated" if target.method == "extrapolated" else ""
     return f"{subject(target)} {wording.format(actual)}{extrapolated}; the target is {limit}{required}."
+
+
+def sentence_with_reason(target: Row) -> str:
+    return sentences(sentence(target), as_sentence(target.note) if target.verdict == "not judged" else "")
 
 
 def is_close(target: Row) -> bool:

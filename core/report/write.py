@@ -9,7 +9,7 @@ from ..plain_text import for_terminal
 from . import exports, index, page, targets
 from .overview import data_alerts, overview_of, ranked_findings, verdict_of
 from .provenance import Provenance
-from .results import Results
+from .results import Results, Row
 
 HEADLINE_FINDINGS = 3
 
@@ -35,8 +35,10 @@ def write_index(reports: Path, run_ids: Sequence[str]) -> None:
 def headlines(database: Connection) -> list[str]:
     """A few plain lines on the run, for the terminal."""
     results = Results(database)
-    findings = [remark.text for remark in ranked_findings(results, HEADLINE_FINDINGS)]
-    return _lines([f"{verdict_of(results)[1]}.", *(row.message for row in data_alerts(results)[:3]), *findings])
+    findings = ranked_findings(results)
+    alerts = [_about_data(row) for row in data_alerts(results)[:HEADLINE_FINDINGS]]
+    verdict = verdict_of(results, findings)[1]
+    return _lines([f"{verdict}.", *alerts, *(remark.text for remark in findings[:HEADLINE_FINDINGS])])
 
 
 def check_failures(database: Connection) -> list[str]:
@@ -44,8 +46,15 @@ def check_failures(database: Connection) -> list[str]:
     results = Results(database)
     unmet = [target for target in targets.worst_first(results.table("targets")) if not target.met]
     return _lines(
-        [*(row.message for row in results.table("quality") if row.fails_check), *map(targets.sentence, unmet)]
+        [
+            *(_about_data(row) for row in results.table("quality") if row.fails_check),
+            *map(targets.sentence_with_reason, unmet),
+        ]
     )
+
+
+def _about_data(finding: Row) -> str:
+    return f"{finding.subject}: {finding.message}"
 
 
 def _lines(texts: list[str]) -> list[str]:

@@ -123,7 +123,7 @@ def _systems(inputs: Inputs) -> Iterator[Row]:
 def _system_figure(system: Row, measure: str) -> Figure:
     share, hours, failures = (system.get(f"observed_{column}") for column in ("availability", "h", "failures"))
     if share is not None and measure == "availability":
-        return Figure(share, "observed")
+        return Figure(share, "observed", note=system["note"])
     if share is not None and hours and failures and measure in ("mtbf_h", "mttr_h"):
         return Figure((share if measure == "mtbf_h" else 1 - share) * hours / failures, "observed")
     return _column(system, measure, "modelled")

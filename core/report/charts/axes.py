@@ -76,7 +76,7 @@ def shares(values: Values, name: str | None = None, *, top: bool = False) -> Axi
 
 def times(longest_h: float, name: str) -> Axis:
     longest_h = longest_h or 1.0
-    size, symbol = figures.unit_for(longest_h)
+    size, symbol = figures.unit_for(longest_h / 2)
     inner = linear([longest_h / size], tight=True)
     return Axis(
         0,

@@ -85,15 +85,12 @@ class Boxes(Mark):
         return [Element("path", d="".join(outlines))]
 
 
-class Labels(Mark):
-    """Rows of (x, y, text), each written on the side of its point that has room."""
+class Heading(Mark):
+    """A word above the plot area, over its one point."""
 
-    def draw(self, width: float, height: float, x: Scale, y: Scale, series: leather.Series) -> Sequence[Element]:
-        labels = []
-        for at in series.data():
-            across, down, text = x.project(at.x, 0, width), y.project(at.y, height, 0), at.row[2]
-            leftward = across + 7 * len(text) + 6 > width
-            place = {"x": f"{across + (-6 if leftward else 6):.1f}", "y": f"{down + (13 if down < 16 else -5):.1f}"}
-            labels.append(Element("text", {**place, "text-anchor": "end" if leftward else "start"}))
-            labels[-1].text = text
-        return labels
+    def to_svg(self, width: float, height: float, x: Scale, y: Scale, series: leather.Series, palette: Any) -> Element:
+        [(across, _, text)] = (at.row for at in series.data())
+        middle = min(x.project(across, 0, width), width + 20 - 3.5 * len(text))
+        word = Element("text", {"class": self.style, "x": f"{middle:.1f}", "y": "-4", "text-anchor": "middle"})
+        word.text = text
+        return word

@@ -18,9 +18,11 @@ from .axes import Axis
 Point = tuple[float, float | None]
 Rectangle = tuple[float, float, float, float]
 
-WIDTH, WIDE_WIDTH, HEIGHT = 360, 1080, 210
+WIDTH, WIDE_WIDTH, HEIGHT = 360, 1080, 220
 _LEATHER_MARGIN = 0.05
 _LEATHER_LEGEND = 18
+_HEADROOM = 16
+_SLACK = 12
 
 
 def points(rows: Iterable[Row], x: str, y: str, factor: float = 1.0) -> list[Point]:
@@ -64,13 +66,10 @@ class Plot:
     def boxes(self, found: Sequence[Rectangle], style: str, label: str = "") -> None:
         self._add(found, marks.Boxes(f"area {style}", label))
 
-    def labels(self, found: Sequence[tuple[float, float, str]]) -> None:
-        self._add(found, marks.Labels("label"))
-
     def vertical(self, x: float, text: str) -> None:
         if self.x.low <= x <= self.x.high:
             self.line([(x, self.y.low), (x, self.y.high)], "rule")
-            self.labels([(x, self.y.high, text)])
+            self._add([(x, self.y.high, text)], marks.Heading("heading"))
 
     def horizontal(self, y: float, label: str) -> None:
         self.line([(self.x.low, y), (self.x.high, y)], "target", label)
@@ -95,13 +94,19 @@ class Plot:
         full_width = (width - 24) / (1 - 2 * _LEATHER_MARGIN)
         margin = int(full_width * _LEATHER_MARGIN)
         top = margin + (_LEATHER_LEGEND if len(self._layers) > 1 else 0)
-        drawing = chart.to_svg_group(full_width, top + height + margin - 8)
+        drawing = chart.to_svg_group(full_width, top + height + margin - _HEADROOM + (_SLACK if self.x.name else -2))
         drawing.remove(drawing[0])
         for text in drawing.iter("text"):
+            if text.get("transform") == "":  # the name under the x axis
+                text.set("dy", "-4")
             text.text = for_terminal(text.text or "")
             for styled_by_the_page in ("font-family", "font-size", "fill"):
                 text.attrib.pop(styled_by_the_page, None)
-        frame = {"viewBox": f"{margin} {top - 8} {width} {height}", "role": "img", "aria-label": for_terminal(title)}
+        frame = {
+            "viewBox": f"{margin} {top - _HEADROOM} {width} {height}",
+            "role": "img",
+            "aria-label": for_terminal(title),
+        }
         root = ElementTree.Element("svg", frame)
         root.append(drawing)
         return Markup(ElementTree.tostring(root, encoding="unicode"))

@@ -29,24 +29,29 @@ def data_alerts(results: Results) -> list[Row]:
     return [row for row in results.table("quality") if row.fails_check or row.severity == "error"]
 
 
-def verdict_of(results: Results) -> tuple[Tone, str]:
+def verdict_of(results: Results, findings: list[Remark]) -> tuple[Tone, str]:
     rows, alerts = results.table("targets"), len(data_alerts(results))
     text = targets.tally(rows)
     missed = any(target.verdict == "missed" for target in rows)
     if alerts:
         joint = "but" if rows and all(target.met for target in rows) else "and"
         return "bad" if missed else "warn", f"{text}, {joint} there {is_are(alerts)} {counted(alerts, 'data problem')}"
-    return "bad" if missed else "plain" if not rows else "good" if all(row.met for row in rows) else "warn", text
+    if rows:
+        return "bad" if missed else "good" if all(row.met for row in rows) else "warn", text
+    if pressing := sum(remark.tone == "warn" for remark in findings):
+        return "warn", f"{counted(pressing, 'finding')} {'needs' if pressing == 1 else 'need'} a look"
+    return "plain", text
 
 
 def overview_of(results: Results) -> Overview:
-    tone, verdict = verdict_of(results)
+    findings = ranked_findings(results)
+    tone, verdict = verdict_of(results, findings)
     return Overview(
         verdict,
         tone,
         data_alerts(results),
         targets.worst_first(results.table("targets")),
-        ranked_findings(results),
+        findings,
         changes_since_previous(results),
         [row for row in results.table("quality") if row.severity == "warning" and not row.fails_check],
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from .. import figures, targets
-from ..document import anchor, sentences
+from ..document import anchor, as_sentence, sentences
 from ..figures import DOWN, chance, counted, duration, is_are, listed, number, percent, quoted
 from ..results import Results, Row
 from . import reasons
@@ -14,7 +14,7 @@ MOST_FINDINGS = 6
 MOST_ON_TARGETS = 3
 
 
-def ranked_findings(results: Results, most: int = MOST_FINDINGS) -> list[Remark]:
+def ranked_findings(results: Results) -> list[Remark]:
     kinds = (
         _missed_targets,
         _down_now,
@@ -33,7 +33,7 @@ def ranked_findings(results: Results, most: int = MOST_FINDINGS) -> list[Remark]
         _early_failures,
         _survival,
     )
-    return list(islice(chain.from_iterable(kind(results) for kind in kinds), most))
+    return list(islice(chain.from_iterable(kind(results) for kind in kinds), MOST_FINDINGS))
 
 
 def _others(rows: list[Row], verb: str) -> str:
@@ -46,9 +46,8 @@ def _missed_targets(results: Results) -> Iterator[Remark]:
         if not target.met:
             worst.setdefault((target.kind, target.name), target)
     for target in islice(worst.values(), MOST_ON_TARGETS):
-        missed = target.verdict == "missed"
-        detail = reasons.for_target(results, target) if missed else ""
-        yield Remark(targets.sentence(target), detail, "bad" if missed else "warn", anchor(target.kind, target.name))
+        detail = reasons.for_target(results, target) if target.verdict == "missed" else as_sentence(target.note)
+        yield Remark(targets.sentence(target), detail, targets.TONES[target.verdict], anchor(target.kind, target.name))
 
 
 def _down_now(results: Results) -> Iterator[Remark]:
@@ -211,6 +210,7 @@ def _availability(results: Results) -> Iterator[Remark]:
 
 def _forecast(results: Results) -> Iterator[Remark]:
     rows = [row for row in results.table("forecasts") if (row.expected or 0) >= 1]
+    rows = [row for row in rows if not reasons.is_extrapolated(results, row)]
     if row := max(rows, key=lambda row: row.expected, default=None):
         interval = figures.bounds(row.expected_lo, row.expected_hi, figures.count)
         record = "It has no track record yet."
@@ -244,7 +244,7 @@ def _demonstrated(results: Results) -> Iterator[Remark]:
 
 def _modelled_systems(results: Results) -> Iterator[Remark]:
     missed = results.missing_target("system")
-    rows = [row for row in results.table("systems") if row.unreliability and row.name not in missed]
+    rows = [row for row in results.table("systems") if (row.unreliability or 0) > 0 and row.name not in missed]
     if system := max(rows, key=lambda row: row.unreliability, default=None):
         yield Remark(
             f"With no repair, system {quoted(system.name)} fails within {results.horizon} "

@@ -26,9 +26,23 @@ def for_group(results: Results, name: str) -> str:
     return f"The largest cause is {quoted(main.cause)}, with {percent(main.share)} of its down time."
 
 
+def is_extrapolated(results: Results, forecast: Row) -> bool:
+    """Whether a forecast that was never tested takes its units well past the longest spell that was seen."""
+    longest = results.named("groups")[forecast.name].observed_until_h or 0
+    return not forecast.backtests and bool(results.run.horizon_h > longest / 4)
+
+
 def is_far_from_independent(figure: float | None, independent: float | None) -> bool:
     """Whether dependence at least doubles the chance of failing."""
     return figure is not None and independent is not None and 1 - figure > 2 * (1 - independent) + 1e-12
+
+
+def _lately(results: Results, whole: float | None, recent: float | None) -> str:
+    """The recent figure, if it tells another story than the long run."""
+    if whole is None or recent is None or (1 - whole) / 2 <= 1 - recent <= 2 * (1 - whole):
+        return ""
+    way = "better" if recent > whole else "worse"
+    return f"The last {figures.duration(results.run.recent_h)} were {way}, at {percent(recent)}."
 
 
 def for_system(results: Results, system: Row, basis: str) -> str:
@@ -40,7 +54,10 @@ def for_system(results: Results, system: Row, basis: str) -> str:
     )
     together = is_far_from_independent(figure, independent)
     advice = ""
-    if (first := min(units, key=lambda row: row.rank, default=None)) and first.fussell_vesely:
+    units.sort(key=lambda row: row.rank)
+    weights = [row.units * (row.fussell_vesely or 0) for row in units[:2]]
+    if len(weights) > 1 and weights[0] > 1.01 * weights[1]:
+        first = units[0]
         advice = f"Start with {quoted(first.unit)}"
         if first.units == 1:
             risk = "its chance of failing" if basis == "horizon" else "its modelled down time"
@@ -49,7 +66,10 @@ def for_system(results: Results, system: Row, basis: str) -> str:
             advice += f", whose {first.units:,} units matter most"
         advice += "."
     return sentences(
-        f"Its units fail together: were they independent, it would reach {chance(independent)}." if together else "",
+        _lately(results, system.observed_availability, system.recent_observed_availability)
+        if basis == "availability"
+        else "",
+        f"Its units fail together; independent ones would give {chance(independent)}." if together else "",
         advice,
     )
 
@@ -62,9 +82,10 @@ def for_model(results: Results, name: str) -> str:
         return ""
     together = is_far_from_independent(model.p_demand, model.p_demand_independent)
     plan = [row for row in advice if row.action == "add units" and row.added]
-    additions = listed([f"{row.added:,} like {quoted(row.unit)}" for row in plan])
+    additions = listed([f"{row.added:,} more of {quoted(row.unit)}" for row in plan])
     stages = sum(row.name == name and row.basis == model.basis for row in results.table("vitality_stages"))
     return sentences(
+        _lately(results, model.p_demand_observed, model.p_demand_recent_observed),
         "Its units fail together, so spares cover less than their count suggests." if together else "",
         f"The bottleneck is {quoted(model.bottleneck)}." if model.bottleneck and stages > 1 else "",
         f"Adding {additions} would raise the modelled chance to {chance(plan[0].p_demand)}." if plan else "",
@@ -72,7 +93,9 @@ def for_model(results: Results, name: str) -> str:
 
 
 def for_demonstration(row: Row) -> str:
-    so_far = f"{counted(row.trials or 0, 'trial')} so far, with {counted(row.failures or 0, 'failure')}."
+    so_far = (
+        f"{counted(row.trials or 0, 'trial')} so far, and {f'{row.failures:,}' if row.failures else 'none'} failed."
+    )
     if row.verdict == "met":
         leans_on = [word for word, used in (("the prior", row.prior_used), ("redundancy", row.redundancy)) if used]
         if leans_on and row.lower_classical is not None and row.lower_classical < row.require:

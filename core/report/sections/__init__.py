@@ -11,7 +11,6 @@ __all__ = ["sections_of"]
 def sections_of(results: Results, provenance: Provenance) -> list[Section]:
     listed_assets = assets.listed(results)
     sections = [
-        records.targets_section(results),
         availability.section(results),
         outages.section(results, listed_assets),
         assets.section(results, listed_assets),
@@ -20,6 +19,7 @@ def sections_of(results: Results, provenance: Provenance) -> list[Section]:
         vitality.section(results),
         demonstrations.section(results),
         voters.section(results),
+        records.targets_section(results),
         records.quality_section(results),
         records.provenance_section(results, provenance),
     ]

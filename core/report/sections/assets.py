@@ -16,9 +16,12 @@ def section(results: Results, assets: list[Row]) -> Section | None:
     if not assets:
         return None
     highest = max(asset.p_failure or 0 for asset in assets) or 1
+    unfailed = {group.name for group in results.logged_groups if not group.failures}
     several_groups = len(results.logged_groups) > 1
 
     def risk(row: Row) -> Cell:
+        if row.group_name in unfailed:
+            return Cell("no failure in its group", missing=True)
         if row.p_failure is None:
             return Cell("no forecast" if row.state == "up" else "not up", missing=True)
         return Cell(chance(row.p_failure), row.p_failure, bar=row.p_failure / highest)
@@ -42,7 +45,9 @@ def section(results: Results, assets: list[Row]) -> Section | None:
         "Outliers come first: they fail more often than the rest of their group explains."
         if any(asset.outlier for asset in assets)
         else "",
-        "The risk is the forecast chance of a failure, given each asset's age and history." if highest != 1 else "",
+        "The risk is the forecast chance of a failure, given each asset's age and history."
+        if any(asset.p_failure and asset.group_name not in unfailed for asset in assets)
+        else "",
         "Select an asset to see the outages behind its figures." if any(map(_has_outages, assets)) else "",
     )
     note = (

@@ -10,7 +10,7 @@ from ..figures import counted, hours, percent
 from ..results import Results, Row
 
 MOST_DAYS = 400
-MOST_MONTHS = 12
+MOST_MONTHS = 13
 MOST_CHARTS = 6
 MOST_MONTHLY_GROUPS = 40
 _PERIODS = {"day": "Last 24 hours", "week": "Last 7 days", "month": "Last 30 days"}
@@ -74,7 +74,7 @@ def _periods(results: Results) -> Grid | None:
 
     note = sentences(
         f"Availability is up time over up plus down time. The periods end at {results.time(results.run.as_of)}.",
-        "A marked figure is below the group's target." if required else "",
+        "A figure with a cross is below the group's target." if required else "",
         f"They do not reach back before {results.run.period}." if results.run.period else "",
     )
     columns = [words("Group", _name), *map(column, titles), Column("Target", target, optional=True)]

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from ..document import Box, Diagram
+from ..document import Box, Diagram, sentences
 from ..figures import chance, counted, shortened
 from ..results import Row
 
@@ -35,6 +35,14 @@ def diagram_of(nodes: list[Row], single_points: Collection[str]) -> Diagram | No
     whole.joints += [(0, whole.axis), (whole.width, whole.axis)]
     diagram = Diagram(whole.width + 12, whole.height + 8)
     _draw(whole, 6, 4, diagram)
+    diagram.key = sentences(
+        "It works while a path of working blocks joins the two ends.",
+        "A is a unit's availability." if any(box.detail.startswith("A ") for box in diagram.boxes) else "",
+        "R is a unit's reliability at the horizon."
+        if any(box.detail.startswith("R ") for box in diagram.boxes)
+        else "",
+        "A heavy frame marks a single point of failure." if any(box.critical for box in diagram.boxes) else "",
+    )
     return diagram
 
 

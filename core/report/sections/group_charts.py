@@ -2,7 +2,6 @@
 
 import math
 from itertools import pairwise
-from statistics import median
 
 from .. import figures
 from ..charts import Plot, axes, points
@@ -29,11 +28,10 @@ def _within(curve: list[Row], reach_h: float) -> list[Row]:
 
 
 def _estimate(plot: Plot, curve: list[Row], column: str, label: str, factor: float = 1.0) -> None:
-    """The curve with its band; dashed where it is extrapolated."""
+    """The curve, dashed where it is extrapolated."""
     seen = sum(not row.extrapolated for row in curve)
-    plot.band(curve, "t_h", column, "Bounds" if label else "", factor)
     plot.line(points(curve[:seen], "t_h", column, factor), "main", label)
-    if seen < len(curve) and curve[seen].t_h < plot.x.high:
+    if seen < len(curve) and curve[seen].t_h <= plot.x.high:
         plot.line(points(curve[max(seen - 1, 0) :], "t_h", column, factor), "main dashed", "Extrapolated")
 
 
@@ -41,49 +39,43 @@ def reliability(results: Results, group: Row, curve: list[Row]) -> Chart | None:
     if not curve:
         return None
     reach = min(curve[-1].t_h, 1.1 * max(group.observed_until_h or 0, results.run.horizon_h))
-    curve = _within(curve, reach)
+    new = dict.fromkeys(("reliability", "reliability_lo", "reliability_hi", "km_reliability"), 1.0)
+    curve = [Row(t_h=0.0, extrapolated=False, **new), *_within(curve, reach)]
     lowest = [value for row in curve for value in (row.reliability_lo, row.reliability, row.km_reliability)]
     plot = Plot(axes.times(reach, "Age"), axes.shares(lowest, top=True))
+    plot.band(curve, "t_h", "reliability", "Bounds")
     if group.failures:
-        plot.band(curve, "t_h", "reliability", "Bounds")
-        plot.steps([(0, 1.0), *points(curve, "t_h", "km_reliability")], "data", "Kaplan–Meier")
-        seen = sum(not row.extrapolated for row in curve)
-        plot.line([(0, 1.0), *points(curve[:seen], "t_h", "reliability")], "main", "Estimate")
-        if seen < len(curve):
-            plot.line(points(curve[max(seen - 1, 0) :], "t_h", "reliability"), "main dashed", "Extrapolated")
+        plot.steps(points(curve, "t_h", "km_reliability"), "data", "Kaplan–Meier")
+        _estimate(plot, curve, "reliability", "Estimate")
         method = _METHODS.get(group.method, group.method or "an estimate")
         explanation = f"The share that runs to each age with no failure. The steps are counted; the line is {method}."
     else:
-        bound = [
-            Row(t_h=row.t_h, bound=row.reliability_lo, bound_lo=row.reliability_lo, bound_hi=1.0, **beyond)
-            for row in curve
-            for beyond in [{"extrapolated": row.extrapolated}]
-        ]
-        _estimate(plot, bound, "bound", "Lower bound")
+        _estimate(plot, curve, "reliability_lo", "Lower bound")
         explanation = "With no failure there is no estimate, only the least that the data show at a constant rate."
     plot.vertical(results.run.horizon_h, "horizon")
     return plot.chart("Reliability, R(t)", explanation)
 
 
-def rate(group: Row, curve: list[Row], column: str) -> Chart | None:
+def rate(results: Results, group: Row, curve: list[Row], column: str) -> Chart | None:
     if not curve or group.method == "constant rate" or not group.failures:
         return None
-    reach = min(curve[-1].t_h, 1.1 * (group.observed_until_h or curve[-1].t_h))
-    curve = _within(curve, reach)
-    size, unit = figures.unit_for(reach)
-    inner = [row for row in curve if row.t_h > reach / 200 and not row.extrapolated] or curve
-    values = [value * size for value in axes.finite(getattr(row, column) for row in inner)]
+    reach = min(curve[-1].t_h, max(group.observed_until_h or 0, results.run.horizon_h))
+    curve = [row for row in curve if row.t_h <= reach]
+    size, unit = figures.unit_for(reach / 2)
+    inner = [row for row in curve if row.t_h > reach / 200] or curve
+    values = axes.finite(getattr(row, column) for row in inner)
     if not values:
         return None
-    highs = [value * size for value in axes.finite(getattr(row, f"{column}_hi") for row in inner)]
-    later = axes.finite(getattr(row, column) for row in inner if row.t_h > reach / 10)
-    steep = bool(later) and values[0] > 15 * size * median(later) and values[0] == max(values)
-    top = min(max([*highs, *values]), 1.5 * max(values))
-    plot = Plot(axes.times(reach, "Age"), axes.logarithmic(values, decades=4) if steep else axes.linear([top]))
-    _estimate(plot, curve, column, "", size)
+    top = min(max(axes.finite([*values, *(getattr(row, f"{column}_hi") for row in inner)])), 1.5 * max(values))
+    plot = Plot(axes.times(reach, "Age"), axes.linear([top * size]))
+    plot.band(curve, "t_h", column, "Bounds", size)
+    _estimate(plot, curve, column, "Estimate", size)
     title, explanation = _RATES[column]
-    title = f"{title}, per {axes.UNIT_NAMES[unit][:-1]}"
-    return plot.chart(title, sentences(explanation, "The scale is logarithmic." if steep else ""))
+    is_cut = max(axes.finite(getattr(row, column) for row in curve)) * size > plot.y.high
+    return plot.chart(
+        f"{title}, per {axes.UNIT_NAMES[unit][:-1]}",
+        sentences(explanation, "The peak near age 0 is cut off." if is_cut else ""),
+    )
 
 
 def weibull(group: Row, curve: list[Row]) -> Chart | None:
@@ -113,7 +105,7 @@ def trend(row: Row | None, cumulative: list[Row]) -> Chart | None:
     if row is None or not cumulative or not row.failures:
         return None
     heights = [value for each in cumulative for value in (each.failures, each.failures_hi, each.fitted)]
-    plot = Plot(axes.times(cumulative[-1].t_h, "Time observed"), axes.linear(heights))
+    plot = Plot(axes.times(cumulative[-1].t_h, "Up time of a unit"), axes.linear(heights))
     plot.band(cumulative, "t_h", "failures", "Bounds")
     plot.line(points(cumulative, "t_h", "failures"), "data", "Failures per unit so far")
     plot.line(points(cumulative, "t_h", "fitted"), "main", "Crow-AMSAA fit")

@@ -20,6 +20,7 @@ from ..document import (
     words,
 )
 from ..figures import chance, count, counted, duration, number, percent
+from ..overview import reasons
 from ..results import Results, Row
 from . import group_charts
 
@@ -80,15 +81,19 @@ def _trend(trend: Row | None) -> Cell:
     return Cell(trend.verdict, missing=trend.verdict == "too few failures", tone=tone)  # type: ignore[arg-type]
 
 
-def _forecast(forecast: Row | None) -> Cell:
+def _forecast(results: Results, group: Row) -> Cell:
+    forecast = results.named("forecasts").get(group.name)
     if forecast is None or forecast.expected is None:
         return Cell("no forecast", missing=True)
+    if not group.failures and forecast.expected_hi is not None:
+        return Cell(f"≤{figures.SPACE}{count(forecast.expected_hi)}", forecast.expected, "no failure")
     interval = figures.bounds(forecast.expected_lo, forecast.expected_hi, count)
-    return Cell(number(forecast.expected, digits=2), forecast.expected, interval)
+    mark = "extrapolated" if reasons.is_extrapolated(results, forecast) else ""
+    return Cell(number(forecast.expected, digits=2), forecast.expected, ", ".join(filter(None, [interval, mark])))
 
 
 def _table(results: Results) -> Grid | None:
-    trends, forecasts = results.named("trends"), results.named("forecasts")
+    trends = results.named("trends")
     columns = [
         words("Group", lambda row: Cell(row.name, link=anchor("group", row.name))),
         numbers("Units", "units", count),
@@ -99,7 +104,7 @@ def _table(results: Results) -> Grid | None:
         Column(f"R({results.horizon})", lambda row: _reliability(results, row)),
         Column("Weibull shape", lambda row: estimate(row, "weibull_shape", number, _why(row)), optional=True),
         words("Trend", lambda row: _trend(trends.get(row.name)), optional=True),
-        Column(f"To fail in {results.horizon}", lambda row: _forecast(forecasts.get(row.name)), optional=True),
+        Column(f"To fail in {results.horizon}", lambda row: _forecast(results, row), optional=True),
     ]
     note = "MTBF is up time per failure, and MTTR down time per ended outage. A Weibull shape above 1 means wear-out."
     return grid("", results.ranked_groups, columns, note=note, table="groups", id="group-list")
@@ -115,7 +120,7 @@ def _card(results: Results, group: Row, details: dict[str, list[Row]], is_open: 
         (f"R({results.horizon})", _reliability(results, group)),
         ("A tenth fail by", _age(group, "b10_h")) if group.failures else None,
         ("Half fail by", _age(group, "median_life_h")) if group.failures else None,
-        (f"Units to fail in {results.horizon}", _forecast(forecast)) if forecast else None,
+        (f"Units to fail in {results.horizon}", _forecast(results, group)) if forecast else None,
     ]
     gist = ", ".join(
         filter(
@@ -130,11 +135,11 @@ def _card(results: Results, group: Row, details: dict[str, list[Row]], is_open: 
     note = sentences(*(as_sentence(row.note) for row in (group, trend, forecast) if row))
     drawn = charts(
         group_charts.reliability(results, group, details["curves"]),
-        group_charts.rate(group, details["curves"], "density"),
-        group_charts.rate(group, details["curves"], "hazard"),
+        group_charts.rate(results, group, details["curves"], "density"),
+        group_charts.rate(results, group, details["curves"], "hazard"),
         group_charts.weibull(group, details["curves"]),
         group_charts.trend(trend, details["mean_cumulative"]),
-        group_charts.track_record(results, forecast, details["backtests"]),
+        group_charts.track_record(results, forecast, details["backtests"]) if group.failures else None,
         group_charts.repairs(group, details["repair_curves"]),
     )
     blocks = [Tiles([tile for tile in tiles if tile]), drawn, Note(note) if note else None]

@@ -62,13 +62,15 @@ def _timeline(results: Results, last_end: datetime | None) -> Chart | None:
         ]
         plot.boxes(boxes, state, state.capitalize())
     which = (
-        f"The {len(lane)} of {rows[0].assets:,} assets that were down longest." if rows[0].assets > len(lane) else ""
+        f"Of {rows[0].assets:,} assets with an outage, the {len(lane)} that were down longest."
+        if rows[0].assets > len(lane)
+        else ""
     )
     return plot.chart(
         f"Timeline of the last {duration(recent_h)}" if is_recent else "Timeline",
         sentences(which, "A short outage is drawn wide enough to see."),
         wide=True,
-        height=40 + 18 * len(lane),
+        height=48 + 18 * len(lane),
     )
 
 
@@ -112,7 +114,7 @@ def _outages(results: Results, assets: list[Row], total: int) -> Grid | None:
         return "" if row.failure else "planned" if row.planned else "start not seen"
 
     def record(row: Row) -> str:
-        return f"{figures.shortened(row.file, 60)}:{row.line}" if row.file else row.source or ""
+        return f"{figures.shortened(row.file, 36)}:{row.line}" if row.file else row.source or ""
 
     columns = [
         words("Asset", lambda row: row.asset),

@@ -14,6 +14,7 @@ from ..document import (
     anchor,
     as_sentence,
     badge,
+    beside,
     charts,
     estimate,
     figure,
@@ -59,7 +60,13 @@ def section(results: Results) -> Section | None:
 
 
 def _why(system: Row) -> str:
-    return "too large" if system.method == "refused" else "see the note"
+    return (
+        "too large"
+        if system.method == "refused"
+        else "no repair times"
+        if system.availability is None and system.reliability is not None
+        else "see its note"
+    )
 
 
 def _near_one(system: Row, column: str, missing: float | None) -> Cell:
@@ -91,19 +98,12 @@ def _card(results: Results, system: Row, details: dict[str, list[Row]], is_open:
     basis = "availability" if any(row.basis == "availability" for row in details["importance"]) else "horizon"
     units = sorted((row for row in details["importance"] if row.basis == basis), key=lambda row: row.rank)
     diagram = diagram_of(details["system_nodes"], {row.unit for row in units if row.single_point})
-    key = (
-        "The system works while a path of working blocks joins the two ends. A is a unit's availability, and R its "
-        "reliability at the horizon. A heavy frame marks a single point of failure."
-    )
     blocks = [
         Tiles([(label, cell) for label, cell in tiles if not cell.missing]),
         Note(as_sentence(system.note)) if system.note else None,
-        diagram,
-        Note(key) if diagram else None,
+        beside(diagram, charts(_curve(results, details["system_curves"]))),
         _importance(results, units, basis),
-        _cut_sets([row for row in details["cut_sets"] if row.basis == basis]),
-        _comparison(results, system),
-        charts(_curve(results, details["system_curves"])),
+        beside(_cut_sets([row for row in details["cut_sets"] if row.basis == basis]), _comparison(results, system)),
     ]
     gist = f"{counted(system.units or 0, 'unit')}, {system.method}"
     mark = badge(results.targets_of("system", system.name))
@@ -111,11 +111,13 @@ def _card(results: Results, system: Row, details: dict[str, list[Row]], is_open:
 
 
 def _importance(results: Results, units: list[Row], basis: str) -> Grid | None:
+    largest = max([1e-300, *(row.fussell_vesely or 0 for row in units)])
+
     def share(row: Row) -> Cell:
         if row.fussell_vesely is None:
             return Cell("cannot fail", missing=True)
-        text = chance(row.fussell_vesely) if row.fussell_vesely >= 0 else number(row.fussell_vesely)
-        return Cell(text, row.fussell_vesely, bar=max(0, min(1, row.fussell_vesely)))
+        text = percent(round(row.fussell_vesely, 12)) if row.fussell_vesely >= 0 else number(row.fussell_vesely)
+        return Cell(text, row.fussell_vesely, bar=max(0, row.fussell_vesely / largest))
 
     def unit(row: Row) -> Cell:
         below = "single point of failure" if row.single_point else ""
@@ -141,7 +143,7 @@ def _cut_sets(cuts: list[Row]) -> Grid | None:
     columns = [
         words("Down together", lambda row: figures.shortened(row.members, 200)),
         numbers("Probability", "probability", chance),
-        Column("Share", lambda row: figure(row.share, percent, "cannot fail")),
+        Column("Share", lambda row: figure(row.share and round(row.share, 12), percent, "cannot fail")),
     ]
     note = "Each row is a smallest set of units that stops the system. Sets overlap, so shares may pass 100 %."
     return grid("Likeliest ways to fail", cuts, columns, note=note, table="cut_sets", most=5)
@@ -174,6 +176,8 @@ def _comparison(results: Results, system: Row) -> Grid | None:
 def _curve(results: Results, curve: list[Row]) -> Chart | None:
     if len(curve) < 2:
         return None
+    spent = next((index for index, row in enumerate(curve) if row.reliability < 0.01), len(curve))
+    curve = curve[: max(spent + 1, 10)]
     plot = Plot(axes.times(curve[-1].t_h, "Time from new"), axes.shares([row.reliability for row in curve], top=True))
     plot.band(curve, "t_h", "reliability", "Bounds")
     plot.line(points(curve, "t_h", "reliability"), "main", "Estimate")

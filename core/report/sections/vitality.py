@@ -13,6 +13,7 @@ from ..document import (
     anchor,
     as_sentence,
     badge,
+    beside,
     charts,
     estimate,
     figure,
@@ -85,8 +86,10 @@ def _card(results: Results, name: str, distributions: list[Row], is_open: bool) 
         ),
         _bases(results, rows),
         _stages(results, main),
-        _advice([row for row in results.table("vitality_advice") if row.name == name]),
-        _dependence([row for row in results.table("dependence") if (row.section, row.name) == ("vitality", name)]),
+        beside(
+            _advice([row for row in results.table("vitality_advice") if row.name == name]),
+            _dependence([row for row in results.table("dependence") if (row.section, row.name) == ("vitality", name)]),
+        ),
         Note(sentences(*notes)) if notes else None,
     ]
     demand = "" if main.demand is None else f"demand {number(main.demand, digits=6)}, "
@@ -147,7 +150,7 @@ def _stages(results: Results, model: Row) -> Grid | None:
     rows = [row for row in results.table("vitality_stages") if (row.name, row.basis) == (model.name, model.basis)]
 
     def limits(row: Row) -> Cell:
-        cell = figure(row.p_bottleneck, chance)
+        cell = figure(row.p_bottleneck, percent)
         cell.bar = row.p_bottleneck
         return cell
 
@@ -169,7 +172,7 @@ def _advice(rows: list[Row]) -> Grid | None:
         if not row.unit:
             return Cell(row.note or "No plan reaches the target.", missing=True)
         if row.action == "add units":
-            return Cell(f"Add {row.added or 0:,} like {row.unit} to {row.stage}")
+            return Cell(f"Add {row.added or 0:,} more of {row.unit} to {row.stage}")
         return Cell(f"Halve the repair time of {row.unit}")
 
     columns = [

@@ -13,6 +13,7 @@ from ..document import (
     anchor,
     as_sentence,
     badge,
+    beside,
     charts,
     estimate,
     figure,
@@ -70,9 +71,10 @@ def _card(results: Results, voter: Row, quorums: list[Row], sensors: list[Row], 
     blocks = [
         Tiles(tiles),
         Note(note) if note else None,
-        charts(_trade_off(near, conditional)),
-        _conditional_rates(near) if conditional else None,
-        _three_outcomes(near) if voter.p_correct is not None else None,
+        beside(
+            charts(_trade_off(near, conditional)), _conditional_rates(near) if conditional else _three_outcomes(near)
+        ),
+        _three_outcomes(near) if conditional and voter.p_correct is not None else None,
         _sensors(sensors),
     ]
     gist = f"{voter.quorum:,} of {counted(voter.sensors or 0, 'sensor')}"
