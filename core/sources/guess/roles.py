@@ -38,7 +38,7 @@ NAMES = {
 """For each role, the words of its usual names, the likeliest first."""
 _BESIDE_A_NAME = {"id", "name", "no", "number", "nr", "num", "serial", "tag", "code", "key", "label", "affected"}
 _STATE_WORDS = frozenset().union(*words.EVENTS.values())
-_LIFE_WORDS = frozenset().union(*words.LIFETIMES.values())
+LIFE_WORDS = frozenset().union(*words.LIFETIMES.values())
 _TRIAL_WORDS = frozenset().union(*words.TRIALS.values()) | {"f"}
 _WHOLE_NAME_ONLY = {"n", "id", "to", "lo", "hi", "units", "total", "weight", "name", "label", "real"}
 
@@ -94,10 +94,10 @@ class _Casting:
             self.take(role, clocks[0])
         return True
 
-    def cast_name(self, role: str) -> bool:
+    def cast_name(self, role: str, *, unique: bool = False) -> bool:
         def fits(column: Column) -> bool:
             last = durations.words_of(column.name.rpartition(".")[2])
-            return column.is_label and set(last) <= {*NAMES[role].split(), *_BESIDE_A_NAME}
+            return column.is_label and (column.is_unique or not unique) and set(last) <= {*NAMES[role].split(), *_BESIDE_A_NAME}
 
         return self.cast(role, fits)
 
@@ -151,7 +151,7 @@ def _events(table: _Casting) -> bool:
     if not table.cast("state", _has_few_words, sure=lambda column: column.share_among(_STATE_WORDS) > 0.7):
         return False
     (state,), time = table.layout.roles["state"], table.layout.roles["time"][0]
-    telling = (_LIFE_WORDS | _TRIAL_WORDS) - _STATE_WORDS - {"error", "s", "c", "p", "left", "right"}
+    telling = (LIFE_WORDS | _TRIAL_WORDS) - _STATE_WORDS - {"error", "s", "c", "p", "left", "right"}
     if state.different & telling or (state.is_flag and any(map(_is_length, table.free))):
         return False
     if not table.cast_name("asset"):
@@ -179,13 +179,13 @@ def _lifetimes(table: _Casting) -> bool:
 
     named = [column for column in table.free if column.words in (["failed"], ["censored"])]
     if (named and named[0].words == ["censored"]) or not table.cast(
-        "failed", is_outcome, sure=lambda column: column.share_among(_LIFE_WORDS) > 0.95
+        "failed", is_outcome, sure=lambda column: column.share_among(LIFE_WORDS) > 0.95
     ):
         table.cast("censored", is_outcome)
         if any(words.MEANS_EITHER.intersection(column.words) for column in table.layout.roles.get("censored", [])):
             table.layout.roles["failed"] = table.layout.roles.pop("censored")
     table.cast("count", lambda column: column.is_number)
-    if table.cast_name("asset") and not table.layout.roles["asset"][0].is_unique:
+    if not table.cast_name("asset", unique=True) and table.cast_name("asset"):
         table.layout.repeats_units = table.layout.roles.pop("asset")[0]
     table.cast_labels("group")
     return True
@@ -212,7 +212,7 @@ def _trials(table: _Casting) -> bool:
 
 
 def _assets(table: _Casting) -> bool:
-    if not table.cast_name("asset") or not table.layout.roles["asset"][0].is_unique:
+    if not table.cast_name("asset", unique=True):
         return False
     for role in ("since", "until"):
         table.cast_time(role)

@@ -19,8 +19,7 @@ from .proposal import Proposal, Question
 
 _TIMES = {"events": ("time", "time"), "outages": ("start_time", "coalesce(end_time, start_time)")}
 _EXAMPLES = {
-    "time": "time: {unit: d, origin: 2024-03-30}",
-    "time.format": 'time: {format: "%d/%m/%Y %H:%M"}',
+    "time": "time: {unit: UNIT, origin: YYYY-MM-DD}",
     "decimal": 'decimal: ","',
     "unit": "unit: h",
 }

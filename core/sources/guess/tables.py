@@ -1,11 +1,12 @@
 """Proposes the keys of a source that is a table."""
 
 from ...database import identifier
+from ..formats import readers
 from ..preview import Preview
 from ..table import durations, names, words
 from .profile import Column, profile
 from .proposal import Proposal, Question
-from .roles import Layout, layout
+from .roles import LIFE_WORDS, Layout, layout
 from .states import event_state
 
 _MOST_WORDS = 40
@@ -22,12 +23,7 @@ def propose(proposal: Proposal, preview: Preview) -> list[Column]:
         why = f"Its kind could not be told from its columns ({listed})" if preview.rows else "It has no rows yet"
         proposal.questions.append(Question(f"{why}. Set `kind` and `columns`, as in docs/sources.md."))
         return []
-    if found.repeats_units is not None:
-        text = (
-            f'"{found.repeats_units.name}" repeats, so the rows look like repairs at running ages, not like one '
-            "life each. Give the time between failures as `lifetimes`, or the dates as `outages`."
-        )
-        proposal.questions.append(Question(text))
+    if found.kind == "lifetimes" and not _are_lives(proposal, found, preview):
         return []
     proposal.keys["kind"] = found.kind
     _map_columns(proposal, found)
@@ -40,8 +36,27 @@ def propose(proposal: Proposal, preview: Preview) -> list[Column]:
     return spare
 
 
+def _are_lives(proposal: Proposal, found: Layout, preview: Preview) -> bool:
+    """Several rows of one unit may be its lives, or its repairs at running ages. Only one row would be kept."""
+    if "asset" in found.roles:
+        query = f"SELECT count(word) > count(DISTINCT word) FROM {_all_values(preview, found.roles['asset'][0])}"
+        if preview.reading.database.execute(query).fetchall()[0][0]:
+            (found.repeats_units,) = found.roles.pop("asset")
+    if found.repeats_units is None:
+        return True
+    repeats = f"{names.listed([found.repeats_units.name])} repeats"
+    outcomes = [*found.roles.get("failed", []), *found.roles.get("censored", [])]
+    if all(column.is_flag or column.share_among(LIFE_WORDS) > 0.5 for column in outcomes):
+        proposal.guesses.append(f"{repeats}: each row is taken as a life of its own, which is wrong for running ages")
+        return True
+    remedy = "Give the times between failures as `lifetimes`, or the dates as `outages`."
+    proposal.questions.append(Question(f"{repeats}, so the rows look like repairs at running ages. {remedy}"))
+    return False
+
+
 def _map_columns(proposal: Proposal, found: Layout) -> None:
-    mapping = {role: [column.name for column in each] for role, each in found.roles.items()}
+    order = readers()[found.kind].model.ROLES
+    mapping = {role: [column.name for column in found.roles[role]] for role in order if role in found.roles}
     proposal.keys["columns"] = {role: each if len(each) > 1 else each[0] for role, each in mapping.items()}
     for role, each in mapping.items():
         rivals = [
@@ -83,10 +98,13 @@ def _settle_unit(proposal: Proposal, found: Layout) -> None:
         proposal.questions.append(Question(text, "unit: h"))
 
 
+def _all_values(preview: Preview, column: Column) -> str:
+    parts = (f"SELECT {identifier(column.name)} AS word FROM {rows.view}" for rows in preview.batches)
+    return f"(FROM ({' UNION ALL '.join(parts)}) WHERE word IS NOT NULL)"
+
+
 def _all_words(preview: Preview, column: Column) -> list[str]:
-    name = identifier(column.name)
-    union = " UNION ALL ".join(f"SELECT {name} AS word FROM {rows.view}" for rows in preview.batches)
-    query = f"SELECT min(word) FROM ({union}) WHERE word IS NOT NULL GROUP BY lower(word) ORDER BY count(*) DESC, 1"
+    query = f"SELECT min(word) FROM {_all_values(preview, column)} GROUP BY lower(word) ORDER BY count(*) DESC, 1"
     return [word for (word,) in preview.reading.database.execute(f"{query} LIMIT {_MOST_WORDS}").fetchall()]
 
 
