@@ -125,7 +125,7 @@ class OnCluster:
     def _result(self, future: Any) -> Any:
         while not future.done():
             try:
-                distributed.wait([future], timeout=5)
+                future.exception(timeout=5)
             except TimeoutError:
                 self.workers()
         result = future.result()

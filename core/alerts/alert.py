@@ -1,3 +1,5 @@
+"""One thing that someone must hear of."""
+
 from dataclasses import dataclass
 from typing import Literal
 
@@ -14,6 +16,6 @@ class Alert:
     run_id: str | None = None
 
 
-def failure(error: BaseException, run_id: str | None = None) -> Alert:
+def failure(error: Exception) -> Alert:
     told = str(error) if isinstance(error, OutlastError) else f"{type(error).__name__}: {error}"
-    return Alert("run.failed", "run", told, run_id)
+    return Alert("run.failed", "run", told)

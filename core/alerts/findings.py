@@ -3,6 +3,7 @@
 from types import SimpleNamespace
 
 from ..database import connect
+from ..report.targets import sentence
 from ..store.ledger import Entry
 from ..store.store import Store
 from ..store.views import create_views, tables_of
@@ -12,7 +13,10 @@ _NEWLY_MISSED = """
     FROM targets ANTI JOIN (FROM previous.targets WHERE verdict = 'missed') USING (kind, name, measure)
     WHERE verdict = 'missed' ORDER BY kind, name, measure
 """
-_STALE = "SELECT subject, message FROM quality WHERE fails_check AND subject IN (SELECT name FROM sources) ORDER BY ALL"
+_STALE = """
+    SELECT subject, message FROM quality SEMI JOIN sources ON subject = name
+    WHERE fails_check OR quality.kind = 'stale' ORDER BY ALL
+"""
 
 
 def findings(store: Store, run_id: str) -> list[Alert]:
@@ -29,10 +33,6 @@ def findings(store: Store, run_id: str) -> list[Alert]:
         *(Alert("target.missed", target.name, sentence(target), run_id) for target in missed),
         *(Alert("source.stale", source, f"{source}: {message}", run_id) for source, message in stale),
     ]
-
-
-def sentence(target: SimpleNamespace) -> str:
-    return f"{target.name}: {target.measure} is {target.actual}; the target is {target.direction} {target.required}."
 
 
 def about_now(run: Entry) -> bool:

@@ -1,11 +1,14 @@
 """One notification for a run's alerts."""
 
+import contextlib
 import json
 import logging
 import os
 import subprocess
 import sys
 from collections.abc import Sequence
+from dataclasses import asdict, replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 from ..errors import OutlastError
@@ -13,31 +16,63 @@ from ..project.load import read_text
 from ..project.model import Project
 from ..sources.project_file import load_project
 from ..store.draft import Draft
+from ..store.files import write_whole
 from ..store.store import Store
 from .alert import Alert
 from .send import BAD_ADDRESS
 
 TIME_LIMIT_S = 90
+UNSENT_FILE = ".unsent-alerts.json"
 _MOST_LINES = 20
+_MOST_UNSENT = 1000
 _TITLES = {"run.failed": "run failed", "target.missed": "target missed", "source.stale": "source stale"}
 log = logging.getLogger("outlast.progress")
 
 
 def notify(folder: Path, alerts: Sequence[Alert]) -> None:
-    """Does nothing where no address is set, and only warns if it cannot be reached."""
+    """Does nothing where no address is set. If it cannot be reached, warns, and leaves the alerts for the next run."""
+    unsent = _unsent(folder)
+    if not alerts and not unsent:
+        return
     project = _project(folder)
     variable = project.notify.url_env
     if not os.environ.get(variable, "").strip():
         if "url_env" in project.notify.model_fields_set:
             log.warning("No notification was sent: %s is not set.", variable)
         return
-    failed = any(alert.kind == "run.failed" for alert in alerts)
-    lines = [alert.message for alert in alerts[:_MOST_LINES]]
-    lines += [f"And {len(alerts) - _MOST_LINES:,} more."] * (len(alerts) > _MOST_LINES)
-    lines.append(f"Project: {folder}" if failed else f"Report: {folder}/reports/{alerts[-1].run_id}/index.html")
-    title = f"{project.name}: {', '.join(dict.fromkeys(_TITLES[alert.kind] for alert in alerts))}"
-    if fault := _send(variable, title, "\n".join(lines), "failure" if failed else "warning"):
-        log.warning("No notification was sent: the address in %s %s.", variable, fault)
+    kinds = dict.fromkeys(alert.kind for alert in (*alerts, *unsent))
+    title = f"{project.name}: {', '.join(_TITLES[kind] for kind in kinds)}"
+    lines = [alert.message for alert in (*alerts, *unsent)]
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES:] = [f"And {len(lines) - _MOST_LINES:,} more."]
+    run_id = next((alert.run_id for alert in (*alerts, *unsent) if alert.run_id), None)
+    lines.append(f"Report: {folder / 'reports' / run_id / 'index.html'}" if run_id else f"Project: {folder}")
+    fault = _send(variable, title, "\n".join(lines), "failure" if "run.failed" in kinds else "warning")
+    if fault:
+        log.warning("No notification was sent: the address in %s %s. The next run tries again.", variable, fault)
+    _keep_unsent(folder, [*map(_dated, alerts), *unsent] if fault else [])
+
+
+def _dated(alert: Alert) -> Alert:
+    return replace(alert, message=f"Held back since {datetime.now(UTC):%Y-%m-%d %H:%M} UTC: {alert.message}")
+
+
+def _unsent(folder: Path) -> list[Alert]:
+    try:
+        alerts = [Alert(**fields) for fields in json.loads((folder / UNSENT_FILE).read_bytes())]
+        return [alert for alert in alerts if alert.kind in _TITLES]
+    except (OSError, ValueError, TypeError):
+        return []
+
+
+def _keep_unsent(folder: Path, alerts: list[Alert]) -> None:
+    """A source that is still stale will be found again, but a target is newly missed only once."""
+    kept = [asdict(alert) for alert in alerts if alert.kind != "source.stale"][:_MOST_UNSENT]
+    with contextlib.suppress(OSError):
+        if kept:
+            write_whole(folder / UNSENT_FILE, json.dumps(kept).encode(), via=folder)
+        else:
+            (folder / UNSENT_FILE).unlink(missing_ok=True)
 
 
 def _send(variable: str, title: str, body: str, severity: str) -> str | None:

@@ -16,13 +16,15 @@ class Watch:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.alerts: list[Alert] = []
+        self.has_report = False
 
     def reported(self, run_id: str) -> None:
+        self.has_report = True
         self.alerts += findings(Store(self.folder), run_id)
 
 
 @contextlib.contextmanager
-def watching(folder: Path, *listeners: Listener) -> Iterator[Watch]:
+def watching(folder: Path, listener: Listener | None = None) -> Iterator[Watch]:
     """Ctrl-C raises no alert: whoever pressed it knows."""
     watch = Watch(folder.absolute())
     try:
@@ -31,5 +33,7 @@ def watching(folder: Path, *listeners: Listener) -> Iterator[Watch]:
         watch.alerts.append(failure(error))
         raise
     finally:
-        for listener in (notify, *listeners) if watch.alerts else ():
-            listener(watch.folder, watch.alerts)
+        if watch.alerts or watch.has_report:
+            notify(watch.folder, watch.alerts)
+            if listener:
+                listener(watch.folder, watch.alerts)

@@ -1,0 +1,90 @@
+"""Through `outlast run --direct`, as plain cron has it, to a real receiver."""
+
+import logging
+import socket
+
+import pytest
+
+from outlast.core.alerts import Alert, notify
+from tests.operation import LONG_OUTAGE, MISSED, PLANT, SECRET, plant, receiving
+
+
+@pytest.fixture
+def receiver(monkeypatch):
+    with receiving() as receiver:
+        monkeypatch.setenv("OUTLAST_NOTIFY_URL", receiver.url)
+        yield receiver
+
+
+def titles_of_a_run(workspace, receiver, *options, status=0):
+    receiver.messages.clear()
+    ended = workspace.command("run", "--direct", *options)
+    assert ended.status == status, ended.err
+    return [message["title"] for message in receiver.messages]
+
+
+def test_a_missed_target_is_told_once_whatever_runs_come_between(workspace, receiver):
+    plant(workspace, missing_its_target=False)
+    assert titles_of_a_run(workspace, receiver) == []
+
+    workspace.write("long.csv", LONG_OUTAGE)
+    assert titles_of_a_run(workspace, receiver, "--period", "2025-02", "--check", status=3) == []
+    assert titles_of_a_run(workspace, receiver, "--as-of", "2025-02-20", "--check", status=3) == []
+    assert titles_of_a_run(workspace, receiver) == ["Pump house: target missed"]
+    sentence, report = receiver.messages[0]["message"].splitlines()
+    assert MISSED in sentence
+    assert report == f"Report: {(workspace.folder / 'reports/latest/index.html').resolve()}"
+
+    assert titles_of_a_run(workspace, receiver, "--as-of", "2025-02-01", "--check") == []
+    assert titles_of_a_run(workspace, receiver) == []
+
+
+def test_a_stale_source_is_told(workspace, receiver):
+    plant(workspace, missing_its_target=False)
+    workspace.write("outlast.yaml", PLANT.replace("until: 2025-03-01", "until: now, stale_after: 2d"))
+    assert titles_of_a_run(workspace, receiver) == ["Pump house: source stale"]
+    assert "log: The source has had no record since 2025-01-05" in receiver.messages[0]["message"]
+
+
+def test_a_broken_project_file_is_told_to_the_address_that_it_named_before(workspace, receiver, monkeypatch):
+    monkeypatch.delenv("OUTLAST_NOTIFY_URL")
+    monkeypatch.setenv("ON_CALL", receiver.url)
+    plant(workspace, missing_its_target=False, more="notify: {url_env: ON_CALL}")
+    workspace.run()
+    workspace.write("outlast.yaml", "name: [")
+    assert titles_of_a_run(workspace, receiver, status=2) == ["Pump house: run failed"]
+    assert "outlast.yaml, line" in receiver.messages[0]["message"]
+
+
+def test_a_refused_notification_fails_nothing_and_is_sent_with_the_next_run(workspace, receiver, caplog, capfd):
+    caplog.set_level(logging.DEBUG)
+    folder = plant(workspace)
+    receiver.status = 500
+    ended = workspace.command("run", "--direct")
+    assert ended.status == 0 and "No notification was sent: the address in OUTLAST_NOTIFY_URL" in ended.err
+    assert SECRET not in "".join([ended.out, ended.err, caplog.text, *capfd.readouterr()])
+    assert not any(SECRET.encode() in path.read_bytes() for path in folder.rglob("*") if path.is_file())
+    assert workspace.command("verify").status == 0
+
+    receiver.status = 200
+    assert titles_of_a_run(workspace, receiver) == ["Pump house: target missed"]
+    assert receiver.messages[0]["message"].startswith("Held back since")
+    assert not (folder / notify.UNSENT_FILE).exists()
+
+
+def test_an_address_that_is_wrong_or_never_answers_only_warns(workspace, monkeypatch, caplog):
+    alerts = [Alert("run.failed", "run", "It broke.")]
+    monkeypatch.setenv("OUTLAST_NOTIFY_URL", SECRET)
+    notify.notify(workspace.folder, alerts)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        monkeypatch.setenv("OUTLAST_NOTIFY_URL", f"json://127.0.0.1:{silent.getsockname()[1]}/{SECRET}")
+        monkeypatch.setattr(notify, "TIME_LIMIT_S", 1)
+        notify.notify(workspace.folder, alerts)
+    assert "is not one that Apprise knows" in caplog.messages[0] and "did not answer in 1 s" in caplog.messages[1]
+    assert SECRET not in caplog.text
+
+
+def test_an_address_in_the_project_file_is_refused_and_not_repeated(workspace):
+    plant(workspace, more=f"notify: {{url_env: 'json://127.0.0.1/{SECRET}'}}")
+    ended = workspace.command("run", "--direct")
+    assert ended.status == 2 and "environment variable" in ended.err and SECRET not in ended.err
