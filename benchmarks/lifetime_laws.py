@@ -19,6 +19,9 @@ class Mixture:
     def pdf(self, t):
         return sum(share * law.pdf(t) for share, law in self.parts)
 
+    def mean(self):
+        return sum(share * law.mean() for share, law in self.parts)
+
     def ppf(self, share):
         return np.exp(optimize.brentq(lambda log_t: self.cdf(np.exp(log_t)) - share, -60, 60))
 
@@ -81,6 +84,8 @@ def censoring_mean_for(law, share):
 
 def l1_errors(law, curves):
     """∫ |f − f̂| over all t ≥ 0 for each curve, as the sum of the differences in mass over 1,500 cells."""
-    edges = np.concatenate([[0], np.geomspace(1e-4, 30, 200)[:-1], np.geomspace(30, 3e4, 1200), np.geomspace(3.1e4, 1e8, 100)])
+    edges = np.concatenate(
+        [[0], np.geomspace(1e-4, 30, 200)[:-1], np.geomspace(30, 3e4, 1200), np.geomspace(3.1e4, 1e8, 100)]
+    )
     difference = curves.reliability(edges) - (1 - law.cdf(edges))
     return np.abs(np.diff(difference)).sum(axis=1) + np.abs(difference[:, -1])

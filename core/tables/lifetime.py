@@ -31,7 +31,7 @@ ASSETS = Table(
         **bounded("reliability", "the chance that a new spell outlasts the horizon"),
         "method": text("how that was estimated: from its own spells, or `group curve` if it has too few failures"),
         "p_failure": number("the forecast chance that it fails within the horizon; empty unless it is up now"),
-        "failures_expected": number("its share of its group's failures, by its up time at each age"),
+        "failures_expected": number("its failures so far, had it the hazard of its group's ordinary assets"),
         "outlier_q": number("the least false discovery rate at which it fails more than its group explains"),
         "outlier": flag("whether `outlier_q` is at most 1 − confidence"),
         **_NOTE,

@@ -12,7 +12,7 @@ from ...methods.lifetime.rates import availability_bounds
 from .curve_rows import figure_columns
 from .group_rows import Repairs
 from .logs import Log, Logs
-from .samples import Columns, curves_by_method, joined
+from .samples import NO_TEXT, Columns, curves_by_method, joined
 
 OWN_CURVE_FAILURES = 10
 GROUP_CURVE = "group curve"
@@ -24,7 +24,7 @@ def reliability_columns(
     code = assets["code"].to_numpy()
     of_groups = figure_columns(curves, "reliability", np.array([horizon]), confidence)
     columns = {name: column[code, 0] for name, column in of_groups.items()}
-    columns["method"] = np.where(curves.known[code], GROUP_CURVE, None)
+    columns["method"] = np.where(curves.known[code], GROUP_CURVE, NO_TEXT)
     enough = (assets["failures"] >= OWN_CURVE_FAILURES) & (assets["up_h"] > 0) & assets["until"].notna()
     if len(rows := np.flatnonzero(enough)):
         own = curves_by_method(logs.own_spells(rows), [methods[group] for group in code[rows]])

@@ -9,7 +9,7 @@ from ...methods.lifetime.likelihood import Law
 from ...methods.lifetime.model_curves import CONSTANT_RATE
 from ...methods.lifetime.rates import availability_bounds, effective_repairs, mttr_bounds
 from .curve_rows import figure_columns, product_limit
-from .samples import Columns, bounded, joined
+from .samples import NO_TEXT, Columns, bounded, joined
 
 FURTHEST_EXTRAPOLATION = 10.0
 """An age past this multiple of the longest spell rests on the tail rule alone, and only its lower bound is given."""
@@ -31,7 +31,7 @@ def life_columns(
         **_ages(curves, {"b10_h": 0.1, "median_life_h": 0.5}, "mean_life_h", confidence),
         **bounded("weibull_shape", weibull["shape"], (weibull["shape_lo"], weibull["shape_hi"])),
         **bounded("weibull_scale_h", weibull["scale_h"], (weibull["scale_h_lo"], weibull["scale_h_hi"])),
-        "method": np.where(curves.known, curves.method, None),
+        "method": np.where(curves.known, curves.method, NO_TEXT),
         "observed_until_h": np.where(curves.known, curves.observed_until, np.nan),
         "extrapolated_share": np.where(
             curves.failures > 0, curves.reliability(curves.observed_until[:, None])[:, 0], np.nan
@@ -43,7 +43,7 @@ def life_columns(
 def repair_columns(curves: Curves, confidence: float) -> Columns:
     shares = {"repair_b10_h": 0.1, "repair_median_h": 0.5, "repair_p90_h": 0.9}
     return {
-        "repair_method": np.where(curves.known, curves.method, None),
+        "repair_method": np.where(curves.known, curves.method, NO_TEXT),
         **_ages(curves, shares, "repair_mean_h", confidence),
     }
 

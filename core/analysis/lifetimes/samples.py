@@ -14,6 +14,7 @@ from ...methods.lifetime.arrays import Floats, Ints
 from ..step import Inputs
 
 Columns = dict[str, NDArray[Any]]
+NO_TEXT = np.array(None)
 
 
 def read(inputs: Inputs, query: str, names: Sequence[str]) -> Columns:

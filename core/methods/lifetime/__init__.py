@@ -1,6 +1,7 @@
 """Lifetimes from censored spells, on plain arrays."""
 
 from .curve import Curve, Curves, LifeLaws
+from .density import kernel_density
 from .estimate import Method, estimate_curve, estimate_curves
 from .fits import Fit, fit_law
 from .product_limit import KaplanMeier, kaplan_meier
@@ -23,6 +24,7 @@ __all__ = [
     "failure_trend",
     "fit_law",
     "kaplan_meier",
+    "kernel_density",
     "mean_cumulative",
     "mtbf_bounds",
 ]

@@ -153,7 +153,7 @@ class _Record:
         return best
 
     def dispersion(self, expected: Floats, variance: Floats, confidence: float) -> Floats:
-        """How many times `variance` the earlier forecasts' errors show, starting from the size of failures' clusters."""
+        """How many times `variance` the backtests' errors show, starting from the size of failures' clusters."""
         clusters, backtests = _cluster_size(self.origins), self.relevance.sum(axis=1) + _PRIOR_BACKTESTS
         surprise = (self.actual - expected) ** 2 / (variance + 0.25)
         scatter = ((self.relevance * surprise).sum(axis=1) + _PRIOR_BACKTESTS * clusters) / backtests

@@ -92,7 +92,7 @@ def mean_cumulative(
 ) -> MeanCumulative:
     """Nelson's mean number of failures of one unit by each of the rising times `at`; `unit` indexes `watched`.
 
-    The variance is Lawless and Nadeau's, which allows for unequal units, or `dispersion` times Poisson's if that is more.
+    The variance is Lawless and Nadeau's, which allows for unequal units, and at least `dispersion` times Poisson's.
 
     >>> mean_cumulative([10, 30, 70], unit=[0, 1, 0], watched=[100, 50], at=[40, 100]).failures
     array([1., 2.])

@@ -1,0 +1,102 @@
+"""Fits, Kaplan–Meier and kernel densities beside SurPyval, statsmodels and KDEpy: python -m benchmarks.peers_lifetime
+
+Each side starts from the same unsorted arrays, and must give the same answer before it is timed. Times are the least
+CPU time of a few turns.
+"""
+
+import sys
+import time
+import warnings
+
+import numpy as np
+from KDEpy import FFTKDE
+from statsmodels.duration.survfunc import SurvfuncRight
+from surpyval import Weibull
+
+from outlast.core.methods.lifetime import Spells, fit_law, kaplan_meier, kernel_density
+
+
+def compare(work, target, ours, peer, tolerance, peer_turns=7):
+    (our_time, our_answer), (peer_time, peer_answer) = timed(ours, 7), timed(peer, peer_turns)
+    np.testing.assert_allclose(our_answer, peer_answer, **tolerance)
+    print(
+        f"{work}: {our_time:.4f} s against {peer_time:.4f} s, {peer_time / our_time:.1f}× (target {target}×)",
+        flush=True,
+    )
+
+
+def timed(work, turns):
+    times = []
+    for _ in range(turns):
+        started = time.process_time()
+        answer = work()
+        times.append(time.process_time() - started)
+    return min(times), answer
+
+
+def censored(groups, size):
+    random = np.random.default_rng(groups)
+    life, watched = 1000 * random.weibull(1.5, (groups, size)), random.exponential(2300, (groups, size))
+    return np.minimum(life, watched), life <= watched
+
+
+def as_spells(duration, failed):
+    group = np.repeat(np.arange(len(duration)), duration.shape[1]) if len(duration) > 1 else None
+    return Spells(duration.ravel(), failed.ravel(), group=group)
+
+
+def weibull(work, target, duration, failed, peer_turns):
+    def ours():
+        fit = fit_law(as_spells(duration, failed))
+        return np.column_stack([fit.scale, fit.shape])
+
+    def peer():
+        return [Weibull.fit(x=x, c=1 - ended).params for x, ended in zip(duration, failed, strict=True)]
+
+    compare(f"{work}, beside SurPyval", target, ours, peer, {"rtol": 1e-3}, peer_turns)
+
+
+def product_limit(work, target, duration, failed):
+    def ours():
+        return kaplan_meier(as_spells(duration, failed))
+
+    def peer():
+        return [SurvfuncRight(x, ended) for x, ended in zip(duration, failed, strict=True)]
+
+    # The peer stops at Greenwood's standard error; the bounds that it implies must be ours.
+    steps, fits = ours(), peer()
+    reliability, error = (
+        np.concatenate([getattr(fit, name) for fit in fits]) for name in ("surv_prob", "surv_prob_se")
+    )
+    alive = reliability > 1e-12
+    factor = np.exp(-1.6448536269514722 * error[alive] / (reliability[alive] * np.log(reliability[alive])))
+    np.testing.assert_allclose(steps.reliability_lo[alive], reliability[alive] ** factor, atol=1e-9)
+    answers = lambda: ours().reliability, lambda: np.concatenate([fit.surv_prob for fit in peer()])
+    compare(f"{work}, beside statsmodels", target, *answers, {"atol": 1e-9})
+
+
+def density():
+    random = np.random.default_rng(0)
+    points, weights = random.weibull(1.5, 1_000_000), random.random(1_000_000)
+    grid, bandwidth = np.linspace(-0.5, points.max() + 0.5, 1024), 0.05
+    compare(
+        "weighted kernel density, 1e6 points, beside KDEpy",
+        1,
+        lambda: kernel_density(points, grid, bandwidth=bandwidth, weights=weights),
+        lambda: FFTKDE(bw=bandwidth).fit(points, weights).evaluate(grid),
+        {"atol": 1e-3},
+    )
+
+
+def main(groups=2000):
+    warnings.simplefilter("ignore")
+    many, large = censored(groups, 50), censored(1, 1_000_000)
+    weibull(f"Weibull fits, {groups:,} groups of 50", 100, *many, peer_turns=1)
+    weibull("Weibull fit, 1e6 censored rows", 10, *large, peer_turns=3)
+    product_limit("Kaplan–Meier with bounds, 1e6 rows", 1, *large)
+    product_limit("Kaplan–Meier with bounds, 2,000 groups of 50", 3, *censored(2000, 50))
+    density()
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
