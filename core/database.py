@@ -1,6 +1,9 @@
 """DuckDB, set up so that it never calls out and reads no time zone from the machine."""
 
-from collections.abc import Iterable
+import contextlib
+import os
+import uuid
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import resources
 from pathlib import Path
@@ -10,6 +13,9 @@ import duckdb
 Connection = duckdb.DuckDBPyConnection
 Relation = duckdb.DuckDBPyRelation
 
+_SESSION = "SET TimeZone = 'UTC'; SET enable_progress_bar = false"
+_idle: list[tuple[tuple[int, int, Path] | None, Connection]] = []
+
 
 def connect(
     database: Path | str = ":memory:", *, memory_limit: int | None = None, spill: Path | None = None
@@ -17,14 +23,32 @@ def connect(
     settings: dict[str, str | bool | int | float | list[str]] = {
         "autoinstall_known_extensions": False,
         "autoload_known_extensions": False,
+        "enable_external_file_cache": False,
         "python_enable_replacements": False,
         "temp_directory": str(spill or ""),
     }
     if memory_limit is not None:
         settings["memory_limit"] = f"{memory_limit}B"
     connection = duckdb.connect(str(database), config=settings)
-    connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    connection.execute(_SESSION)
     return connection
+
+
+@contextlib.contextmanager
+def borrowed_database(memory_limit: int, folder: Path) -> Iterator[Connection]:
+    """An empty database that spills into the folder. Starting DuckDB costs more than most steps, so it is reused."""
+    wanted = os.getpid(), memory_limit, folder
+    try:
+        made_for, engine = _idle.pop()
+    except IndexError:
+        made_for = None
+    if made_for != wanted:
+        engine = connect(memory_limit=memory_limit, spill=folder / f"spill-{uuid.uuid4().hex}")
+    with engine.cursor() as database:
+        database.execute(f"ATTACH ':memory:' AS step; USE step; SET preserve_insertion_order = true; {_SESSION}")
+        yield database
+    engine.execute("DETACH step")
+    _idle.append((wanted, engine))
 
 
 @cache

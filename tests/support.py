@@ -10,6 +10,11 @@ import pandas as pd
 
 import outlast
 from outlast.cli import main
+from outlast.core.pipeline.analyse import analyse
+from outlast.core.pipeline.ingest import ingest
+from outlast.core.pipeline.job import open_job
+from outlast.core.pipeline.runner import Direct
+from outlast.core.store.frames import Tables
 
 
 @dataclass
@@ -51,6 +56,14 @@ class Workspace:
         if project is not None:
             self.write("outlast.yaml", project)
         return outlast.run(self.folder, **options)
+
+    def tables(self, project=None, **options):
+        """As `run`, but quicker, with no report."""
+        if project is not None:
+            self.write("outlast.yaml", project)
+        with open_job(self.folder, **options) as job:
+            ingest(job, Direct())
+            return Tables(job.store, analyse(job, Direct()))
 
     def command(self, *arguments):
         return command(*arguments, "-p", self.folder)

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 import duckdb
 
-from ..database import Connection, connect
+from ..database import Connection, borrowed_database
 from ..errors import OutlastError, StoreError, UsageError
 from ..project.fields import in_utc, parse_moment
 from ..project.load import ProjectFile, read_text
@@ -74,7 +74,7 @@ class Job:
         """A database that spills past the project's memory limit, and a folder for temporary files."""
         with (
             self.draft.scratch() as scratch,
-            connect(memory_limit=self.project.engine.memory_limit, spill=scratch / "spill") as database,
+            borrowed_database(self.project.engine.memory_limit, self.draft.folder) as database,
         ):
             yield database, scratch
 
@@ -103,6 +103,11 @@ def open_job(folder: Path | str, as_of: str | date | None = None, period: str | 
             except BaseException as error:
                 _record_failure(draft, error)
                 raise
+
+
+def check_call(folder: Path | str, as_of: str | date | None, period: str | None) -> None:
+    """Raises what `open_job` would for a wrong project file, as-of time or period, and writes nothing."""
+    _resolve(as_of, period, load_project(read_text(Path(folder))).project.timezone, datetime.now(UTC))
 
 
 def _resolve(

@@ -1,5 +1,6 @@
 """The third stage: a committed run's tables to its report."""
 
+import re
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -28,19 +29,19 @@ class RunSummary:
 
 
 def previous_run(store: Store, run: Entry) -> Entry | None:
-    """The run to compare with: the last one before it of the whole history, or of a period of the same kind."""
+    """The run to compare with: the last run of the present, or else the one of like period that is nearest before it."""
 
-    def kind(entry: Entry) -> str | None:
-        period = entry.get("period")
-        return period and "".join("0" if letter.isdigit() else letter for letter in period)
+    def period_form(entry: Entry) -> str:
+        return re.sub(r"\d", "0", entry["period"] or "")
 
-    pruned: set[str] = set()
-    for entry in store.ledger.newest_first():
-        pruned.update(entry.get("pruned_runs", ()))
-        earlier = entry["kind"] == "run" and entry["number"] < run["number"] and entry["run_id"] not in pruned
-        if earlier and kind(entry) == kind(run):
-            return entry
-    return None
+    earlier = [
+        entry
+        for entry in reversed(store.kept_runs())
+        if entry["number"] < run["number"] and period_form(entry) == period_form(run)
+    ]
+    if not (run["asked_as_of"] or run["period"]) and (present := [e for e in earlier if not e["asked_as_of"]]):
+        return present[0]
+    return max((e for e in earlier if e["as_of"] <= run["as_of"]), key=lambda entry: entry["as_of"], default=None)
 
 
 def _provenance(store: Store, run: Entry, previous: Entry | None) -> Provenance:

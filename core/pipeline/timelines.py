@@ -111,9 +111,8 @@ def total_groups(job: Job, totals: Totals) -> Output:
             quality.finding(source, Note("short_outages", "Outages shorter than `min_outage` count as up.", n, "info"))
             for source, n in totals.short_outages.items()
         ]
-        for name, hours, share in database.execute(
-            "SELECT name, unknown_h, unknown_h / (up_h + down_h + planned_h + unknown_h) FROM totals WHERE unknown_h > 0"
-        ).fetchall():
+        unknown = "SELECT name, unknown_h, unknown_h / (up_h + down_h + planned_h + unknown_h) FROM totals"
+        for name, hours, share in database.execute(f"{unknown} WHERE unknown_h > 0").fetchall():
             message = f"No source saw {100 * share:.3g} % of its time, which counts as neither up nor down."
             severity = "warning" if share >= _NOTABLE_UNKNOWN_SHARE else "info"
             findings.append(quality.finding(name, Note("unknown_time", message, hours, severity)))

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from ..database import identifier
+from ..database import connect, identifier
 from ..tables import all_tables
 from .ledger import Entry
-from .query import open_run
 from .store import Store
+from .views import table_sql
 
 
 class Tables(Mapping[str, pd.DataFrame]):
@@ -16,13 +16,14 @@ class Tables(Mapping[str, pd.DataFrame]):
 
     def __init__(self, store: Store, run: Entry) -> None:
         self._store, self._run = store, run
+        self._database = connect()
         self._frames: dict[str, pd.DataFrame] = {}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._frames:
             order = ", ".join(map(identifier, all_tables()[name].key)) or "ALL"
-            with open_run(self._store, self._run, name) as database:
-                self._frames[name] = database.execute(f"FROM {identifier(name)} ORDER BY {order}").df()
+            rows = table_sql(name, [self._store.existing(part) for part in self._run["tables"].get(name, ())])
+            self._frames[name] = self._database.execute(f"FROM ({rows}) ORDER BY {order}").df()
         return self._frames[name]
 
     def __getattr__(self, name: str) -> pd.DataFrame:

@@ -32,7 +32,7 @@ class Entry(TypedDict):
     inputs: NotRequired[list[dict[str, Any]]]
     """The files that were read, new or changed, with their SHA-256."""
     named_files: NotRequired[dict[str, str]]
-    as_of: NotRequired[str | None]
+    as_of: NotRequired[str]
     asked_as_of: NotRequired[str | None]
     period: NotRequired[str | None]
     seed: NotRequired[int]

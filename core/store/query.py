@@ -6,7 +6,7 @@ from typing import Any
 
 import duckdb
 
-from ..database import Connection, connect, literal
+from ..database import Connection, connect, exact_path, literal
 from ..errors import UsageError
 from ..tables import all_tables
 from .ledger import Entry
@@ -24,7 +24,8 @@ def open_run(store: Store, run: Entry, sql: str | None = None) -> Connection:
     create_views(database, tables_of(store, run), only=None if everything else sorted(words & set(all_tables())))
     if sql is not None and (everything or words & {"runs", "history"}):
         create_history(database, store)
-    database.execute(f"SET allowed_directories = [{literal(store.folder)}]; SET enable_external_access = false")
+    folders = f"[{literal(store.folder)}, {literal(exact_path(store.folder))}]"
+    database.execute(f"SET allowed_directories = {folders}; SET enable_external_access = false")
     return database
 
 

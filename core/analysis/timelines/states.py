@@ -51,7 +51,7 @@ class Outages:
 def watched_outages(
     watch: Indexes, start: Indexes, end: Indexes, seen: Flags, watches: Watches
 ) -> tuple[Outages, Indexes]:
-    """Each watch's outages, cut to its window, from problem spans in order; and the watch of each one too short to count."""
+    """From problem spans in order, each watch's outages within its window; and the watch of each too short to count."""
     until = watches.until[watch]
     problems = Outages(
         points(watch, start), points(watch, np.minimum(end, until)), seen, end <= until, np.arange(len(watch)), start

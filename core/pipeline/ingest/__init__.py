@@ -8,8 +8,8 @@ from ...store.ledger import Entry
 from ...store.writer import commit
 from ..job import Job
 from ..runner import Runner
-from .collect import collect
-from .convert import convert
+from .collection import collect
+from .conversion import convert
 from .pairing import pair_source, partitions_for
 from .source import BoundSource
 

@@ -46,5 +46,6 @@ def prune(
     else:
         print(
             f"{'To prune' if dry_run else 'Pruned'}: {len(done.runs):,} runs, {len(done.removed):,} files, "
-            f"{done.removed_bytes / 1e6:,.1f} MB. {'To pack' if dry_run else 'Packed'}: {len(done.to_pack):,} small files."
+            f"{done.removed_bytes / 1e6:,.1f} MB. "
+            f"{'To pack' if dry_run else 'Packed'}: {len(done.to_pack):,} small files."
         )

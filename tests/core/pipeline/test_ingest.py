@@ -4,7 +4,7 @@ import os
 import pytest
 
 from outlast import OutlastError
-from outlast.core.pipeline.ingest import convert, pairing, reading
+from outlast.core.pipeline.ingest import conversion, pairing, reading
 from outlast.core.store import records
 from outlast.core.store.store import Store
 from tests.support import Workspace, assert_same_tables, findings
@@ -32,18 +32,18 @@ def trials(tables):
 
 def test_a_second_run_reads_nothing_and_changes_nothing(workspace):
     workspace.write("logs/a.csv", HEADER + outage("a", 2))
-    first = workspace.run(LOG % "")
-    assert_same_tables(workspace.run(), first)
+    first = workspace.tables(LOG % "")
+    assert_same_tables(workspace.tables(), first)
     assert last_read(workspace) == []
 
 
 def test_a_file_is_followed_as_it_grows_and_is_rotated_and_packed(workspace):
     workspace.write("logs/a.csv", HEADER + outage("a", 2))
-    workspace.run(LOG % "")
+    workspace.tables(LOG % "")
     grown = HEADER + outage("a", 2) + outage("a", 3)
     workspace.write("logs/a.csv.1.gz", gzip.compress(grown.encode()))
     workspace.write("logs/a.csv", HEADER + outage("b", 4))
-    tables = workspace.run()
+    tables = workspace.tables()
     assert sorted(last_read(workspace)) == [("logs/a.csv", 2), ("logs/a.csv.1.gz", 2)]
     origins = list(zip(tables["outages"].file, tables["outages"].line, strict=True))
     assert origins == [("logs/a.csv.1.gz", 2), ("logs/a.csv.1.gz", 4), ("logs/a.csv", 2)]
@@ -54,7 +54,7 @@ def test_copies_and_overlapping_exports_count_once(workspace):
     workspace.write("logs/a.csv", HEADER + outage("a", 2) + outage("a", 3))
     workspace.write("logs/copy.csv", HEADER + outage("a", 2) + outage("a", 3))
     workspace.write("logs/b.csv", HEADER + outage("a", 3) + outage("a", 4))
-    tables = workspace.run(LOG % "")
+    tables = workspace.tables(LOG % "")
     assert figures(tables) == (3, 36)
     [source] = tables["sources"].itertuples()
     assert (source.rows_read, source.rows_kept, source.duplicates) == (12, 6, 6)
@@ -64,25 +64,25 @@ def test_a_later_export_closes_an_open_outage_and_a_correction_wins(workspace):
     project = "sources:\n  log: {kind: outages, path: x.csv, since: 2024-01-01, until: 2024-01-11}"
     for end, hours in [("", 216), ("2024-01-05", 72), ("2024-01-03", 24), ("2024-01-05", 72)]:
         workspace.write("x.csv", f"asset,start,end\na,2024-01-02,{end}\n")
-        assert figures(workspace.run(project)) == (1, hours)
+        assert figures(workspace.tables(project)) == (1, hours)
 
 
 @pytest.mark.parametrize(("mode", "failures"), [("append", 3), ("snapshot", 1)])
 def test_mode_tells_rotation_from_correction(workspace, mode, failures):
     workspace.write("logs/a.csv", HEADER + outage("a", 2))
     gone = workspace.write("logs/b.csv", HEADER + outage("b", 2))
-    first = workspace.run(LOG % f", mode: {mode}")
+    first = workspace.tables(LOG % f", mode: {mode}")
     workspace.write("logs/a.csv", HEADER + outage("a", 5))
     gone.unlink()
-    assert figures(workspace.run())[0] == failures
+    assert figures(workspace.tables())[0] == failures
     assert figures(first)[0] == 2
 
 
 def test_a_changed_mapping_applies_after_the_logs_are_gone(workspace):
     path = workspace.write("logs/a.csv", HEADER + outage("a", 2, "fan") + outage("a", 3, "disk"))
-    workspace.run(LOG % "")
+    workspace.tables(LOG % "")
     path.unlink()
-    tables = workspace.run(LOG % ", columns: {cause: note}, where: {note: disk}")
+    tables = workspace.tables(LOG % ", columns: {cause: note}, where: {note: disk}")
     assert list(tables["outages"].cause) == ["disk"]
     assert tables["quality"].query("kind == 'missing_file'").fails_check.all()
     assert workspace.command("run", "--direct", "--check").status == 3
@@ -90,16 +90,16 @@ def test_a_changed_mapping_applies_after_the_logs_are_gone(workspace):
 
 def test_a_missing_live_log_earns_no_up_time(workspace):
     path = workspace.write("logs/a.csv", HEADER + outage("a", 2))
-    first = workspace.run("sources:\n  log: {kind: events, path: 'logs/*', since: 2024-01-01, until: now}")
+    first = workspace.tables("sources:\n  log: {kind: events, path: 'logs/*', since: 2024-01-01, until: now}")
     path.unlink()
-    assert workspace.run()["groups"].up_h[0] == first["groups"].up_h[0]
+    assert workspace.tables()["groups"].up_h[0] == first["groups"].up_h[0]
 
 
 def test_dropped_columns_never_reach_the_store(workspace):
     import pyarrow.parquet as pq
 
     workspace.write("logs/a.csv", HEADER + outage("a", 2, "private") + "a,never,down,private\n")
-    assert len(workspace.run(LOG % ", drop: note")["rejects"]) == 1
+    assert len(workspace.tables(LOG % ", drop: note")["rejects"]) == 1
     stored = [str(pq.read_table(path).to_pylist()) for path in workspace.folder.glob("store/**/*.parquet")]
     assert stored
     assert not any("private" in content for content in stored)
@@ -108,22 +108,22 @@ def test_dropped_columns_never_reach_the_store(workspace):
 def test_bare_trials_are_separate_units_known_by_file_and_position(workspace):
     night = "item,passed\nvalve,yes\nvalve,yes\nvalve,no\n"
     first = workspace.write("bench/1.csv", night)
-    assert trials(workspace.run(TRIALS % "")) == (3, 1)
+    assert trials(workspace.tables(TRIALS % "")) == (3, 1)
     first.rename(first.with_name("old.csv"))
     workspace.write("bench/2.csv", night + "valve,yes\n")
-    assert trials(workspace.run()) == (7, 2)
+    assert trials(workspace.tables()) == (7, 2)
     workspace.write("bench/2.csv", "item,passed\nvalve,yes\n")
-    tables = workspace.run()
+    tables = workspace.tables()
     assert trials(tables) == (4, 1)
     assert findings(tables)["overwritten"] == 4
-    assert trials(workspace.run(TRIALS % ", mode: append")) == (8, 2)
+    assert trials(workspace.tables(TRIALS % ", mode: append")) == (8, 2)
 
 
 def test_timed_trials_in_overlapping_exports_count_once(workspace):
     workspace.write("bench/1.csv", "item,time,passed\nv,2024-01-01,yes\nv,2024-01-01,yes\nv,2024-01-02,no\n")
     workspace.write("bench/2.csv", "item,time,passed\nv,2024-01-02,no\nv,2024-01-03,yes\n")
-    assert trials(workspace.run(TRIALS % "")) == (4, 1)
-    assert trials(workspace.run(as_of="2024-01-01")) == (2, 0)
+    assert trials(workspace.tables(TRIALS % "")) == (4, 1)
+    assert trials(workspace.tables(as_of="2024-01-01")) == (2, 0)
 
 
 def test_a_lifetime_with_an_asset_is_that_asset(workspace):
@@ -131,7 +131,7 @@ def test_a_lifetime_with_an_asset_is_that_asset(workspace):
     older = workspace.write("may.csv", "asset,duration,failed\na,100,no\nb,50,yes\n")
     os.utime(older, (1, 1))
     workspace.write("june.csv", "asset,duration,failed\na,300,yes\nc,20,no\n")
-    [group] = workspace.run(project)["groups"].itertuples()
+    [group] = workspace.tables(project)["groups"].itertuples()
     assert (group.units, group.failures, group.up_h) == (3, 2, 370)
 
 
@@ -142,16 +142,16 @@ def test_a_line_that_is_still_being_written_waits(workspace):
     with path.open("a") as writer:
         writer.write("a,2024-01-10,1")
         writer.flush()
-        assert figures(workspace.run(project)) == (1, 5)
+        assert figures(workspace.tables(project)) == (1, 5)
         writer.write("20\n")
-    assert figures(workspace.run()) == (2, 125)
+    assert figures(workspace.tables()) == (2, 125)
 
 
 def test_a_last_line_that_was_cut_short_is_replaced_when_it_is_complete(workspace):
     workspace.write("logs/a.csv", HEADER + outage("a", 2) + "a,2024-01-1")
-    assert len(workspace.run(LOG % "")["rejects"]) == 1
+    assert len(workspace.tables(LOG % "")["rejects"]) == 1
     workspace.write("logs/a.csv", HEADER + outage("a", 2) + outage("a", 12))
-    tables = workspace.run()
+    tables = workspace.tables()
     assert (figures(tables), len(tables["rejects"])) == ((2, 24), 0)
 
 
@@ -165,18 +165,18 @@ def test_rows_added_between_hashing_and_reading_wait_for_the_next_run(workspace,
 
     with monkeypatch.context() as patch:
         patch.setattr(reading, "Found", grow)
-        assert figures(workspace.run(LOG % "")) == (1, 12)
+        assert figures(workspace.tables(LOG % "")) == (1, 12)
     path.write_text(HEADER + outage("a", 2) + outage("a", 3))
-    assert figures(workspace.run()) == (2, 24)
+    assert figures(workspace.tables()) == (2, 24)
 
 
 def test_too_many_rejects_fail_the_run_and_name_the_first(workspace):
     workspace.write("logs/a.csv", HEADER + outage("a", 2) * 10 + "a,soon,down,x\n" * 3)
-    assert len(workspace.run(LOG % "")["rejects"]) == 3
+    assert len(workspace.tables(LOG % "")["rejects"]) == 3
     workspace.write("logs/a.csv", HEADER + outage("a", 2) * 10 + "a,soon,down,x\n" * 4)
     with pytest.raises(OutlastError, match=r"(?s)logs/a.csv, line 25: .*4 of the source's 24 rows.*max_rejects"):
-        workspace.run()
-    assert len(workspace.run(LOG % ", max_rejects: 0.2")["rejects"]) == 4
+        workspace.tables()
+    assert len(workspace.tables(LOG % ", max_rejects: 0.2")["rejects"]) == 4
 
 
 def test_partitions_buckets_and_merged_files_change_no_table(workspace, tmp_path, monkeypatch):
@@ -184,13 +184,13 @@ def test_partitions_buckets_and_merged_files_change_no_table(workspace, tmp_path
     plain = Workspace(tmp_path / "plain")
     for day, night in enumerate(nights):
         plain.write(f"logs/{day}.csv", night)
-    expected = plain.run(LOG % "")
+    expected = plain.tables(LOG % "")
     monkeypatch.setattr(pairing, "ROWS_IN_PARTITION", 50)
     monkeypatch.setattr(records, "BUCKETED_FROM_ROWS", 60)
-    monkeypatch.setattr(convert, "_SMALL_FILES_BEFORE_MERGING", 2)
+    monkeypatch.setattr(conversion, "_SMALL_FILES_BEFORE_MERGING", 2)
     for day, night in enumerate(nights):
         workspace.write(f"logs/{day}.csv", night)
-        tables = workspace.run(LOG % "")
+        tables = workspace.tables(LOG % "")
     assert len(Store(workspace.folder).run()["tables"]["outages"]) == 4
     assert_same_tables(tables, expected)
 
@@ -198,7 +198,7 @@ def test_partitions_buckets_and_merged_files_change_no_table(workspace, tmp_path
 def test_a_project_folder_may_have_any_name(tmp_path):
     workspace = Workspace(tmp_path / "it's [a] plant=1 *")
     workspace.write("logs/it's [1].csv", HEADER + outage("a", 2))
-    assert figures(workspace.run(LOG % "")) == (1, 12)
+    assert figures(workspace.tables(LOG % "")) == (1, 12)
     assert workspace.command("query", "SELECT failures FROM history('groups')", "--format", "json").json == [
         {"failures": 1}
     ]

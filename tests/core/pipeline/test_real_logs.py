@@ -22,7 +22,7 @@ systems:
 
 
 def test_gpu_cluster(workspace, reference_data):
-    tables = workspace.run(CLUSTER % (reference_data, "problem: fault_type.Desc, "))
+    tables = workspace.tables(CLUSTER % (reference_data, "problem: fault_type.Desc, "))
     [nodes] = tables["groups"].itertuples()
     assert (nodes.units, nodes.failures, len(tables["spells"])) == (400, 582, 982)
     hours = nodes.down_h, nodes.up_h, nodes.mtbf_h, nodes.mttr_h
@@ -30,21 +30,21 @@ def test_gpu_cluster(workspace, reference_data):
     assert nodes.availability == pytest.approx(0.976852993, abs=5e-10)
     assert nodes.km_reliability == pytest.approx(0.735133, abs=5e-7)
     assert tables["systems"].observed_availability[0] == pytest.approx(0.862353, abs=5e-7)
-    assert_same_tables(workspace.run(), tables)
+    assert_same_tables(workspace.tables(), tables)
 
 
 @pytest.mark.parametrize(("horizon", "expected"), [("24h", 0.867418), ("168h", 0.812060)])
 def test_gpu_cluster_kaplan_meier(workspace, reference_data, horizon, expected):
-    tables = workspace.run(CLUSTER % (reference_data, "problem: fault_type.Desc, ") + f"horizon: {horizon}")
+    tables = workspace.tables(CLUSTER % (reference_data, "problem: fault_type.Desc, ") + f"horizon: {horizon}")
     assert tables["groups"].km_reliability[0] == pytest.approx(expected, abs=5e-7)
 
 
 def test_gpu_cluster_without_problems(workspace, reference_data):
-    assert workspace.run(CLUSTER % (reference_data, ""))["groups"].failures[0] == 583
+    assert workspace.tables(CLUSTER % (reference_data, ""))["groups"].failures[0] == 583
 
 
 def test_github_incidents(workspace, reference_data):
-    tables = workspace.run(f"""
+    tables = workspace.tables(f"""
         sources:
           github:
             kind: outages
@@ -56,7 +56,7 @@ def test_github_incidents(workspace, reference_data):
 
 
 def test_titan_gpus(workspace, reference_data):
-    tables = workspace.run(f"""
+    tables = workspace.tables(f"""
         horizon: 43800h
         sources:
           titan:

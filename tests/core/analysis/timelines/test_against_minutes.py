@@ -99,8 +99,8 @@ def test_timelines_match_a_walk_through_every_minute(workspace, seed):
     history = History(seed)
     history.write(workspace)
     workspace.write("events.csv", table("asset,time,state,problem", history.event_rows(), history.rng))
-    history.check(workspace.run(), UNTIL)
-    history.check(workspace.run(as_of=at(60)), 60)
+    history.check(workspace.tables(), UNTIL)
+    history.check(workspace.tables(as_of=at(60)), 60)
 
 
 def test_nightly_files_with_late_rows_give_the_same_timelines(workspace):
@@ -112,5 +112,5 @@ def test_nightly_files_with_late_rows_give_the_same_timelines(workspace):
         nights[2 if history.rng.random() < 0.03 else night].append(row)
     for number, rows in enumerate(nights):
         workspace.write(f"events-{number}.csv", table("asset,time,state,problem", rows, history.rng))
-        tables = workspace.run()
+        tables = workspace.tables()
     history.check(tables, UNTIL)

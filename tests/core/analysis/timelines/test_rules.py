@@ -13,7 +13,7 @@ JANUARY = "since: 2024-01-01, until: 2024-01-11"
 
 def run(workspace, rows, keys=JANUARY, rest="", **options):
     workspace.write("outages.csv", "asset,start,end\n" + "\n".join(rows) + "\n")
-    return workspace.run(f"sources:\n  log: {{kind: outages, path: outages.csv, {keys}}}\n{rest}", **options)
+    return workspace.tables(f"sources:\n  log: {{kind: outages, path: outages.csv, {keys}}}\n{rest}", **options)
 
 
 def test_a_log_with_no_window_earns_no_time_outside_its_records_and_warns(workspace):
@@ -140,7 +140,7 @@ def test_a_silent_source_goes_stale_and_fails_the_check(workspace):
 def test_idle_events_are_counted_and_not_rejected(workspace):
     rows = ["01,up", "02,down", "02,down", "03,down", "04,down", "05,down", "06,up", "07,up", "08,up", "09,up"]
     workspace.write("log.csv", "asset,time,state\n" + "".join(f"a,2024-01-{row}\n" for row in rows))
-    tables = workspace.run(f"sources:\n  log: {{kind: events, path: log.csv, {JANUARY}}}")
+    tables = workspace.tables(f"sources:\n  log: {{kind: events, path: log.csv, {JANUARY}}}")
     found = findings(tables)
     assert (found["duplicates"], found["repeated_starts"], found["unmatched_ends"]) == (1, 3, 4)
     assert list(tables["outages"][["down_h", "line"]].itertuples(index=False)) == [(96, 3)]

@@ -12,7 +12,7 @@ from ...store.catalog import RecordFile, StoredSource, Tally
 from ...store.records import BUCKETED_FROM_ROWS, records_sql, write_records
 from ..job import Job
 from ..runner import Runner
-from .collect import raw_batches
+from .collection import raw_batches
 from .source import BoundSource, RawBatch
 
 TOLERATED_REJECTS = 3

@@ -1,0 +1,46 @@
+"""`outlast demo`."""
+
+import shutil
+from importlib import resources
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from outlast.core.errors import UsageError
+
+from ..options import DirectOption
+from .run import run
+
+_DEFAULT = Path("outlast-demo")
+_FIRST_LINE = b"# Outlast's demo."
+
+
+def demo(
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help=f"Where to put it; {_DEFAULT} by default.")
+    ] = None,
+    project: Annotated[Path | None, typer.Option("-p", "--project", metavar="DIR", help="The same as DIR.")] = None,
+    direct: DirectOption = False,
+) -> None:
+    """Copy a simulated plant into a folder, run it, and print its report's path."""
+    folder = folder or project or _DEFAULT
+    project_file = folder / "outlast.yaml"
+    try:
+        # A demo that is there already may have been edited, and is run as it is.
+        if not (project_file.is_file() and project_file.read_bytes().startswith(_FIRST_LINE)):
+            if folder.exists() and (not folder.is_dir() or any(not p.name.startswith(".") for p in folder.iterdir())):
+                raise UsageError(str(folder), "it holds other files.", "Name a new or an empty folder for the demo.")
+            with resources.as_file(resources.files("outlast.data") / "plant") as plant:
+                _copy(plant, folder)
+    except OSError as error:
+        raise UsageError(str(folder), f"{error.strerror}.", "Name a folder that you may write to.") from None
+    run(folder, direct=direct)
+
+
+def _copy(plant: Path, folder: Path) -> None:
+    """Contents only: the package's files may be read-only."""
+    for source in [plant / "outlast.yaml", *plant.glob("logs/*")]:
+        target = folder / source.relative_to(plant)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source, target)
