@@ -98,7 +98,10 @@ def _group_figure(group: Row, measure: str, required: float, horizon: float) -> 
     if measure == "mttr_h" and group["mttr_h"] is None and group["logged_units"] and group["availability"] is not None:
         if not group["down_h"]:
             return Figure(None, "observed", note="There was no outage, so no repair took too long.", settled="met")
-        return Figure(None, None, note="No outage has ended yet.")
+        # Each unit has at most one open outage, and that can only grow.
+        so_far = group["down_h"] / group["logged_units"]
+        verdict = "missed" if so_far > required else "not judged"
+        return Figure(so_far, "lower bound", note="No outage has ended yet.", settled=verdict)
     bound = group.get(f"{measure}_lo")
     if group[measure] is None and bound is not None:
         if bound >= required:

@@ -119,7 +119,7 @@ def log_times(values: Values, name: str) -> Axis:
     marks = [mark for mark in _ROUND_HOURS if low <= mark <= high]
     if len(marks) < 3:
         size, _ = figures.unit_for(high)
-        marks = [size * factor * 10.0**power for power in range(-3, 6) for factor in (1, 2, 5)]
+        marks = [size * factor * 10.0**power for power in range(-3, 6) for factor in (1, 1.5, 2, 3, 5, 7)]
     axis = _spread({mark: figures.duration(mark) for mark in marks}, low, high, _log)
     return Axis(low, high, axis.ticks, name, _log)
 

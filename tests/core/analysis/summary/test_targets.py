@@ -1,0 +1,76 @@
+import math
+
+import pytest
+
+PROJECT = """
+    horizon: 10h
+    sources:
+      log: {kind: outages, path: log.csv, since: 2025-01-01, until: "2025-01-05T04:00"}
+      roster: {kind: assets, path: roster.csv, since: 2025-01-01, until: "2025-01-05T04:00"}
+      bench: {kind: trials, path: trials.csv}
+    groups:
+      exact: {match: a, target: {availability: 0.93, mtbf: 47h, mttr: 3h}}
+      quiet: {match: b, target: {mtbf: 30h, mttr: 1h, reliability: 0.99}}
+      stuck: {match: c, target: {mttr: 1h}}
+      nobody: {match: z, target: {availability: 0.5}}
+    components:
+      fan: {mtbf: 90h, mttr: 10h}
+      fuse: {reliability: 0.999}
+    systems:
+      line: {series: [a, b], target: {availability: 0.95, mttr: 4h}}
+      fans: {at_least: 1, of: fan, count: 2, target: {availability: 0.98}}
+      cord: {series: [fuse], target: {availability: 0.5, reliability: 0.99}}
+    vitality:
+      flow: {demand: 2, stages: {all: {units: [a, b]}}, target: {p_demand: 0.9, mean: 1.95}}
+    demonstrations:
+      valve: {item: valve, require: 0.9, confidence: 0.9}
+    voters:
+      fire: {sensors: 3, quorum: 2, correct: 0.9, false_alarm: 0.06, miss: 0.04,
+             target: {p_miss: 0.005, p_false_alarm: 0.02}}
+"""
+LOG = """
+    asset,start,end
+    a,2025-01-02 00:00,2025-01-02 03:00
+    a,2025-01-03 00:00,2025-01-03 04:00
+    c,2025-01-05 00:00,
+"""
+
+
+def test_each_kind_of_target_is_judged_by_the_right_figure(workspace):
+    workspace.write("log.csv", LOG)
+    workspace.write("roster.csv", "asset\na\nb\nc\n")
+    workspace.write("trials.csv", "item,trials,failures\nvalve,21,0\n")
+    targets = workspace.run(PROJECT)["targets"].set_index(["name", "measure"])
+    none_in_100_h = 100 / -math.log(0.05)
+    expected = {
+        ("exact", "availability"): ("met", "observed", 0.93),
+        ("exact", "mtbf_h"): ("missed", "observed", 46.5),
+        ("exact", "mttr_h"): ("missed", "observed", 3.5),
+        ("quiet", "mtbf_h"): ("met", "lower bound", none_in_100_h),
+        ("quiet", "mttr_h"): ("met", "observed", math.nan),
+        ("quiet", "reliability"): ("not judged", "lower bound", math.exp(-10 / none_in_100_h)),
+        ("stuck", "mttr_h"): ("missed", "lower bound", 4),
+        ("nobody", "availability"): ("not judged", None, math.nan),
+        ("line", "availability"): ("missed", "observed", 0.93),
+        ("line", "mttr_h"): ("met", "observed", 3.5),
+        ("fans", "availability"): ("met", "modelled", 0.99),
+        ("cord", "availability"): ("not judged", None, math.nan),
+        ("cord", "reliability"): ("met", "modelled", 0.999),
+        ("flow", "p_demand"): ("met", "observed", 0.93),
+        ("flow", "mean"): ("missed", "observed", 1.93),
+        ("valve", "reliability"): ("missed", "lower bound", 0.1 ** (1 / 21)),
+        ("fire", "p_miss"): ("met", "modelled", 0.004672),
+        ("fire", "p_false_alarm"): ("missed", "modelled", 0.023328),
+    }
+    assert set(targets.index) == set(expected)
+    for key, (verdict, method, actual) in expected.items():
+        row = targets.loc[key]
+        assert (row.verdict, row.met) == (verdict, verdict == "met"), key
+        assert row.method == method if method else row.isna().method, key
+        assert row.actual == pytest.approx(actual, nan_ok=True), key
+    assert targets[targets.verdict == "not judged"].note.notna().all()
+
+    checked = workspace.command("run", "--direct", "--check")
+    assert checked.status == 3
+    assert "Group “exact” has an MTTR of 3.5" in checked.err
+    assert "cannot be judged. No asset belongs to this group." in checked.err
