@@ -3,6 +3,8 @@
 from ..errors import InputError
 
 MAX_LINE_BYTES = 4_000_000
+MAX_ROW_LINES = 10_000
+"""A quote that is open for longer is taken for a stray one."""
 MAX_COLUMNS = 2_000
 MAX_DEPTH = 64
 MAX_VALUE_CHARACTERS = 256_000_000

@@ -97,7 +97,11 @@ class _Casting:
     def cast_name(self, role: str, *, unique: bool = False) -> bool:
         def fits(column: Column) -> bool:
             last = durations.words_of(column.name.rpartition(".")[2])
-            return column.is_label and (column.is_unique or not unique) and set(last) <= {*NAMES[role].split(), *_BESIDE_A_NAME}
+            return (
+                column.is_label
+                and (column.is_unique or not unique)
+                and set(last) <= {*NAMES[role].split(), *_BESIDE_A_NAME}
+            )
 
         return self.cast(role, fits)
 

@@ -120,6 +120,11 @@ class Text:
             if error.reason == "unexpected end of data" and not piece[: error.start].isascii():
                 return piece.decode(errors="replace")
         self.code_page = self.code_page or _guess_code_page(piece)
+        if self.code_page is None:
+            remedy = "Save it as UTF-8, or set the source's `encoding`, for example to gbk, cp932 or cp949."
+            raise InputError(
+                self.file.shown, "the text is not UTF-8, and reads like neither cp1252 nor cp1251.", remedy
+            )
         return "\n".join(_mended(line, self.code_page) for line in piece.split(b"\n"))
 
 
@@ -160,11 +165,17 @@ def _refuse_binary(file: File, start: bytes) -> None:
         raise InputError(file.shown, "this is not a text file.", remedy)
 
 
-def _guess_code_page(piece: bytes) -> str:
-    """Cyrillic letters stand beside each other; accented letters stand beside plain ones."""
-    cyrillic = len(re.findall(rb"[\xc0-\xff](?=[\xc0-\xff])", piece))
-    latin = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", piece))
-    return "cp1251" if cyrillic > latin else "cp1252"
+def _guess_code_page(piece: bytes) -> str | None:
+    """Cyrillic letters stand beside each other, and accented ones beside plain ones. Other scripts fit neither."""
+    lines = b"\n".join(
+        [line for line in piece.split(b"\n") if _STRAY_BYTE.search(line.decode(errors="surrogateescape"))]
+    )
+    runs = [run.decode("cp1251", "replace").strip("«»“”„…–—\xa0№") for run in re.findall(rb"[\x80-\xff]{3,}", lines)]
+    odd = sum(not re.fullmatch(r"[А-ЯЁЄІЇҐЎ]*[а-яёєіїґў]*|(?:[А-Я][а-я]+)+", run) for run in runs)
+    latin = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", lines))
+    if odd > max(2, (len(runs) + latin / 2) / 3):
+        return None
+    return "cp1251" if len(re.findall(rb"[\xc0-\xff](?=[\xc0-\xff])", lines)) > latin else "cp1252"
 
 
 def _mended(line: bytes, code_page: str) -> str:

@@ -1,6 +1,5 @@
 """CSV and its kin. Arrow parses each block that has one whole row a line; any other block goes row by row."""
 
-import csv
 import re
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -17,47 +16,23 @@ from .header import Header, Row
 from .model import TableFile
 from .names import check_dropped, is_dropped
 from .raw import RawWriter, cleaned
+from .splitting import Splitter
 
 DELIMITERS = "\t;|,"
-MAX_ROW_LINES = 500
+_BATCH_CELLS = 1_000_000
 _SAMPLE_BYTES = 200_000
 _SEPARATOR_LINE = re.compile(r'"?sep=([!#-/:-@\[-`{-~\t])"?[,;\t]*', re.IGNORECASE)
+_EPOCH_SHAPES = ("9" * 10, "9" * 13)
 _AS_TEXT_FORMULA = re.compile(r'="(.*)"')
-
-csv.field_size_limit(max(csv.field_size_limit(), 2 * limits.MAX_LINE_BYTES))
-
-
-class _OpenQuote(Exception):
-    """The lines ran out inside a quoted field."""
-
-
-def _split(lines: Sequence[str], start: int, delimiter: str) -> tuple[list[str], int]:
-    """The cells of the row that starts at a line, and the number of its lines."""
-    line = lines[start]
-    if '"' not in line and delimiter != " ":
-        return line.split(delimiter), 1
-
-    def following() -> Iterator[str]:
-        size = 0
-        for position in range(start, min(len(lines), start + MAX_ROW_LINES)):
-            size += len(lines[position])
-            if size > limits.MAX_LINE_BYTES:
-                break
-            yield lines[position] + "\n"
-        raise _OpenQuote
-
-    reader = csv.reader(following(), delimiter=delimiter, skipinitialspace=True)
-    return next(reader), reader.line_num
 
 
 def _first_rows(lines: Sequence[str], delimiter: str) -> list[Row]:
-    rows, position = [], 0
+    rows, position, splitter = [], 0, Splitter(lines, delimiter)
     while position < len(lines):
-        try:
-            cells, count = _split(lines, position, delimiter)
-        except _OpenQuote:
-            cells, count = [], 1
-        if headers.filled(cells):
+        cells, count = splitter.row(position)
+        if cells and count > 1 and splitter.is_stray(position, count, len(cells)):
+            cells, count = None, 1
+        if cells and headers.filled(cells):
             rows.append((position + 1, cells))
         position += count
     return rows
@@ -100,7 +75,7 @@ def extract(text: Text, source: TableFile, drop: Sequence[str], target: Path) ->
         start = start if start.strip(b' \t\n,;|"') and not marked else b""
     else:
         check_dropped(text.file.shown, header.names, source.drop)
-    above = header.line + _split(lines, header.line - 1, delimiter)[1] - 1 if header.line else int(bool(marked))
+    above = header.line + Splitter(lines, delimiter).row(header.line - 1)[1] - 1 if header.line else int(bool(marked))
     dropped = [pattern for pattern in drop if any(is_dropped(name, [pattern]) for name in header.names)]
     with RawWriter(target, delimiter, dropped) as raw:
         body = _Body(text, header, delimiter, raw, above + 1)
@@ -138,7 +113,9 @@ class _Body:
     def _read_at_once(self, block: bytes) -> bool:
         if not self._header.cells or self._delimiter == " " or (b'"' in block and self._has_odd_quotes(block)):
             return False
-        names = [str(position) for position in range(len(self._header.cells))]
+        names, count = [str(position) for position in range(len(self._header.cells))], count_lines(block)
+        if count * len(names) > len(block):
+            return False
         try:
             table = arrow_csv.read_csv(
                 pa.py_buffer(block),
@@ -148,11 +125,10 @@ class _Body:
             )
         except pa.ArrowInvalid:
             return False
-        if len(table) != count_lines(block):
+        if len(table) != count:
             return False
-        is_ascii = block.isascii()
         whole = (column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table)
-        columns = [cleaned(column, is_ascii=is_ascii) for column in whole]
+        columns = [cleaned(column) for column in whole]
         spellings = pa.array(self._header.spellings, pa.string())
         if pc.any(pc.is_in(columns[self._header.first], spellings)).as_py():
             return False
@@ -170,64 +146,56 @@ class _Body:
         """Whether there is a use of quotes that Arrow would take without complaint, and wrongly."""
         delimiter = self._delimiter.encode()
         spaced = b' "' in block and re.search(rb'(?:^|\n|%s) +"' % re.escape(delimiter), block) is not None
-        try:
-            _split([block[block.rfind(b"\n", 0, -1) + 1 : -1].decode()], 0, self._delimiter)
-        except _OpenQuote:
-            return True
-        return spaced or b'="' in block
+        last = block[block.rfind(b"\n", 0, -1) + 1 : -1].decode()
+        return spaced or b'="' in block or Splitter([last], self._delimiter).row(0)[0] is None
 
     def _read_rows(self, lines: list[str], last: bool) -> list[str]:
-        width, shown = len(self._header.cells), self._text.file.shown
+        width, splitter = len(self._header.cells), Splitter(lines, self._delimiter)
         numbers: list[int] = []
         rows: list[list[str]] = []
         rejects: dict[int, tuple[str, str]] = {}
         position = 0
         while position < len(lines):
-            line, reason = lines[position], None
-            try:
-                cells, count = _split(lines, position, self._delimiter)
-                if count > 1 and self._swallows_rows(lines[position : position + count], cells):
-                    cells, count, reason = [], 1, "a quote is not closed"
-            except _OpenQuote:
-                rest = lines[position : position + MAX_ROW_LINES]
-                if not last and len(rest) < MAX_ROW_LINES and sum(map(len, rest)) <= limits.MAX_LINE_BYTES:
-                    break
-                cells, count, reason = [], 1, "a quote is not closed"
-            number, position = self._line + position, position + count
-            if reason is None:
-                if not "".join(cells).strip() or self._header.is_repeated(shown, (number, cells)):
-                    continue
-                if len(cells) != width and line.startswith("# "):
-                    continue
-                if len(cells) < self._header.named or "".join(cells[width:]).strip():
-                    reason = f"the row has {len(cells)} fields, and the header has {width}"
-                elif last and position == len(lines) and self._is_cut_short(cells, rows):
-                    reason = "the last row is cut short"
-            if reason is not None:
+            if len(rows) * width > _BATCH_CELLS:
+                self._add(numbers, rows, rejects)
+                numbers, rows, rejects = [], [], {}
+            cells, count = splitter.row(position)
+            if cells is None and splitter.ran_out and not last:
+                break
+            if count > 1 and splitter.is_stray(position, count, self._header.named):
+                cells, count = None, 1
+            line, number, position = lines[position], self._line + position, position + count
+            if cells is not None and self._is_no_row(line, (number, cells)):
+                continue
+            reason = self._fault(cells)
+            if cells and not reason and last and position == len(lines) and self._is_cut_short(cells, rows):
+                reason = "the last row is cut short"
+            if cells is None or reason:
                 rejects[len(rows)], cells = (reason, line), []
             elif '="' in line:
                 cells = [found[1] if (found := _AS_TEXT_FORMULA.fullmatch(cell)) else cell for cell in cells]
             numbers.append(number)
             rows.append(cells if len(cells) == width else [*cells, *[""] * width][:width])
-        if rows:
-            self._raw.add(numbers, dict(zip(self._header.names, zip(*rows, strict=True), strict=True)), rejects)
+        self._add(numbers, rows, rejects)
         self._line += position
         return lines[position:]
 
-    def _swallows_rows(self, lines: Sequence[str], cells: Sequence[str]) -> bool:
-        """Whether a field that spans lines is the work of a stray quote: it is closed badly, or holds whole rows."""
+    def _add(self, numbers: list[int], rows: list[list[str]], rejects: dict[int, tuple[str, str]]) -> None:
+        columns = zip(self._header.names, zip(*rows, strict=True), strict=True) if len(rows) > len(rejects) else ()
+        self._raw.add(numbers, dict(columns), rejects)
+
+    def _is_no_row(self, line: str, row: Row) -> bool:
+        """Whether it is empty, a comment, or the header again."""
+        is_comment = len(row[1]) != len(self._header.cells) and line.startswith(("# ", "```"))
+        return is_comment or not "".join(row[1]).strip() or self._header.is_repeated(self._text.file.shown, row)
+
+    def _fault(self, cells: list[str] | None) -> str:
         width = len(self._header.cells)
-        if len(cells) < self._header.named or "".join(cells[width:]).strip():
-            return True
-        try:
-            next(
-                csv.reader(
-                    [f"{line}\n" for line in lines], delimiter=self._delimiter, strict=True, skipinitialspace=True
-                )
-            )
-        except csv.Error:
-            return True
-        return all(line.count(self._delimiter) >= width - 1 for line in lines if line.strip())
+        if cells is None:
+            return "a quote is not closed"
+        if len(cells) != width and (len(cells) < self._header.named or "".join(cells[width:]).strip()):
+            return f"the header has {width} fields, and this row has {len(cells)}"
+        return ""
 
     def _is_cut_short(self, cells: Sequence[str], above: Sequence[Sequence[str]]) -> bool:
         """Whether an unended last line stops inside a time, which could else be read as another time."""
@@ -235,5 +203,5 @@ class _Body:
             return False
         shapes = {re.sub(r"\d", "9", row[-1].strip()) for row in above[-50:]} - {""}
         shape = re.sub(r"\d", "9", cells[-1].strip())
-        timed = all(":" in other and len(other) > 12 for other in shapes)
+        timed = all((":" in other and len(other) > 12) or other in _EPOCH_SHAPES for other in shapes)
         return bool(shape and shapes) and timed and all(other.startswith(shape) and other != shape for other in shapes)

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +13,7 @@ from ..reader import File
 from .decoding import Text
 
 _NOT_SPACE = re.compile(r"[^ \t\n\x1e\x1a]")
-_LINE_OF_JSON = re.compile(r"^\{.*\}[ \t]*$", re.MULTILINE)
+_LINE_OF_JSON = re.compile(r"\{.*\}(?=[ \t]*$)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -43,24 +44,45 @@ class Documents:
     def values(self) -> Iterator[tuple[int, Any]]:
         one_a_line = False
         while mark := self._next_mark():
-            line = self._line
-            if mark == "[" and not one_a_line:
+            line, self.in_array = self._line, False
+            if mark == ",":
+                self._at += 1
+            elif one_a_line and not self._buffer.startswith("{\n", self._at):
+                yield from ((line, value) for value in self._line_values())
+            elif mark == "[":
                 yield from self._items()
-                continue
-            self.in_array = False
-            try:
-                value = self._value(within_line=one_a_line)
-                one_a_line = one_a_line or (self._line == line and mark == "{" and self._next_is_alike())
-            except ValueError as error:
-                if not (one_a_line or self._next_is_alike()):
+            elif not one_a_line and self._is_json_lines():
+                one_a_line = True
+            else:
+                try:
+                    yield line, self._value()
+                except ValueError as error:
                     raise self._invalid(error) from None
-                value, one_a_line = Broken("the line is not valid JSON", self._rest_of_line()), True
-            yield line, value
 
-    def _next_is_alike(self) -> bool:
-        """Whether this is JSON Lines: the next line is one object, at the margin."""
-        start = self._buffer.find("\n", self._at) + 1
-        return start > 0 and _LINE_OF_JSON.match(self._buffer, start) is not None
+    def _line_values(self) -> Iterator[Any]:
+        text, at = self._rest_of_line().rstrip(" \t,\x1a"), 0
+        while found := _NOT_SPACE.search(text, at):
+            try:
+                value, at = self._decode(text, found.start())
+            except RecursionError:
+                raise limits.too_deep(self._place()) from None
+            except ValueError:
+                yield Broken("the line is not valid JSON", text[found.start() :])
+                return
+            if len(text) > 2 * limits.MAX_DEPTH:
+                self._check_depth(value, text, found.start(), at)
+            yield value
+
+    def _is_json_lines(self) -> bool:
+        """Whether this line or the next is one whole object, at the margin, and no array has been opened before it."""
+        end = self._buffer.find("\n", self._at)
+        if end < 0 or self._buffer[self._at : end].rstrip().endswith(("[", "{")):
+            return False
+        for start in (self._at, end + 1):
+            with suppress(ValueError, RecursionError):
+                if found := _LINE_OF_JSON.match(self._buffer, start):
+                    return self._decode(found[0])[1] > 0
+        return False
 
     def _items(self) -> Iterator[tuple[int, Any]]:
         self._at += 1
@@ -68,7 +90,7 @@ class Documents:
         while (mark := self._next_mark()) != "]":
             line = self._line
             try:
-                yield line, self._value(within_line=False)
+                yield line, self._value()
                 mark = self._next_mark()
                 if mark not in (",", "]"):
                     raise json.JSONDecodeError("Expecting ',' or ']'", self._buffer, self._at)
@@ -77,7 +99,7 @@ class Documents:
             self._at += mark == ","
         self._at += 1
 
-    def _value(self, *, within_line: bool) -> Any:
+    def _value(self) -> Any:
         while True:
             try:
                 value, end = self._decode(self._buffer, self._at)
@@ -90,15 +112,13 @@ class Documents:
                 continue
             if end < len(self._buffer) or not self._read_more():
                 break
-        breaks = self._buffer.count("\n", self._at, end)
-        if breaks and within_line and _LINE_OF_JSON.search(self._buffer, self._buffer.find("\n", self._at), end):
-            raise json.JSONDecodeError("The line is cut short", self._buffer, self._at)
-        if self._buffer.count("{", self._at, end) + self._buffer.count("[", self._at, end) > limits.MAX_DEPTH:
-            self._check_depth(value)
-        self._at, self._line = end, self._line + breaks
+        self._check_depth(value, self._buffer, self._at, end)
+        self._at, self._line = end, self._line + self._buffer.count("\n", self._at, end)
         return value
 
-    def _check_depth(self, value: Any) -> None:
+    def _check_depth(self, value: Any, text: str, start: int, end: int) -> None:
+        if text.count("{", start, end) + text.count("[", start, end) <= limits.MAX_DEPTH:
+            return
         level = [value] if isinstance(value, dict | list) else []
         for _ in range(limits.MAX_DEPTH):
             inner = (item for outer in level for item in (outer.values() if isinstance(outer, dict) else outer))

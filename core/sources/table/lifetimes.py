@@ -2,7 +2,7 @@
 
 from ...errors import InputError
 from ..reader import Note, Outcome, Write
-from . import durations, words
+from . import durations, numbers, words
 from .mapping import Mapped
 from .query import EMPTY_WORDS, is_empty
 
@@ -15,7 +15,9 @@ def lifetimes(table: Mapped, write: Write) -> Outcome:
     roles += ["lower", "upper"] * bounded + ["entry"] * table.knows("entry")
     values = [table.column(role) for role in roles]
     counts = table.optional("count")
-    mark = table.decimal_mark(*map(durations.leading_number, values), *filter(None, [counts]))
+    mark = table.decimal_mark(
+        *map(durations.leading_number, values), *([numbers.as_count(counts, table.form)] if counts else [])
+    )
     hours = dict.fromkeys(("duration", "lower", "upper", "entry"), "NULL::DOUBLE")
     for role, value, unit_h in zip(roles, values, table.unit(values, getattr(table.source, "unit", None)), strict=True):
         empty = (
@@ -30,7 +32,9 @@ def lifetimes(table: Mapped, write: Write) -> Outcome:
     entry = f"coalesce({hours['entry']}, 0)"
     latest = f"coalesce({fields['upper_h']}, {fields['duration_h']})"
     table.reject(f"{entry} > {latest}", "the unit entered observation after its life ended")
-    others = {"count": count, "entry_h": entry, "asset": table.optional("asset"), "group_name": table.optional("group")}
+    asset, group = (table.name(role, required=False) if table.knows(role) else None for role in ("asset", "group"))
+    table.reject_totals(asset)
+    others = {"count": count, "entry_h": entry, "asset": asset, "group_name": group}
     return table.write(write, "lifetimes", {**fields, **others})
 
 

@@ -11,7 +11,7 @@ _LONGEST_OUTAGE_H = 876_000
 
 def _asset(table: Mapped) -> str:
     stated = getattr(table.source, "asset", None)
-    return table.required(table.column("asset")) if stated is None else literal(stated)
+    return table.name("asset") if stated is None else literal(stated)
 
 
 def _details(table: Mapped) -> dict[str, str | None]:
@@ -76,6 +76,7 @@ def maintenance(table: Mapped, write: Write) -> Outcome:
 
 def assets(table: Mapped, write: Write) -> Outcome:
     fields = {"asset": _asset(table), "group_name": table.optional("group")}
+    table.reject_totals(fields["asset"])
     if roles := [role for role in ("since", "until") if table.knows(role)]:
         fields |= zip(roles, table.times(*map(table.time_column, roles), required=0), strict=True)
     if len(roles) == 2:

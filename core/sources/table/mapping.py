@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 
+from ...database import identifier, literal
 from ...errors import InputError, OutlastError
 from ...project.fields import HOURS_IN
 from ..reader import Note, Outcome, Reading, Rows, Write
 from . import durations, numbers, words
 from .conversion import Conversion
+from .doubtful_names import MOST_ROWS_COMPARED, doubtful_names
 from .model import Table
 from .names import listed, shortened
 from .query import is_empty, texts
@@ -49,6 +51,21 @@ class Mapped(Conversion):
 
     def optional(self, role: str) -> str | None:
         return self.column(role) if self.knows(role) else None
+
+    def name(self, role: str, *, required: bool = True) -> str:
+        """A column of names, with a warning of those that may not be what they seem."""
+        value = self.required(self.column(role)) if required else self.column(role)
+        if self.query.rows.count <= MOST_ROWS_COMPARED:
+            self.notes += doubtful_names(self.query, value, self.label(value))
+        return value
+
+    def reject_totals(self, name: str | None) -> None:
+        """A sum below the rows would count them twice."""
+        cells = {*filter(None, [name]), *map(identifier, self.columns[:1])} - {
+            literal(getattr(self.source, "item", ""))
+        }
+        tests = [f"lower(rtrim({cell}, ':')) IN ({texts(words.TOTALS)})" for cell in sorted(cells)]
+        self.reject(" OR ".join(tests) or "false", "the row is a total of other rows")
 
     def time_column(self, role: str) -> str:
         """A list of columns is a date and a time of day. So are `date` and `time`, if that holds only the clock."""

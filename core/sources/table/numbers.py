@@ -55,6 +55,13 @@ class Evidence:
         return None if not self.points and not self.commas else "," if self.commas > self.points else "."
 
 
+def as_count(value: str, form: str) -> str:
+    """SQL for what a count shows of the mark: in 1,234 it cannot be the comma, since a count is whole."""
+    mark = "." if form == ";" else ","
+    is_grouped = f"regexp_full_match({value}, '[1-9]\\d{{0,2}}[{mark}]\\d{{3}}') AND NOT ends_with({value}, '000')"
+    return f"CASE WHEN {is_grouped} THEN {value} || '{mark}000' ELSE {value} END"
+
+
 def evidence(query: Query, values: Sequence[str]) -> Evidence:
     (found,) = query.all(
         f"""SELECT count(*) FILTER (point AND NOT comma), count(*) FILTER (comma AND NOT point),
@@ -73,11 +80,13 @@ def decimal_mark(reading: Reading[Any], query: Query, values: Sequence[str], for
     found = evidence(query, values)
     if found.mark:
         return found.mark
-    # 1.234 is in doubt only in the kinds of file that countries with a decimal comma write.
-    doubt = found.open_comma or (found.open_point if form in (";", "\t") else None)
+    hint = query.rows.hints.get("decimal")
+    # 1.234 is in doubt only in the kinds of file that countries with a decimal comma write, or after such files.
+    may_group = form in (";", "\t") or (len(form) == 1 and hint not in (None, "."))
+    doubt = found.open_comma or (found.open_point if may_group else None)
     if doubt is None:
         return "."
-    if (hint := query.rows.hints.get("decimal")) in _OTHER:
+    if hint in _OTHER:
         return str(hint)
     origin, value = doubt
     whole, part = value.replace(",", "").replace(".", ""), value.replace(",", ".")

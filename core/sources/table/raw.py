@@ -5,6 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Self
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
@@ -18,12 +19,20 @@ CODE_PAGE = "__code_page"
 """In raw rows: the code page, where it had to be guessed."""
 MAX_TEXT = 1_000
 WITHHELD = "(not kept, because it may hold a dropped column)"
+_UNSEEN = r"\x1b\[[0-9;]*m|[\x00\x{ad}\x{200b}\x{200e}\x{200f}\x{2060}\x{feff}]"
+_HARD_SPACE = r"[\x{a0}\x{2009}\x{202f}]"
 _GROUP_ROWS = 120_000
 _GROUP_BYTES = 32_000_000
 
 
-def cleaned(cells: pa.Array, *, is_ascii: bool = False) -> pa.Array:
-    cells = pc.ascii_trim_whitespace(cells) if is_ascii else pc.utf8_trim_whitespace(cells)
+def cleaned(cells: pa.Array) -> pa.Array:
+    """Also without what cannot be seen, but would make two assets of one."""
+    content = np.frombuffer(cells.buffers()[2] or b"", np.int8)
+    if content.min(initial=32) >= 32:  # as signed bytes: printable ASCII throughout
+        cells = pc.ascii_trim_whitespace(cells)
+    else:
+        cells = pc.replace_substring_regex(pc.replace_substring_regex(cells, _UNSEEN, ""), _HARD_SPACE, " ")
+        cells = pc.utf8_trim_whitespace(cells)
     lengths = pc.binary_length(cells)
     return pc.if_else(pc.cast(lengths, pa.bool_()), cells, None) if pc.min(lengths).as_py() == 0 else cells
 

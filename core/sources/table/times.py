@@ -85,6 +85,7 @@ class Times:
         self._add_formats(self._query.values(self._values, first=SAMPLE_ROWS))
         if not any(found.order for found in self._formats):
             return None
+        self._add_other_formats()
         found = date_order.evidence(self._query, self._texts, self._formats)
         return None if found.year_may_lead else found.order
 
@@ -92,6 +93,7 @@ class Times:
         before = (len(self._formats), len(self._rewrites), self.has_numbers, self.is_excel, self._mark)
         numeric = self._add_formats(values)
         if self.order is None and self._keys.format in (None, EXCEL) and any(f.order for f in self._formats):
+            numeric += self._add_other_formats()
             self.order = date_order.settle(self._reading.name, self._query, self._texts, self._formats)
         if numeric and self._keys.format in (None, EXCEL):
             self.has_numbers = True
@@ -127,6 +129,15 @@ class Times:
             )
         return numeric
 
+    def _add_other_formats(self) -> list[str]:
+        """Any row may settle the order of day and month, whatever its format."""
+        if self._query.rows.count <= SAMPLE_ROWS:
+            return []
+        patterns = [found.pattern for found in self._formats if found.order]
+        pairs = zip(self._values, self._texts, strict=True)
+        others = [f"CASE WHEN {strptime(text, patterns)} IS NULL THEN {value} END" for value, text in pairs]
+        return self._add_formats(self._query.values(others))
+
     def _usable(self) -> list[Format]:
         """Beside a stated format, only those that do not put the year, month and day in another order."""
         usable = [found for found in self._formats if found.order in (None, self.order)]
@@ -150,6 +161,8 @@ class Times:
                 absolutes.append(f"epoch_us({strptime(text, patterns)}) - {(offset or 0) * 1_000_000}")
             if self.has_numbers:
                 read = numbers.number(self._mark, value) if self._mark else f"TRY_CAST({value} AS DOUBLE)"
+                if self._keys.unit is None:  # 1.71E+09 is what a spreadsheet leaves of an epoch time
+                    read = f"CASE WHEN NOT contains({value}, 'E') OR strlen({value}) > 14 THEN {read} END"
                 self._query.step(read, number)
                 absolutes.append(self._counted(number))
             if self.is_excel:
@@ -177,6 +190,7 @@ class Times:
 
     def _settle_numbers(self, first: int | None) -> None:
         """Numbers that are no epoch times are Excel's day numbers if nearly all can be, and else need a unit."""
+        self._refuse_hours_as_digits()
         steps = zip(self._values, self._numbers, self.instants, strict=True)
         unread = [f"CASE WHEN {read} IS NULL AND isfinite({number}) THEN {value} END" for value, number, read in steps]
         if not self._query.all(f"SELECT 1 FROM {self._query.values(unread, first=first)} LIMIT 1"):
@@ -196,3 +210,12 @@ class Times:
                 f'the time "{shortened(example[1])}" is a number, and nothing says what it counts or from when.',
                 f"Set sources.{self._reading.name}.time, for example to {{unit: d, origin: 2025-01-01}} for days since then.",
             )
+
+    def _refuse_hours_as_digits(self) -> None:
+        as_hour = "regexp_full_match(value, '(19[89]|20[0-9])\\d{7}') AND try_strptime(value, '%Y%m%d%H') IS NOT NULL"
+        values = self._query.values(self._values, first=SAMPLE_ROWS)
+        ((all_fit, example),) = self._query.all(f"SELECT bool_and({as_hour}), {first_where('true')} FROM {values}")
+        if all_fit:
+            cause = f'"{example[1]}" could be a date and an hour, or seconds since 1970.'
+            remedy = f'Set sources.{self._reading.name}.time.format to "%Y%m%d%H", or its `time.unit` to s.'
+            raise InputError(self._query.place(example[0]), cause, remedy)

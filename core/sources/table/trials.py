@@ -3,13 +3,14 @@
 from ...database import literal
 from ...errors import InputError
 from ..reader import Outcome, Write
-from . import words
+from . import numbers, words
 from .mapping import Mapped
 
 
 def trials(table: Mapped, write: Write) -> Outcome:
     stated = getattr(table.source, "item", None)
-    item = table.required(table.column("item")) if stated is None else literal(stated)
+    item = table.name("item") if stated is None else literal(stated)
+    table.reject_totals(item)
     fields = {"item": item, "id": table.optional("id")}
     if table.knows("time"):
         (fields["time"],) = table.times(table.time_column("time"), required=0)
@@ -31,7 +32,7 @@ def _counts(table: Mapped, flags: list[str]) -> dict[str, str]:
             )
             raise InputError(table.query.shown, cause, remedy)
     values = table.column("trials"), table.column(role)
-    mark = table.decimal_mark(*values)
+    mark = table.decimal_mark(*(numbers.as_count(value, table.form) for value in values))
     total, part = (table.whole_number(value, mark) for value in values)
     table.reject(f"{part} > {total}", f"there are more {'passes' if role == 'passed' else 'failures'} than trials")
     table.skip(f"{total} = 0 AND {part} = 0")
@@ -60,7 +61,7 @@ def _single(table: Mapped, flags: list[str]) -> dict[str, str]:
 
 
 def readings(table: Mapped, write: Write) -> Outcome:
-    fields = {"sensor": table.required(table.column("sensor"))}
+    fields = {"sensor": table.name("sensor")}
     (fields["time"],) = table.times(table.time_column("time"))
     vocabulary = words.with_flags(words.READINGS, "alarm", "quiet")
     for role in ("alarm", "truth"):

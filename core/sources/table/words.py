@@ -45,6 +45,7 @@ READINGS: Vocabulary = {
     "quiet": _words("quiet, normal, off, f, negative, clear, ok, absent, no alarm"),
 }
 
+TOTALS = ("total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "итого", "всего")
 MEANS_UP = _words("up, online, available, ok, healthy, running, alive, working, reachable, success")
 MEANS_DOWN = _words("down, offline, failed, failure, fault, faulted, faulty, outage, broken, dead")
 MEANS_SURVIVED = _words("censored, suspended, suspension, survived, alive, running, working, runout")
