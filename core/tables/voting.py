@@ -17,7 +17,7 @@ _RATES = {
     "missed": count("those on which the voter was silent"),
     "quiet": count("occasions in the readings with no event"),
     "false_alarms": count("those on which the voter fired"),
-    "model_fits": flag("whether both modelled rates lie within the bounds of the observed ones"),
+    "model_fits": flag("whether both modelled rates lie within the observed ones' bounds, widened for all quorums"),
 }
 
 VOTERS = Table(

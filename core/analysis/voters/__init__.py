@@ -44,7 +44,7 @@ def _rows(inputs: Inputs, name: str) -> Iterator[tuple[str, Row]]:
         if voter.quorum > sensors.count:
             cause = f"the quorum ({voter.quorum}) is above the count of sensors in the readings ({sensors.count})."
             raise inputs.error(("voters", name, "quorum"), cause, "Lower the quorum, or add the others' readings.")
-        quorums = _as_rows(by_quorum(sensors))
+        quorums = _as_rows(by_quorum(sensors, inputs.project.confidence))
         for each in quorums:
             yield "voter_quorums", {**each, "in_use": each["quorum"] == voter.quorum}
         for each in _as_rows(by_sensor(sensors)) if sensors.names else ():
@@ -59,10 +59,18 @@ def _rows(inputs: Inputs, name: str) -> Iterator[tuple[str, Row]]:
                 f"At quorum {', '.join(misfits[:10])} the readings do not fit the model: "
                 "the sensors may err together, so trust the observed rates."
             )
+        warnings += _unproven_targets(voter, row)
         notes = [*_premises(voter, sensors), *design_notes]
     yield "voters", {**row, "note": " ".join(warnings + notes)}
     for message in warnings:
         yield "quality", {"kind": "voter", "severity": "warning", "message": message, "fails_check": False}
+
+
+def _unproven_targets(voter: Voter, row: Row) -> Iterator[str]:
+    for key in ("p_silent", "p_spurious"):
+        allowed, bound = getattr(voter.target, key, None), row.get(f"{key}_observed_hi")
+        if allowed is not None and bound is not None and row[key] <= allowed < bound:
+            yield f"The readings are too few to show that {key} is at most {allowed:g}: it could be {bound:.3g}."
 
 
 def _premises(voter: Voter, sensors: Sensors) -> Iterator[str]:

@@ -4,13 +4,13 @@ from dataclasses import asdict
 
 import numpy as np
 
-from ...methods.voting import Rate, conditional_rates, outcomes_by_quorum
+from ...methods.voting import Rate, conditional_rates, observe, outcomes_by_quorum
 from .sensors import Sensors
 
 Columns = dict[str, np.ndarray]
 
 
-def by_quorum(sensors: Sensors) -> Columns:
+def by_quorum(sensors: Sensors, confidence: float) -> Columns:
     columns = {"quorum": np.arange(1, sensors.count + 1)}
     if sensors.outcomes:
         outcomes = [
@@ -25,8 +25,10 @@ def by_quorum(sensors: Sensors) -> Columns:
     )
     for key, own, voted in (("silent", sensors.silent, model.silent), ("spurious", sensors.spurious, model.spurious)):
         columns[f"p_{key}"] = columns[f"p_{key}_model"] = np.where(np.isnan(own).any(), np.nan, voted)
-    if seen := sensors.observed:
-        columns |= _counted(seen.voter_silent, seen.voter_spurious, "_observed")
+    if sensors.readings and sensors.observed:
+        columns |= _counted(sensors.observed.voter_silent, sensors.observed.voter_spurious, "_observed")
+        # Every quorum is compared, so the bounds are widened, or sound sensors would often seem not to fit.
+        seen = observe(sensors.readings.alarms, sensors.readings.truth, confidence=1 - (1 - confidence) / sensors.count)
         fits = np.ones(sensors.count, dtype=bool)
         for key, rate in (("p_silent", seen.voter_silent), ("p_spurious", seen.voter_spurious)):
             fits &= ~((columns[key] < rate.low) | (columns[key] > rate.high))

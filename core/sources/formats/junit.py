@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import json
+import re
 import zlib
 from collections import Counter
 from datetime import datetime
@@ -117,6 +118,14 @@ def _opened(path: Path) -> IO[bytes] | gzip.GzipFile:
     return gzip.open(path) if zipped else path.open("rb")
 
 
+def _readable(content: bytes) -> bytes:
+    """Expat reads no multi-byte encoding but UTF-8 and UTF-16, so a declared one is turned into UTF-8."""
+    declared = re.match(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["'][^>]*>""", content)
+    if declared is None or declared[1].lower().startswith(b"utf"):
+        return content
+    return content[declared.end() :].decode(declared[1].decode()).encode()
+
+
 def _parse(file: File) -> list[dict[str, Any]]:
     report = _Report(file.shown)
     try:
@@ -125,7 +134,7 @@ def _parse(file: File) -> list[dict[str, Any]]:
         if len(content) > MAX_BYTES:
             raise InputError(file.shown, "the report is larger than 200 MB.", "Split it, or leave out the output.")
         if content.strip():
-            sax.parseString(content, report, forbid_external=True)
+            sax.parseString(_readable(content), report, forbid_external=True)
     except SAXParseException as error:
         remedy = "Mend the file, or move it away if its test run did not finish."
         place = f"{file.shown}, line {error.getLineNumber()}"

@@ -98,6 +98,7 @@ def test_a_few_flawless_readings_do_not_meet_a_strict_target(workspace):
     write_readings(workspace, [[1, 1], [0, 0]] * 6, [1, 0] * 6)
     voter = by_name(run(workspace, "v: {quorum: 1, target: {p_silent: 0.0001}}", sources=READINGS))["v"]
     assert pd.isna(voter.design_sensors)
+    assert "too few to show that p_silent is at most 0.0001: it could be 0.393" in voter.note
     assert voter.p_silent_observed_hi == pytest.approx(1 - 0.05 ** (1 / 6))
 
 

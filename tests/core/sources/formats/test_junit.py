@@ -28,23 +28,34 @@ def counts(tables):
     return {row.name: (row.trials, row.failures) for row in tables["demonstrations"].itertuples()}
 
 
-@pytest.mark.parametrize(
-    ("name", "trials", "failures", "skipped"),
-    [
-        ("jest-junit", 2, 0, 0),
-        ("junit.fail", 4, 1, 1),
-        ("junit.mpi.standalone", 96, 0, 1),
-        ("junit.multiresult", 3, 2, 1),
-        ("latex-utensils", 109, 0, 0),
-        ("testsuite-in-testsuite", 5, 0, 0),
-    ],
-)
-def test_real_reports(workspace, reference_data, name, trials, failures, skipped):
-    workspace.write("ci/report.xml", (reference_data / f"junit/{name}.xml").read_bytes())
-    tables = run(workspace, "*")
-    assert counts(tables) == {"*": (trials, failures)}
-    assert tables["sources"].filtered.tolist() == [skipped]
+def test_real_reports(workspace, reference_data):
+    trials_failures_skipped = {
+        "jest-junit": (2, 0, 0),
+        "junit.fail": (4, 1, 1),
+        "junit.mpi.standalone": (96, 0, 1),
+        "junit.multiresult": (3, 2, 1),
+        "latex-utensils": (109, 0, 0),
+        "testsuite-in-testsuite": (5, 0, 0),
+    }
+    sources = demonstrations = ""
+    for name in trials_failures_skipped:
+        workspace.write(f"{name}.xml", (reference_data / f"junit/{name}.xml").read_bytes())
+        sources += f"  {name}: {{kind: junit, path: {name}.xml, item: source}}\n"
+        demonstrations += f"  {name}: {{require: 0.9}}\n"
+    tables = workspace.run(f"sources:\n{sources}demonstrations:\n{demonstrations}")
+    found = {row.name: (*counts(tables)[row.name], row.filtered) for row in tables["sources"].itertuples()}
+    assert found == trials_failures_skipped
     assert "unread_time" not in tables["quality"].kind.tolist()
+
+
+def test_nameless_cases_unread_times_empty_files_and_a_declared_encoding(workspace):
+    cases = '<testcase name="泵" timestamp="noon"/>\n<testcase/>'
+    workspace.write("ci/a.xml", f'<?xml version="1.0" encoding="GBK"?>\n<testsuite>{cases}</testsuite>'.encode("gbk"))
+    workspace.write("ci/empty.xml", "")
+    tables = run(workspace, "泵")
+    assert counts(tables) == {"泵": (1, 0)}
+    assert tables["rejects"].line.tolist() == [3]
+    assert "unread_time" in tables["quality"].kind.tolist()
 
 
 def test_results_reruns_and_items(workspace):
