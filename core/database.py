@@ -13,7 +13,7 @@ import duckdb
 Connection = duckdb.DuckDBPyConnection
 Relation = duckdb.DuckDBPyRelation
 
-_SESSION = "SET TimeZone = 'UTC'; SET enable_progress_bar = false"
+_SESSION = "SET GLOBAL TimeZone = 'UTC'; SET enable_progress_bar = false"
 _idle: list[tuple[tuple[int, int, Path] | None, Connection]] = []
 
 
@@ -45,9 +45,10 @@ def borrowed_database(memory_limit: int, folder: Path) -> Iterator[Connection]:
     if made_for != wanted:
         engine = connect(memory_limit=memory_limit, spill=folder / f"spill-{uuid.uuid4().hex}")
     with engine.cursor() as database:
-        database.execute(f"ATTACH ':memory:' AS step; USE step; SET preserve_insertion_order = true; {_SESSION}")
+        database.execute(f"SET preserve_insertion_order = true; {_SESSION}")
         yield database
-    engine.execute("DETACH step")
+    [(used,)], fresh = engine.execute("SELECT current_database()").fetchall(), f"step_{uuid.uuid4().hex}"
+    engine.execute(f"ATTACH ':memory:' AS {fresh}; USE {fresh}; DETACH {used}")
     _idle.append((wanted, engine))
 
 
