@@ -83,12 +83,18 @@ class Condition(Evidence):
     weight: Annotated[float, Field(ge=1e-3, le=1e3)] = 1.0
 
 
+def _may_be_empty(value: Any) -> Any:
+    return {} if value is None else value
+
+
 class Demonstration(Evidence):
     require: Reliability | None = None
     require_mtbf: PositiveDuration | None = None
     trial_length: PositiveDuration | None = None
     confidence: Confidence | None = None
-    conditions: Annotated[dict[str, Condition], Field(max_length=1000)] = Field(default_factory=dict)
+    conditions: Annotated[dict[str, Annotated[Condition, BeforeValidator(_may_be_empty)]], Field(max_length=1000)] = (
+        Field(default_factory=dict)
+    )
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

@@ -131,7 +131,7 @@ def test_an_item_with_no_records_and_a_requirement_out_of_reach_are_named(worksp
         ("a: {require_mtbf: 5h}", "trial_length"),
         ("a: {require: 0.9, min: 2, max: 1}", "no value could pass"),
         ("a: {require: 0.9, redundancy: 80}", "80 is not a probability"),
-        ("a: {require: 0.9, redundancy: 0.5, conditions: {a: {}}}", "Move it into each condition"),
+        ("a: {require: 0.9, redundancy: 0.5, conditions: {a: }}", "Move it into each condition"),
         ("volts: {require: 0.9}", "no limits"),
         ("a: {require: 0.9, prior: {parts: [a], confidence: 0.8}}", '"a" would count twice'),
         ("a: {require: 0.9, redundancy: {system: pear}}", 'Did you mean "pair"'),
