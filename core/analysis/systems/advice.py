@@ -23,6 +23,7 @@ class Advice:
         for unit in units_of(model.layout.structure):
             self.like.setdefault(int(model.kinds[unit]), []).append(unit)
         self.single = single_points(model.solution)
+        self.single[list(model.layout.standbys)] = False
 
     def importance_rows(self, cases: Cases) -> list[dict[str, Any]]:
         if not self.like:
@@ -54,8 +55,10 @@ class Advice:
         for cut in cut_sets(solution, down=(units.down * weights).sum(axis=1).clip(0, 1), most=MOST_CUT_SETS):
             chances = np.prod([weights, *(failure.chance(solution, units) for failure in cut.failures)], axis=0)
             members = ", ".join(sorted(map(self._describe, cut.failures))) or "none: it is down with every unit up"
+            blocks = (self.model.layout.standbys.get(failure.units[0]) for failure in cut.failures)
+            size = cut.size + sum(len(block.parts) - 1 for block in blocks if block)
             share = chances.sum() / risk if risk else None
-            rows.append({"members": members, "size": cut.size, "probability": chances.sum(), "share": share})
+            rows.append({"members": members, "size": size, "probability": chances.sum(), "share": share})
         rows.sort(key=lambda row: (-float(f"{row['probability']:.12g}"), row["members"]))
         return [row | {"rank": rank} for rank, row in enumerate(rows, 1)]
 

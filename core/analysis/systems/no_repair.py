@@ -46,6 +46,8 @@ class NoRepair:
                 model.notes.append(_TOO_LARGE.format("the bounds of its curve and MTTF"))
             self._add_mean_life(bounded)
             self._add_curves(bounded)
+        if any(kind.group and kind.frequency > 0 for kind in model.fleet.kinds):
+            model.notes.append("Without repair, each unit starts at age 0 of its group's curve: that is no forecast.")
         self._note_extrapolation()
 
     def _at(self, times: Floats) -> Chances:

@@ -1,7 +1,7 @@
 """Solves a structure without ever hanging.
 
-One step of the diagram library cannot be interrupted, so anything but a small diagram is built in a child process, which
-can be. Both take the same steps, and the child's memory is given back when it ends.
+One step of the diagram library cannot be interrupted, so anything but a small diagram is built in a child process,
+which can be. Both take the same steps, and the child's memory is given back when it ends.
 """
 
 import os

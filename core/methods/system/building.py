@@ -21,8 +21,10 @@ from .diagram import STOPPED, WORKING, Diagram
 from .ordering import candidate_orders
 from .structure import connected
 
-_ROUNDS = ((20_000, 5), (200_000, 5), (1_500_000, 5), (8_000_000, 2), (np.inf, 1))
+_ROUNDS = ((20_000, 5), (200_000, 5), (1_500_000, 4), (np.inf, 2))
 """Nodes allowed, and how many orders are tried."""
+_ALWAYS_COLLECTED = 1_500_000
+"""An attempt ends once it has thrown away more nodes than this, and more than it may hold."""
 _CACHE_ENTRIES = (1 << 16, 1 << 24)
 
 
@@ -83,7 +85,7 @@ class _Attempt:
     def run(self, gates: dict[int, Gate]) -> BCDDFunction | None:
         """The last gate's function, or None if the nodes run out."""
         uses = Counter(literal >> 1 for gate in gates.values() for literal in gate.inputs)
-        collect_at = self.allowed // 2
+        collect_at, collected = self.allowed // 2, 0
         try:
             functions = {node: self.manager.var(level) for level, node in enumerate(self.order)}
             for node, gate in gates.items():
@@ -101,7 +103,10 @@ class _Attempt:
                     if not uses[literal >> 1]:
                         del functions[literal >> 1]
                 if nodes > collect_at and self.steps < len(gates):
-                    nodes -= self.manager.gc()
+                    freed = self.manager.gc()
+                    nodes, collected = nodes - freed, collected + freed
+                    if collected > max(self.allowed, _ALWAYS_COLLECTED):
+                        return None
                     self.collections = self.manager.gc_count()
                     collect_at = nodes + max((self.allowed - nodes) // 2, self.allowed // 8)
         except DDMemoryError:
