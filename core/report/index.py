@@ -88,7 +88,7 @@ def _entry(path: Path, cached: Entry | None) -> Entry | None:
         summary = json.loads(path.read_bytes())
         warnings = sum(row["severity"] != "info" for row in summary["quality"])
         return Entry.model_validate(summary | {"stamp": stamp, "warnings": warnings, "headlines": _headlines(summary)})
-    except (OSError, ValueError, LookupError, TypeError):
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return None
 
 
@@ -121,7 +121,7 @@ def _page(entries: dict[str, Entry | None], readable: list[Entry]) -> bytes:
     lead = "Each point is a run over the whole history, placed at the moment that it describes."
     sections = [Section("figures", "Headline figures", lead, [drawn])] if drawn else []
     sections.append(Section("runs", "Runs", f"Times are in {zone.key}.", [_runs(entries, zone)]))
-    latest = next(((run_id, entry) for run_id, entry in reversed(entries.items()) if entry), None)
+    latest = next(((run_id, entry) for run_id, entry in list(entries.items())[-1:] if entry), None)
     return render("index.html", latest=latest, runs=figures.counted(len(entries), "run"), sections=sections, ids=())
 
 

@@ -1,0 +1,74 @@
+import json
+import re
+
+from outlast.core.report.figures import SPACE
+
+PROJECT = """
+    name: Pumps
+    sources:
+      log: {kind: outages, path: log.csv, since: 2025-01-01, until: %s}
+    groups:
+      pumps: {match: "*", size: 2, target: {availability: 0.99}}
+"""
+JANUARY = "asset,start,end,cause\np1,2025-01-05 00:00,2025-01-05 01:00,seal\n"
+LATER = "p1,2025-01-20 00:00,2025-01-20 02:00,seal\np2,2025-02-09 00:00,,bearing\n"
+
+
+def latest(workspace, name):
+    return (workspace.folder / "reports" / "latest" / name).read_text(encoding="utf-8").replace(SPACE, " ")
+
+
+def said(workspace, part):
+    return [f"{each['text']} {each['detail']}".strip() for each in json.loads(latest(workspace, "summary.json"))[part]]
+
+
+def test_three_nights(workspace):
+    workspace.write("log.csv", JANUARY)
+    workspace.run(PROJECT % "2025-02-01")
+    assert latest(workspace, "summary.md").startswith("# Pumps: The target is met\n")
+    assert said(workspace, "changes") == ["This is the first run, so there is nothing to compare with."]
+
+    workspace.write("log.csv", JANUARY + LATER)
+    workspace.run(PROJECT % "2025-02-10")
+    assert said(workspace, "findings")[:2] == [
+        "Group “pumps” was available 98.6 % of the time; the target is 99 %. "
+        "The largest cause is “bearing”, with 88.9 % of its down time.",
+        "1 asset is still down. “p2” has been down for 24 h (bearing).",
+    ]
+    assert said(workspace, "changes")[:3] == [
+        "Newly missed: “pumps”, availability, from 99.933 % to 98.6 %.",
+        "1 new failure, in “pumps”.",
+        "1 failure added to the earlier history, by new records or settings.",
+    ]
+    metrics = latest(workspace, "metrics.prom")
+    assert f'outlast_group_mtbf_seconds{{project="Pumps",group="pumps"}} {(1920 - 27) / 3 * 3600}\n' in metrics
+    assert 'outlast_target_met{project="Pumps",kind="group",name="pumps",measure="availability"} 0.0\n' in metrics
+
+    workspace.run()
+    [nothing] = said(workspace, "changes")
+    assert nothing.startswith("No verdict or trend changed")
+
+
+def test_a_period_is_named_and_compared_with_the_one_before(workspace):
+    workspace.write("log.csv", JANUARY + LATER)
+    workspace.run(PROJECT % "2025-03-01", period="2025-01")
+    tables = workspace.run(period="2025-02")
+    assert "Period 2025-02, as of 2025-03-01 00:00 UTC" in latest(workspace, "index.html")
+    assert said(workspace, "changes")[0] == "The run compared with is that of 2025-01, with 2 failures against 1 here."
+    assert tables["monthly"].down_h.tolist() == [20 * 24]
+    assert 'report_period="2025-02"' in latest(workspace, "metrics.prom")
+
+
+def test_stale_data_comes_before_everything_and_fails_the_check(workspace):
+    workspace.write("log.csv", JANUARY)
+    workspace.write("outlast.yaml", PROJECT.replace("0.99", "0.5") % "now, stale_after: 2d")
+    checked = workspace.command("run", "--direct", "--check")
+    assert checked.status == 3
+    body = latest(workspace, "index.html").partition("<body>")[2]
+    assert body.index('class="alerts"') < body.index("<header>")
+    assert re.search("<h1[^>]*>(.*)</h1>", body)[1] == "The target is met, but there is 1 data problem"
+
+
+def test_an_empty_project_has_a_report(workspace):
+    workspace.run("name: Nothing yet")
+    assert "Nothing stands out." in latest(workspace, "index.html")
