@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from ..database import Connection
+from ..database import Connection, identifier
 from ..plain_text import for_terminal
 from . import exports, index, page, targets
 from .overview import data_alerts, overview_of, ranked_findings, verdict_of
@@ -18,6 +18,8 @@ def write_report(database: Connection, provenance: Provenance, folder: Path) -> 
     results = Results(database)
     # DuckDB writes the tables on its own threads while Python draws the page.
     with ThreadPoolExecutor(1) as pool, database.cursor() as cursor:
+        [(catalog,)] = database.execute("SELECT current_database()").fetchall()
+        cursor.execute(f"USE {identifier(catalog)}")
         tables = pool.submit(exports.write_tables, cursor, provenance, folder / "tables")
         overview = overview_of(results)
         (folder / "index.html").write_bytes(page.page(results, overview, provenance))
