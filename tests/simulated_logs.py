@@ -49,3 +49,10 @@ def share_above(log, most, members=None):
     """The share of time with more than `most` of the members down."""
     down = log.total_down(np.ones(log.units, bool) if members is None else members)
     return float(np.average(down > most, weights=np.diff(log.edges)))
+
+
+def outages_csv(faults, names):
+    """The faults as an `outages` source, in hours from the start of 2020."""
+    unit, start, end = faults
+    times = (np.datetime64("2020-01-01") + (np.array([start, end]) * 3600).astype("timedelta64[s]")).astype(str)
+    return "asset,start,end\n" + "".join(f"{names[u]},{a},{b}\n" for u, a, b in zip(unit, *times, strict=True))

@@ -13,8 +13,6 @@ from .model import Model
 
 
 def analyse(inputs: Inputs) -> Results:
-    if not inputs.project.vitality and not inputs.project.common_causes:
-        return {}
     catalogue = Catalogue(inputs)
     rows: dict[str, list[dict[str, object]]] = defaultdict(list)
     for name in inputs.project.vitality:

@@ -10,7 +10,7 @@ from ...methods.vitality import fewest_units
 from .figures import Figures, Row
 from .model import Model
 
-_USUAL_TARGETS = (0.9, 0.99, 0.999)
+_USUAL_TARGETS = (0.99, 0.999)
 _MOST_REPAIR_ROWS = 20
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...methods.dependence import Dependence, Factor, JointLoss
 from ...methods.dependence.joint import Floats
+from ...methods.dependence.model import MOST_CORRELATED_UNITS
 from ...project.vitality import Scenario
 from .model import Model
 
@@ -40,7 +41,10 @@ class Basis:
 
     def with_room_to_grow(self) -> "Basis":
         """A stated correlation is computed for a number of units, which advice will raise."""
-        larger = (replace(c, units=2 * c.units + _CORRELATION_UNITS_TO_SPARE) for c in self.dependence.correlations)
+        larger = (
+            replace(stated, units=min(2 * stated.units + _CORRELATION_UNITS_TO_SPARE, MOST_CORRELATED_UNITS))
+            for stated in self.dependence.correlations
+        )
         return replace(self, dependence=replace(self.dependence, correlations=tuple(larger)))
 
     def _damaged(self, loss: JointLoss) -> JointLoss:

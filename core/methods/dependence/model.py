@@ -8,6 +8,7 @@ from .correlation import correlated_factor, highest_correlation
 from .joint import Factor, Floats, Ints, JointLoss
 from .regimes import Regimes
 
+MOST_CORRELATED_UNITS = 20_000
 _NEGLIGIBLE_CORRELATION = 1e-15
 
 
@@ -22,6 +23,11 @@ class Correlation:
     def __post_init__(self) -> None:
         if not 0 <= self.value <= 1:
             raise ValueError(f"A correlation of {self.value} is outside 0 to 1. Give 0 for independent units.")
+        if self.value and self.units > MOST_CORRELATED_UNITS:
+            raise ValueError(
+                f"A correlation is stated for {self.units:,} units, and the limit is {MOST_CORRELATED_UNITS:,}. "
+                "Model larger blocks as the units, or let the logs measure their dependence."
+            )
 
     def reached(self, down: Floats) -> float:
         """The correlation that is used: very unequal units cannot be strongly correlated."""

@@ -185,10 +185,10 @@ class _Likelihood:
     def improved(self, weights: Floats, chances: Floats) -> tuple[Floats, Floats]:
         """Expectation-maximisation."""
         previous = -np.inf
-        for _ in range(300):
+        for _ in range(100):
             member, logs = self.memberships(weights, chances)
             score = float(logs @ self.share)
-            if abs(score - previous) * min(self.independent_looks, 1e6) < 1e-3:
+            if abs(score - previous) * min(self.independent_looks, 1e6) < 5e-3:
                 break
             previous = score
             member *= self.share

@@ -11,14 +11,16 @@ from numpy.typing import ArrayLike
 from ..dependence import JointLoss
 from ..dependence.joint import Floats, Ints
 from .distribution import throughput
+from .grid import TooLargeError
 from .plant import Plant
-from .stages import Conditioned, TooLargeError
+from .stages import Conditioned
 
 _KINDS_PER_STAGE = 4
 _MOST_MIXES = 40
 _MOST_STEPS = 50_000
 _MOST_LAWS = 2500
-_MOST_PRODUCTS = 2e9
+_MOST_PRODUCTS = 4e9
+_EFFORT = 0.02
 
 Mix = tuple[int, ...]
 """How many units of each of a stage's candidate kinds are added."""
@@ -72,7 +74,7 @@ def fewest_units(plant: Plant, loss: JointLoss | ArrayLike, *, demand: float, ta
     for stage, mix in enumerate(mixes):
         added[stage, search.candidates[stage]] = mix
     after = throughput(*with_added(plant, joint, added), demand=demand)
-    return Plan(added, search.chance(mixes), after.mean.item(), reached, reached and search.complete)
+    return Plan(added, after.p_demand.item(), after.mean.item(), reached, reached and search.complete)
 
 
 class _Search:
@@ -82,7 +84,7 @@ class _Search:
         chosen = np.zeros(plant.capacity.shape, dtype=np.int64)
         for stage, kinds in enumerate(self.candidates):
             chosen[stage, kinds] = 1
-        self._given = Conditioned(*with_added(plant, loss, chosen))
+        self._given = Conditioned(*with_added(plant, loss, chosen), _EFFORT)
         self._counts = np.append(plant.counts, np.zeros(chosen.sum(), dtype=np.int64))
         self._first = len(plant.counts) + np.append(0, np.cumsum(chosen.sum(axis=1)))
         self._weights, self._needed, self._target = self._given.weights[:, 0], plant.needed(demand), target
@@ -166,11 +168,13 @@ class _Search:
         return [tuple(pick.count(kind) for kind in range(kinds)) for pick in picks]
 
     def _meets(self, stage: int, mix: Mix) -> Floats:
-        """The stage's chance of meeting the demand in each case."""
+        """The stage's chance of meeting the demand in each case; where it is rounded, a lower bound."""
         if (stage, mix) not in self._known:
             if len(self._known) > _MOST_LAWS or self._given.products > _MOST_PRODUCTS:
                 raise TooLargeError
             counts = self._counts.copy()
             counts[self._first[stage] : self._first[stage + 1]] = mix
-            self._known[stage, mix] = self._given.stage(stage, counts).chance_of(self._needed).copy()
+            law = self._given.stage(stage, counts)
+            self.complete &= not law.throughput_error
+            self._known[stage, mix] = law.chance_of(self._needed + law.error_near(self._needed)).copy()
         return self._known[stage, mix]

@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike
 
 from ..dependence import JointLoss
 from ..dependence.joint import Floats
+from .grid import TooLargeError
 from .plant import Plant, Throughput
 from .simulation import simulate
-from .stages import Conditioned, StageLaw, TooLargeError
+from .stages import Conditioned, StageLaw
 
 _NUMBERS_PER_CHUNK = 1 << 21
 

@@ -7,20 +7,13 @@ import numpy as np
 
 from ..dependence import JointLoss, Mixture
 from ..dependence.joint import Floats, Ints
+from .grid import MOST_NUMBERS, MOST_PRODUCTS, Grid, Part, TooLargeError
 from .plant import Plant
-from .sums import DIRECT_TERMS, NEGLIGIBLE, Law, binomial, common_step, lattice_sum, likely_counts, listed_sum, merged
+from .sums import NEGLIGIBLE, Law, binomial, likely_counts, merged
 
 _MOST_CASES = 4096
 _MOST_MERGED = 1e-5
 """The weight of merged cases past which a simulation is the more accurate."""
-_MOST_NUMBERS = 12_000_000
-_MOST_PRODUCTS = 1_500_000_000
-_ROUNDED_PRODUCTS = 150_000_000
-_FEWEST_CELLS, _MOST_CELLS = 1 << 11, 1 << 20
-
-
-class TooLargeError(Exception):
-    """The exact method would take too long."""
 
 
 @dataclass(frozen=True)
@@ -49,8 +42,8 @@ class StageLaw:
 class Conditioned:
     """Cases of the factors and units that several stages share. A *column* is one case at one point."""
 
-    def __init__(self, plant: Plant, loss: JointLoss) -> None:
-        self.plant, self.points = plant, loss.own.shape[1]
+    def __init__(self, plant: Plant, loss: JointLoss, effort: float = 1.0) -> None:
+        self.plant, self.points, self._effort = plant, loss.own.shape[1], effort
         self.products = 0.0
         """A count of the work done so far."""
         serves = plant.capacity > 0
@@ -74,44 +67,29 @@ class Conditioned:
         capacity = self.plant.capacity[stage]
         own = (capacity > 0) & (counts > 0)
         own[self._shared] = False
-        parts = self._independent_parts(np.flatnonzero(own))
-        shared_lost = capacity[self._shared] @ self._shared_lost
-        step, exact = self._lattice(capacity, counts, parts, shared_lost)
-        add, error, relative = (lattice_sum if step else listed_sum), 0.0, 0.0
-
-        def placed(law: Law, each: float) -> Law:
-            nonlocal error, relative
-            if not step:
-                return Law(law.values * each, law.chances)
-            cells = np.rint(law.values * (each / step))
-            if exact:
-                return Law(cells, law.chances)
-            moved = np.abs(cells * step - law.values * each)
-            error += float(moved.max())
-            relative = max(relative, float((moved / np.maximum(law.values * each, 1e-300)).max()))
-            return merged(Law(cells, law.chances))
-
-        laws = []
-        for kinds, cases in parts:
-            down = cases.down.transpose(1, 0, 2).reshape(len(kinds), -1)
-            terms = zip(counts[kinds].tolist(), capacity[kinds].tolist(), down, strict=True)
-            values, chances = add([placed(binomial(units, chance), each) for units, each, chance in terms])
-            if len(cases.weights) > 1:
-                chances = np.einsum("vcp,cp->vp", chances.reshape(len(values), *cases.weights.shape), cases.weights)
-            laws.append(Law(values, chances))
+        mixed = self._independent_parts(np.flatnonzero(own))
+        parts = [Part(counts[kinds], capacity[kinds], cases) for kinds, cases in mixed]
+        given, case = np.unique(capacity[self._shared] @ self._shared_lost, return_inverse=True)
+        sizes = capacity[(capacity > 0) & (counts > 0)]
+        grid = Grid(parts, sizes, given, self.weights.size, len(self.plant.capacity), self._effort)
+        self.products += grid.products
+        if self.products > 4 * MOST_PRODUCTS or len(given) * self.weights.size > MOST_NUMBERS:
+            raise TooLargeError
+        laws = [grid.law_of(part) for part in parts]
         if capacity[self._shared].any():
-            amounts, case = np.unique(shared_lost, return_inverse=True)
-            certain = np.arange(len(amounts))[:, None] == np.repeat(case, self.points)
-            laws.append(placed(Law(amounts, certain.astype(float)), 1.0))
-        lost = add(laws)
+            certain = np.arange(len(given))[:, None] == np.repeat(case, self.points)
+            laws.append(grid.place(Law(given, certain.astype(float)), 1.0))
+        lost = grid.add(laws)
         possible = np.flatnonzero(lost.chances.any(axis=1))[::-1]
         full = math.fsum(capacity * counts)
-        left = np.maximum(full - lost.values[possible] * (step or 1.0), 0.0)
+        left = np.maximum(full - lost.values[possible] * (grid.step or 1.0), 0.0)
         values, chances = merged(Law(self.plant.rounded(left), lost.chances[possible]))
         at_least = np.zeros((len(values) + 1, chances.shape[1]))
         np.cumsum(chances[::-1], axis=0, out=at_least[-2::-1])
         at_least /= at_least[0].copy()
-        return StageLaw(values, at_least, error, relative, full, sum(cases.error for _, cases in parts))
+        return StageLaw(
+            values, at_least, grid.error, grid.relative_error, full, sum(part.cases.error for part in parts)
+        )
 
     def _condition_on_shared_units(self, cases: Mixture) -> tuple[Ints, Floats]:
         """Split each case by how many shared units are lost. Gives each new case's old one, and those numbers."""
@@ -119,14 +97,14 @@ class Conditioned:
         for kind in self._shared:
             down = cases.down[case, kind]
             fewest, most = likely_counts(self.plant.counts[[kind]], down.min(), down.max())
-            if (most - fewest + 1).item() * down.size > _MOST_NUMBERS:
+            if (most - fewest + 1).item() * down.size > MOST_NUMBERS:
                 raise TooLargeError
             law = binomial(int(self.plant.counts[kind]), down.ravel())
             weights = law.chances.reshape(-1, *down.shape) * self.weights
             number, old = np.nonzero(weights.max(axis=2) > NEGLIGIBLE)
             self.weights, case = weights[number, old], case[old]
             lost = np.vstack([lost[:, old], law.values[number]])
-            if len(case) > 4 * _MOST_CASES or self.weights.size * len(self.plant.counts) > _MOST_NUMBERS:
+            if len(case) > 4 * _MOST_CASES or self.weights.size * len(self.plant.counts) > MOST_NUMBERS:
                 raise TooLargeError
         return case, lost
 
@@ -140,46 +118,15 @@ class Conditioned:
         for part in np.unique(label[kinds]):
             members = kinds[label[kinds] == part]
             loss = JointLoss(self._down, self._inner).of_kinds(members)
-            if sum(factor.down.size for factor in loss.factors) * repeats > _MOST_NUMBERS:
+            if sum(factor.down.size for factor in loss.factors) * repeats > MOST_NUMBERS:
                 raise TooLargeError
             factors = replace(loss, own=loss.own[:, : self.points]).repeated(repeats).factors
             parts.append((members, _cases(JointLoss(loss.own, factors))))
         return parts
 
-    def _lattice(
-        self, capacity: Floats, counts: Ints, parts: list[tuple[Ints, Mixture]], shared_lost: Floats
-    ) -> tuple[float, bool]:
-        """The step to add on, or 0 to list every sum; and whether that is exact."""
-        span, sums = float(np.ptp(shared_lost)), float(len(np.unique(shared_lost)))
-        columns = widest = self.weights.size
-        passes = min(sums, DIRECT_TERMS) * columns
-        for kinds, cases in parts:
-            fewest, most = likely_counts(counts[kinds], cases.down.min(axis=(0, 2)), cases.down.max(axis=(0, 2)))
-            sizes = np.where(counts[kinds] == 1, 2, most - fewest + 1)
-            span += float(capacity[kinds] @ (sizes - 1))
-            sums *= math.exp(min(np.log(sizes).sum(), 40.0))
-            passes += np.minimum(sizes, DIRECT_TERMS).sum() * cases.weights.size
-            widest = max(widest, cases.weights.size)
-        room = min(_MOST_NUMBERS / max(widest, columns * len(self.plant.capacity) / 3), _MOST_CELLS)
-        step = common_step(capacity[(capacity > 0) & (counts > 0)].tolist())
-        cells = span / step + 1 if step else math.inf
-        fits = cells <= min(room, _MOST_PRODUCTS / passes)
-        if sums <= room and (sums <= cells or not fits):
-            self.products += 10 * sums * widest
-            return 0.0, True
-        if not fits:
-            cells = min(room, max(_ROUNDED_PRODUCTS / passes, _FEWEST_CELLS))
-            if cells < _FEWEST_CELLS or cells * passes > _MOST_PRODUCTS:
-                raise TooLargeError
-            step = span / cells
-        self.products += cells * passes
-        if self.products > 10 * _MOST_PRODUCTS:
-            raise TooLargeError
-        return step, fits
-
 
 def _cases(loss: JointLoss) -> Mixture:
-    cases = loss.mixture(max(2, min(_MOST_CASES, _MOST_NUMBERS // loss.own.size)))
+    cases = loss.mixture(max(2, min(_MOST_CASES, MOST_NUMBERS // loss.own.size)))
     if cases.error > _MOST_MERGED:
         raise TooLargeError
     return cases

@@ -48,3 +48,16 @@ def test_no_plan_outruns_shocks_that_take_every_unit(shocked):
     shocks = tuple(Factor.shock(np.array(kinds), 0.015 / len(shocked)) for kinds in shocked)
     loss = JointLoss(np.full((2, 1), 0.1), shocks)
     assert not fewest_units(Plant.of_stages([[(2, 1)], [(2, 1)]]), loss, demand=2, target=0.99).reached
+
+
+def test_a_plan_for_rounded_capacities_still_reaches_the_target():
+    rng = np.random.default_rng(0)
+    plant = Plant.of_stages([[(1, capacity) for capacity in rng.uniform(1, 10, 25)] for _ in range(2)])
+    plan = fewest_units(plant, np.full(50, 0.1), demand=0.9 * plant.full.min(), target=0.99)
+    working = rng.binomial(plant.counts + plan.added.sum(axis=0), 0.9, (50_000, 50))
+    assert (plan.reached, plan.fewest) == (True, False)
+    assert (
+        0.99
+        <= plan.p_demand
+        == pytest.approx(((working @ plant.capacity.T).min(axis=1) >= 0.9 * plant.full.min()).mean(), abs=0.002)
+    )

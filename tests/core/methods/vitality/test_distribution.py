@@ -193,3 +193,13 @@ def test_moments_of_correlated_stages_agree_with_a_normal_simulation():
 def test_bad_input_is_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("units", [400, 5000])
+def test_a_large_correlated_stage_is_beta_binomial(units):
+    loss = Dependence(correlations=(Correlation(np.array([0, 1]), units, 0.02),)).apply(np.full((2, 1), 0.1))
+    law = throughput(Plant.of_stages([[(units - 100, 8), (100, 8)]]), loss)
+    working = np.linspace(0.5 * units, units, 20).astype(int)
+    expected = np.cumsum(stats.betabinom.pmf(np.arange(units + 1), units, 4.9, 44.1))[units - working]
+    assert law.method == "exact"
+    assert law.chance_of(8 * working)[:, 0] == pytest.approx(expected, abs=1e-10)
