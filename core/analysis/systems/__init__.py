@@ -8,15 +8,18 @@ import numpy as np
 import pandas as pd
 
 from ...methods.system import TooLargeError
+from ...project.load import ProjectFile
 from ..step import Inputs, Results
 from ..units import Catalogue
 from .advice import Advice
+from .layout import ReadFile, lay_out
 from .model import Cases, Model
 from .no_repair import NoRepair
 from .observed import note_disagreement, observed_figures
+from .unread import UnreadNames
 from .with_repair import WithRepair
 
-__all__ = ["analyse", "structure_function"]
+__all__ = ["analyse", "check_systems", "structure_function"]
 
 Rows = dict[str, list[dict[str, Any]]]
 
@@ -35,6 +38,12 @@ def analyse(inputs: Inputs) -> Results:
         for table, rows in _tables(model).items():
             tables[table] += rows if table == "quality" else [row | {"name": model.name} for row in rows]
     return {table: pd.DataFrame(rows) for table, rows in tables.items() if rows}
+
+
+def check_systems(file: ProjectFile, read_file: ReadFile) -> None:
+    """Raises for whatever is wrong with the systems and their fault trees that shows without the records."""
+    for name in file.project.systems:
+        lay_out(name, file, read_file, UnreadNames(file))
 
 
 def structure_function(inputs: Inputs, name: str) -> tuple[list[str], Callable[[Mapping[str, float]], float]]:

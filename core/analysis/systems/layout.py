@@ -1,19 +1,23 @@
 """A system of the project file as a structure of numbered units."""
 
 import posixpath
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ...methods.system import network, series
 from ...methods.system.structure import ALWAYS, AtLeast, Part, blocks, substitute, units_of
 from ...project.document import Key
+from ...project.load import ProjectFile
 from ...project.systems import MAX_PARTS, Block, Network
 from ...sources.open_psa import Event, FaultTree, read_fault_tree
-from ..step import Inputs
 from ..units import Catalogue
+from .unread import UnreadNames
 
 MAX_NESTING = 60
 MAX_SPARES = 20
+
+ReadFile = Callable[[str], bytes]
 
 
 @dataclass(frozen=True)
@@ -55,8 +59,8 @@ class _Place(NamedTuple):
         return self._replace(key=(*self.key, *steps))
 
 
-def lay_out(name: str, inputs: Inputs, catalogue: Catalogue) -> Layout:
-    builder = _Builder(inputs, catalogue)
+def lay_out(name: str, file: ProjectFile, read_file: ReadFile, catalogue: Catalogue | UnreadNames) -> Layout:
+    builder = _Builder(file, read_file, catalogue)
     layout = builder.layout
     layout.structure = builder.system(name, _Place((), ()))
     builder.check_spares()
@@ -64,8 +68,13 @@ def lay_out(name: str, inputs: Inputs, catalogue: Catalogue) -> Layout:
 
 
 class _Builder:
-    def __init__(self, inputs: Inputs, catalogue: Catalogue) -> None:
-        self.inputs, self.catalogue, self.systems = inputs, catalogue, inputs.project.systems
+    def __init__(self, file: ProjectFile, read_file: ReadFile, catalogue: Catalogue | UnreadNames) -> None:
+        self.error, self.systems = file.error, file.project.systems
+        self.read_file, self.catalogue = read_file, catalogue
+        self.guessing = isinstance(catalogue, UnreadNames) and catalogue.incomplete
+        """Whether a name may stand for units that only the records will show."""
+        self.guesses: set[Part] = set()
+        self.components = file.project.components
         self.layout = Layout()
         self.built: dict[tuple[str, str], Part] = {}
         self.trees: dict[tuple[str, str | None], FaultTree] = {}
@@ -75,7 +84,7 @@ class _Builder:
     def system(self, name: str, place: _Place) -> Part:
         if name in place.within:
             cycle = " → ".join([*place.within[place.within.index(name) :], name])
-            raise self.inputs.error(place.key, f"the systems form a cycle: {cycle}.", "Remove one of these names.")
+            raise self.error(place.key, f"the systems form a cycle: {cycle}.", "Remove one of these names.")
         if (name, place.copy) not in self.built:
             system = self.systems[name]
             place = place._replace(key=("systems", name), within=(*place.within, name))
@@ -89,14 +98,14 @@ class _Builder:
         taken = set(units_of(self.layout.structure))
         for standby in self.layout.standbys.values():
             for part in standby.parts:
-                if shared := taken.intersection(units_of(part)):
+                if shared := taken.intersection(units_of(part)) - self.guesses:
                     cause = f'"{self.layout.names[min(shared)]}" is in a standby block, and is named elsewhere too.'
-                    raise self.inputs.error(standby.key, cause, "For separate units of one kind, use `count`.")
+                    raise self.error(standby.key, cause, "For separate units of one kind, use `count`.")
                 taken.update(units_of(part))
 
     def _block(self, block: Block, place: _Place) -> Part:
         if place.depth > MAX_NESTING:
-            raise self.inputs.error(place.key, f"blocks are nested over {MAX_NESTING} deep.", "Flatten some of them.")
+            raise self.error(place.key, f"blocks are nested over {MAX_NESTING} deep.", "Flatten some of them.")
         if block.open_psa:
             return self._tree(block.open_psa, block.top, place)
         node = self._draw(place, kind=block.shape)
@@ -107,11 +116,9 @@ class _Builder:
         parts = self._listed(block, inside)
         needed = block.at_least or (len(parts) if block.series else 1)
         node.update(needed=needed, units=len(parts))
-        if needed > len(parts):
+        if needed > len(parts) and self.guesses.isdisjoint(parts):
             cause = f"at least {needed} must work, but there {'is' if len(parts) == 1 else 'are'} only {len(parts)}."
-            raise self.inputs.error(
-                (*place.key, "at_least"), cause, "Lower it, or give a `count` or the group's `size`."
-            )
+            raise self.error((*place.key, "at_least"), cause, "Lower it, or give a `count` or the group's `size`.")
         if block.standby:
             return self._standby(parts, block.switch, place.at("standby"))
         if len(set(parts)) < len(parts) and not block.series:
@@ -148,8 +155,8 @@ class _Builder:
         self.catalogue.require(name, place.key, others=self.systems)
         if name in self.systems and name in self.catalogue and name != place.within[-1]:
             cause = f'"{name}" is a system, and also a component, group or asset.'
-            raise self.inputs.error(place.key, cause, "Rename the system.")
-        return name not in self.catalogue
+            raise self.error(place.key, cause, "Rename the system.")
+        return name not in self.catalogue and not (self.guessing and name == place.within[-1])
 
     def _units(self, name: str, count: int | None, label: str, place: _Place) -> list[Part]:
         layout = self.layout
@@ -159,6 +166,8 @@ class _Builder:
         for unit in ids:
             if layout.numbers.setdefault(unit, len(layout.names)) == len(layout.names):
                 layout.names.append(unit)
+        if self.guessing and not count and name not in self.components:
+            self.guesses.add(layout.numbers[ids[0]])
         self._draw(place, kind="units", label=name, units=len(ids), unit=layout.numbers[ids[0]])
         return [layout.numbers[unit] for unit in ids]
 
@@ -167,7 +176,7 @@ class _Builder:
         if len(parts) > 1:
             named = f'"{part}"' if isinstance(part, str) else "this"
             cause = f"{named} stands for {len(parts)} units, where one part is needed."
-            raise self.inputs.error(place.key, cause, "Name a block or a system that says how they are joined.")
+            raise self.error(place.key, cause, "Name a block or a system that says how they are joined.")
         return parts[0]
 
     def _network(self, net: Network, place: _Place) -> Part:
@@ -188,14 +197,14 @@ class _Builder:
             for point in (tail, head):
                 if point not in points and not self._is_known(point):
                     cause = f'the point "{point}" is no component, asset or system.'
-                    raise self.inputs.error(at.key, cause, "Correct it, or list it in `junctions` if it cannot fail.")
+                    raise self.error(at.key, cause, "Correct it, or list it in `junctions` if it cannot fail.")
                 if point not in points:
                     points[point] = drawn_between(point, at, point, None)
             edges.append((tail, head, series([points[tail], drawn_between(part, at, tail, head), points[head]])))
         try:
             return network(edges, net.source, net.sink, directed=net.directed)
         except ValueError as error:
-            raise self.inputs.error(place.key, *str(error).rsplit("\n", 1)) from None
+            raise self.error(place.key, *str(error).rsplit("\n", 1)) from None
 
     def _is_known(self, name: str) -> bool:
         return name in self.catalogue or name in self.systems
@@ -203,7 +212,7 @@ class _Builder:
     def _standby(self, parts: list[Part], switch: float | None, place: _Place) -> Part:
         if len(parts) > MAX_SPARES:
             cause = f"a standby block has {len(parts)} parts; the limit is {MAX_SPARES}."
-            raise self.inputs.error(place.key, cause, "Use `parallel`, which errs on the safe side.")
+            raise self.error(place.key, cause, "Use `parallel`, which errs on the safe side.")
         if len(parts) == 1:
             return parts[0]
         names = [self.layout.names[unit] for part in parts for unit in units_of(part)[:1]]
@@ -213,7 +222,7 @@ class _Builder:
 
     def _tree(self, path: str, top: str | None, place: _Place) -> Part:
         if (path, top) not in self.trees:
-            self.trees[path, top] = read_fault_tree(self.inputs.read_file(path), path, top)
+            self.trees[path, top] = read_fault_tree(self.read_file(path), path, top)
         tree = self.trees[path, top]
         self._draw(place, kind="fault_tree", label=path, units=len(tree.events))
         self._grow(sum(1 for _ in blocks(tree.structure)) + len(tree.events), place)
@@ -224,7 +233,7 @@ class _Builder:
         if event.chance is None:
             if not self._is_known(event.name):
                 cause = f'the event "{event.name}" ({event.place}) has no probability.'
-                raise self.inputs.error(place.key, cause, "Give it one, or add a component of that name.")
+                raise self.error(place.key, cause, "Give it one, or add a component of that name.")
             return self._one(event.name, place)
         key = (posixpath.normpath(path), event.name, place.copy)
         if key not in self.event_numbers:
@@ -236,7 +245,7 @@ class _Builder:
         units = units_of(part)
         if any(unit in self.layout.events or unit in self.layout.standbys for unit in units):
             cause = "a correlation cannot cover a standby block or a fault tree's own events."
-            raise self.inputs.error(place.key, cause, "State it on a system that holds only the correlated units.")
+            raise self.error(place.key, cause, "State it on a system that holds only the correlated units.")
         self.layout.correlations.append((tuple(self.layout.names[unit] for unit in units), correlation))
 
     def _new_unit(self, name: str) -> int:
@@ -253,4 +262,4 @@ class _Builder:
         self.size += parts
         if self.size > MAX_PARTS:
             cause = f'"{place.within[0]}" has more than the limit of {MAX_PARTS:,} units and blocks.'
-            raise self.inputs.error(place.key, cause, "Split it, or state a repeated part as one component.")
+            raise self.error(place.key, cause, "Split it, or state a repeated part as one component.")

@@ -44,7 +44,7 @@ class Cases:
 class Model:
     def __init__(self, name: str, inputs: Inputs, catalogue: Catalogue) -> None:
         self.name, self.inputs, self.catalogue = name, inputs, catalogue
-        self.layout = layout = lay_out(name, inputs, catalogue)
+        self.layout = layout = lay_out(name, inputs.project_file, inputs.read_file, catalogue)
         measured = inputs.project.systems[name].dependence == "measured"
         self.fleet = catalogue.fleet(
             layout.sets, correlations=layout.correlations, measured=measured, key=("systems", name)

@@ -88,11 +88,10 @@ def _reaches(limit: int, hit: Floats, miss: Floats, counts: Integers) -> tuple[F
         return -np.expm1(log_none), np.exp(log_none)
     if len(counts) == 1:
         return _binomial_tails(int(counts[0]), limit, hit[0], miss[0])
-    rows = np.argsort(-counts, kind="stable").tolist()
+    first, last, *between = (int(row) for row in np.argsort(-counts, kind="stable"))
     # The largest class goes first and the next largest last, where neither needs a convolution.
-    *rows, last = [rows[0], *rows[2:], rows[1]]
     below, reached = np.ones((1, hit.shape[1])), np.zeros(hit.shape[1])
-    for row in [*rows, last]:
+    for row in [first, *between, last]:
         size = int(counts[row])
         if size == 1:
             if len(below) == limit:

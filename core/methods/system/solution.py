@@ -98,7 +98,7 @@ class Solution:
                 flows[row] = (step.counts[:, None] * _slopes(step, values) * flows[step.inputs >> 1]).sum(axis=0)
             root = self._literal(self.root)
             found.append(flows[root >> 1] * (-1 if root & 1 else 1))
-        return np.maximum(np.concatenate(found), 0).reshape(units.up.shape[1:])
+        return np.asarray(np.maximum(np.concatenate(found), 0)).reshape(units.up.shape[1:])
 
     def birnbaum(self, up: ArrayLike | None = None, down: ArrayLike | None = None) -> Floats:
         """For each unit, the chance that the system works when it is up, less that when it is down."""

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from outlast.core.analysis.systems import model, solving
+from outlast.core.analysis.systems import check_systems, model, solving
 from outlast.core.errors import OutlastError
 from outlast.core.methods.system import Limits
+from outlast.core.sources.project_file import load_project
 from tests.core.methods.system.test_life import PUBLISHED_MTBF
 from tests.support import Workspace
 
@@ -73,7 +74,7 @@ def two_of_three(p):
 def tables(tmp_path_factory):
     workspace = Workspace(tmp_path_factory.mktemp("stated"))
     workspace.write("tree.xml", TREE)
-    return workspace.run(COMPONENTS + SYSTEMS)
+    return workspace.tables(COMPONENTS + SYSTEMS)
 
 
 @pytest.fixture(scope="module")
@@ -121,7 +122,9 @@ def test_mean_lives(systems):
 
 def test_published_twenty_nodes(workspace):
     nodes = {f"node{number}": {"mtbf": f"{mtbf}h"} for number, mtbf in enumerate(PUBLISHED_MTBF)}
-    found = workspace.run(json.dumps({"components": nodes, "systems": {"all": {"parallel": list(nodes)}}}))["systems"]
+    found = workspace.tables(json.dumps({"components": nodes, "systems": {"all": {"parallel": list(nodes)}}}))[
+        "systems"
+    ]
     assert found.mttf_h[0] == pytest.approx(21_619.48, abs=0.005)
     assert found.mttf_harmonic_h[0] == pytest.approx(18_108, abs=1)
 
@@ -202,23 +205,44 @@ def test_blocks_for_a_diagram(tables):
         ("a: {series: [pump], parallel: [valve]}", "in one block"),
         ("a: {series: [pump, valve], count: 2}", "copies of one part"),
         ("a: {standby: [pump, valve], switch: 1.2}", "1.2 is not a probability"),
-        ("a: {standby: [pump, fuse]}", "fuse has a probability but no lifetime"),
         ("a: {series: [pump, {standby: [pump, valve]}]}", '"pump" is in a standby block'),
         ("a: {network: {from: x, to: y, edges: [[x, pmp], [pmp, y]]}}", 'the point "pmp"'),
         ("a: {network: {from: x, to: y, directed: true, edges: [[y, x, pump]]}}", 'no path leads from "x" to "y"'),
         ("a: {series: [pump]}\n  pump: {series: [valve]}", '"pump" is a system, and also'),
         ("a: {series: b, count: 1000}\n  b: {series: pump, count: 100000}", "limit of 250,000"),
-        ("a: {open_psa: missing.xml}", "missing.xml"),
+        ("a: {open_psa: tree.xml, top: tpo}", 'no gate "tpo"'),
+        ("a: {open_psa: tree.xml, top: top, correlation: 0.1}", "a correlation cannot cover"),
     ],
 )
-def test_bad_systems_are_refused_by_name(workspace, systems, message):
+def test_bad_systems_are_refused_by_name(systems, message):
     with pytest.raises(OutlastError, match=message):
-        workspace.run(f"{COMPONENTS}systems:\n  {systems}\n")
+        check_systems(load_project(f"{COMPONENTS}systems:\n  {systems}\n"), lambda _: TREE.encode())
+
+
+def test_a_check_leaves_to_the_run_what_only_records_can_settle():
+    project = """
+sources: {log: {kind: outages, path: log.csv}}
+systems:
+  racks: {at_least: 30, of: racks}
+  spare: {standby: [{network: &net {from: a, to: b, edges: [[a, b, {of: x, count: 1}]]}}, {network: *net}]}
+  short: {at_least: 3, of: log, count: 2}
+"""
+    with pytest.raises(OutlastError, match=r"systems\.short\.at_least"):
+        check_systems(load_project(project), bytes)
+
+
+@pytest.mark.parametrize(
+    ("system", "message"),
+    [("{standby: [pump, fuse]}", "fuse has a probability but no lifetime"), ("{series: pumpp}", 'mean "pump"')],
+)
+def test_a_run_refuses_bad_systems_too(workspace, system, message):
+    with pytest.raises(OutlastError, match=message):
+        workspace.tables(f"{COMPONENTS}systems:\n  a: {system}\n")
 
 
 def test_a_larger_diagram_gives_the_same_figures_in_a_child_process(workspace, systems, monkeypatch):
     monkeypatch.setattr(solving, "SMALL_NODES", 2)
-    found = workspace.run(COMPONENTS + SYSTEMS.split("  twice")[0])["systems"].set_index("name")
+    found = workspace.tables(COMPONENTS + SYSTEMS.split("  twice")[0])["systems"].set_index("name")
     pd.testing.assert_series_equal(found.loc["shared"].dropna(), systems.loc["shared"].dropna(), check_exact=True)
 
 
@@ -228,7 +252,7 @@ def test_a_larger_diagram_gives_the_same_figures_in_a_child_process(workspace, s
 def test_a_system_past_a_limit_is_refused_and_the_others_are_not(workspace, monkeypatch, limits, cause):
     monkeypatch.setattr(solving, "SMALL_NODES", 2)
     monkeypatch.setattr(solving, "LIMITS", limits)
-    tables = workspace.run(COMPONENTS + SYSTEMS.split("  twice")[0])
+    tables = workspace.tables(COMPONENTS + SYSTEMS.split("  twice")[0])
     found = tables["systems"].set_index("name")
     assert found.method.to_dict() == {"line": "exact", "shared": "refused"}
     assert cause in found.note["shared"] and math.isnan(found.reliability["shared"])
@@ -237,6 +261,6 @@ def test_a_system_past_a_limit_is_refused_and_the_others_are_not(workspace, monk
 
 def test_curves_that_would_take_too_long_are_left_out(workspace, monkeypatch):
     monkeypatch.setattr(model, "WORK", 10_000)
-    found = workspace.run(COMPONENTS + SYSTEMS.split("  shared")[0])["systems"].iloc[0]
+    found = workspace.tables(COMPONENTS + SYSTEMS.split("  shared")[0])["systems"].iloc[0]
     assert found.reliability == pytest.approx(VALVE * two_of_three(PUMP))
     assert math.isnan(found.mttf_h) and "too large for its curve and MTTF" in found.note

@@ -1,6 +1,7 @@
 """Against RePyability, and against a plain simulation of failures and repairs."""
 
 import heapq
+from functools import cache
 
 import numpy as np
 import pytest
@@ -40,6 +41,7 @@ def test_figures_with_repair_match_an_event_simulation(seed):
     rng = np.random.default_rng(seed)
     units, events = 6, 60_000
     structure, works = random_structure(rng, units)
+    works = cache(works)
     mtbf, mttr = rng.uniform(5, 15, units), rng.uniform(3, 9, units)
     lives, repairs = (rng.weibull(2, events) / 0.886227).tolist(), rng.uniform(0, 2, events).tolist()
     state, queue = [True] * units, sorted((float(mtbf[unit]), unit) for unit in range(units))
@@ -48,7 +50,7 @@ def test_figures_with_repair_match_an_event_simulation(seed):
         then, unit = queue[0]
         up_h, now, state[unit] = up_h + (then - now) * working, then, not state[unit]
         heapq.heapreplace(queue, (now + (life * mtbf[unit] if state[unit] else repair * mttr[unit]), unit))
-        worked, working = working, bool(works(state))
+        worked, working = working, bool(works(tuple(state)))
         failures += worked and not working
 
     solution, chances = solve(structure, range(units)), Chances(mtbf / (mtbf + mttr), mttr / (mtbf + mttr))
