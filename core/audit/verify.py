@@ -44,10 +44,10 @@ def verify(project: Path, head: str | None = None) -> Verdict:
     pending = {name for folder in store.work.glob("*/") for name in uncommitted_names(Draft(store.project, folder))}
     entries, broken = _chain(store)
     files = live_files(entries)
-    problems = [*_format(store, entries), *broken, *_hashes(store, files), *_latest(store, entries)]
+    problems = [*_format(store, entries), *broken, *_hashes(store, files)]
     if not broken:
         known = pending.union(*(entry["files"] for entry in entries))
-        problems += _strays(present, known)
+        problems += _latest(store, entries) + _strays(present, known)
     if head is not None and not any(entry["hash"].startswith(head) for entry in entries):
         problems.append(Problem("store/ledger", f"no entry has the hash {head}: it was cut short or rewritten"))
     return Verdict(len(entries), len(files), entries[-1]["hash"] if entries else None, problems)

@@ -6,6 +6,7 @@ import json
 import logging
 import os
 import platform
+import re
 import shutil
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
@@ -26,6 +27,7 @@ from .store import FORMAT, FORMAT_FILE, Store, format_marker
 LOCK_WAIT_S = 6 * 3600
 _STARTED = "started.json"
 _MOVING = "moving.json"
+_RUN_FOLDER = re.compile(r"^((?:store/results|reports)/[^/]+)/.*")
 log = logging.getLogger("outlast.progress")
 
 
@@ -135,6 +137,7 @@ def _move_into_place(draft: Draft, names: list[str], number: int) -> None:
     write_whole(draft.folder / _MOVING, json.dumps({"entry": number, "names": names}).encode(), via=draft.folder)
     for name in names:
         sync(draft.staged / name)
+    for name in dict.fromkeys(_RUN_FOLDER.sub(r"\1", name) for name in names):
         (draft.project / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.move(draft.staged / name, draft.project / name)
     for folder in sorted({folder for name in names for folder in Path(name).parents}):

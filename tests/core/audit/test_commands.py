@@ -1,0 +1,117 @@
+import hashlib
+import shutil
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from tests.support import assert_same_tables
+
+
+def remove_inputs(workspace):
+    shutil.rmtree(workspace.folder / "logs")
+    for name in ("trip.xml", "bench.csv", "outlast.yaml"):
+        (workspace.folder / name).unlink()
+
+
+def query(workspace, sql, *options):
+    return workspace.command("query", sql, "--format", "json", *options).json
+
+
+def test_runs_lists_failures_and_what_each_run_read(nights):
+    runs = nights.command("runs", "--format", "json").json
+    assert [run["status"] for run in runs] == ["done", "done", "failed", "done"]
+    assert '"soon" is not a duration' in runs[2]["error"]
+    sha256 = hashlib.sha256((nights.folder / "logs/feb.csv").read_bytes()).hexdigest()
+    assert runs[1]["inputs"] == [{"source": "log", "file": "logs/feb.csv", "sha256": sha256, "rows": 1}]
+    assert (runs[3]["read"], runs[3]["as_of"]) == ("nothing new", "2024-03-01T00:00:00+00:00")
+
+
+def test_a_run_replays_with_its_logs_and_project_file_gone(nights, run_ids):
+    remove_inputs(nights)
+    replayed = nights.command("replay", run_ids[0], "--format", "json").json
+    assert replayed["identical"]
+    assert {"groups", "systems", "demonstrations"} <= {table["table"] for table in replayed["tables"]}
+
+
+def test_a_period_replays(nights):
+    nights.tables(period="2024-01")
+    assert nights.command("replay", "latest").status == 0
+
+
+def test_replay_finds_a_figure_that_the_records_do_not_give(nights, run_ids):
+    [path] = nights.folder.glob(f"store/results/{run_ids[0]}/groups.*")
+    groups = pq.read_table(path)
+    pq.write_table(groups.set_column(groups.column_names.index("failures"), "failures", pa.array([0])), path)
+    ended = nights.command("replay", run_ids[0])
+    assert (ended.status, [line.split()[0] for line in ended.out.splitlines()[2:]]) == (1, ["groups"])
+
+
+def test_diff_tells_new_data_from_a_changed_project_file(nights, run_ids):
+    def moved(found):
+        return {move["column"]: (move["a"], move["b"]) for move in found["figures"] if move["table"] == "groups"}
+
+    data = nights.command("diff", *run_ids[:2], "--format", "json").json
+    assert data["changed"] == {"data": True, "project_file": False, "software": False, "scope": False}
+    assert moved(data)["down_h"] == (24, 72)
+    project = nights.command("diff", "previous", "latest", "--format", "json").json
+    assert project["causes"] == [{"what": "project file", "name": "groups.pumps.size", "a": "3", "b": "4"}]
+    assert (moved(project)["units"], "down_h" in moved(project)) == ((3, 4), False)
+    assert "No figure moved" in nights.command("diff", "latest", "latest").out
+    assert "groups.pumps.size" in nights.command("diff", "previous", "latest").out
+
+
+def test_explain_gives_the_method_and_the_lines_of_an_old_run(nights, run_ids):
+    found = nights.command("explain", "pumps.availability", "--run", run_ids[0], "--format", "json").json
+    [figure] = [figure for figure in found["figures"] if figure["column"] == "availability"]
+    assert (figure["value"], figure["meaning"]) == (pytest.approx(1 - 1 / 180), "up / (up + down)")
+    assert [(row["file"], row["line"], row["cause"]) for row in found["evidence"]["outages"]] == [
+        ("logs/jan.csv", 2, "seal")
+    ]
+    assert 'Did you mean "pumps"' in nights.command("explain", "pump").err
+
+
+def test_sql_reaches_one_run_or_all(nights, run_ids):
+    assert query(nights, "SELECT units FROM groups", "--run", run_ids[0]) == [{"units": 3}]
+    across = query(nights, "SELECT run_id, failures FROM history('groups') ORDER BY run_id")
+    assert [tuple(row.values()) for row in across] == list(zip(run_ids, [1, 2, 2], strict=True))
+
+
+@pytest.mark.parametrize(
+    "sql", ["SELEC 1", "FROM nowhere", "COPY groups TO 'x.csv'", "SELECT 1; SELECT 2", "FROM '%s'"]
+)
+def test_query_only_reads_and_only_the_store(nights, sql):
+    ended = nights.command("query", sql.replace("%s", str(nights.folder / "bench.csv")))
+    assert (ended.status, ended.out, ended.err.startswith("query: ")) == (2, "", True)
+
+
+def test_csv_holds_no_formula(nights):
+    assert nights.command("query", "SELECT '=1+1' AS a, -2 AS b", "--format", "csv").out == "a,b\n'=1+1,-2\n"
+
+
+def test_prune_keeps_what_the_kept_runs_need(nights, run_ids):
+    expected = dict(nights.tables())
+    assert (
+        nights.command("prune", "--keep-last", "2", "--dry-run", "--format", "json").json["pruned_runs"] == run_ids[:2]
+    )
+    assert (nights.folder / "reports" / run_ids[0]).exists()
+    assert nights.command("prune", "--keep", "1d", "--keep-last", "1", "--format", "json").json["pruned_runs"] == []
+    assert not list(nights.folder.glob("store/raw/*"))
+    assert nights.command("prune", "--keep-last", "2", "--format", "json").json["pruned_runs"] == run_ids[:2]
+    assert not any(
+        (nights.folder / area / run).exists() for area in ("reports", "store/results") for run in run_ids[:2]
+    )
+    assert nights.command("verify").status == 0
+    assert "pruned" in nights.command("replay", run_ids[0]).err
+    assert nights.command("replay", run_ids[2]).status == 0
+    assert [run["status"] for run in query(nights, "FROM runs")] == ["pruned", "pruned", "failed", "done", "done"]
+
+    # A new mapping must find the raw rows in their pack.
+    shutil.rmtree(nights.folder / "logs")
+    project = (
+        (nights.folder / "outlast.yaml")
+        .read_text()
+        .replace("kind: outages", "kind: outages, timezone: Etc/UTC, columns: {end: end}")
+    )
+    assert_same_tables(nights.tables(project), expected, but=["quality"])
+    assert nights.command("verify").status == 0

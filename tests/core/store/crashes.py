@@ -1,0 +1,122 @@
+"""Stops a real run at a chosen write, sync or rename: by SIGKILL, or with a disk that takes no more from then on.
+
+`python -m tests.core.store.crashes` reads lines of [folder, fault, point, seconds], and forks for each.
+"""
+
+import errno
+import importlib
+import json
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+from outlast.core.audit.verify import verify
+from outlast.core.store.store import Store
+from tests.support import Workspace, assert_same_tables, command
+
+PROJECT = "sources:\n  bench: {kind: trials, path: '*.csv'}\ndemonstrations:\n  valve: {require: 0.5}\n"
+NIGHTS = ["item,time,passed\nvalve,2024-01-01,yes\n", "valve,2024-01-02,no\n"]
+PRELOADED = ["analysis.demonstrations", "analysis.lifetimes", "analysis.summary", "pipeline.nightly"]
+
+
+class Victim:
+    """A project with one finished run and new records, to be copied and run into a fault again and again."""
+
+    def __init__(self, folder, project=PROJECT, nights=NIGHTS):
+        self.folder = folder
+        self.before = Workspace(folder / "before")
+        self.before.write("log.csv", nights[0])
+        self.before.run(project)
+        self.before.write("log.csv", "".join(nights))
+        self.expected = dict(self.copy("undisturbed").tables())
+        self.recovered = set()
+        self.server = subprocess.Popen(
+            [sys.executable, "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            cwd=Path(__file__).parents[3],
+        )
+
+    def close(self):
+        self.server.communicate()
+
+    def copy(self, name):
+        shutil.rmtree(self.folder / name, ignore_errors=True)
+        return Workspace(shutil.copytree(self.before.folder, self.folder / name, symlinks=True))
+
+    def strike(self, fault, point, after_s=None):
+        workspace = self.copy("struck")
+        print(json.dumps([str(workspace.folder), fault, point, after_s]), file=self.server.stdin, flush=True)
+        return workspace, json.loads(self.server.stdout.readline())
+
+    def check(self, workspace):
+        """The store verifies, the last report is whole, and the next run is as if nothing had happened."""
+        assert verify(workspace.folder).problems == []
+        assert (workspace.folder / "reports/latest/index.html").read_text().rstrip().endswith("</html>")
+        # The next run starts by deleting a work folder, all but its two markers, so the rest of one cannot matter.
+        paths = [path.relative_to(workspace.folder) for path in workspace.folder.rglob("*")]
+        state = tuple(sorted((p.parts[:2], p.suffix) for p in paths if "work" not in p.parts or p.suffix == ".json"))
+        if state not in self.recovered:
+            self.recovered.add(state)
+            assert_same_tables(workspace.run(), self.expected)
+            assert verify(workspace.folder).problems == []
+            assert not list(Store(workspace.folder).work.iterdir())
+
+
+def run_into(folder, fault, point, after_s):
+    passed = 0
+
+    def strike():
+        if fault == "kill":
+            os.kill(os.getpid(), signal.SIGKILL)
+        # From here the system itself refuses every write, DuckDB's too.
+        resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+
+    def reach():
+        nonlocal passed
+        passed += 1
+        if passed == point:
+            strike()
+
+    def watch(event, arguments):
+        writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR) and str(arguments[0]).startswith(folder)
+        if writes or (event in ("os.rename", "os.symlink") and str(arguments[1]).startswith(folder)):
+            reach()
+
+    def sync(descriptor, fsync=os.fsync):
+        reach()
+        if passed == point:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        fsync(descriptor)
+
+    os.fsync = sync
+    sys.addaudithook(watch)
+    if after_s is not None:
+        threading.Timer(after_s, strike).start()
+    ended = command("run", "--direct", "-p", folder)
+    return {"status": ended.status, "message": ended.err, "points": passed}
+
+
+def serve():
+    for module in PRELOADED:
+        importlib.import_module(f"outlast.core.{module}")
+    for line in sys.stdin:
+        if (child := os.fork()) == 0:
+            try:
+                answer = run_into(*json.loads(line))
+            except Exception as error:
+                answer = {"status": "traceback", "message": repr(error)}
+            print(json.dumps(answer), flush=True)
+            os._exit(0)
+        if os.WIFSIGNALED(os.waitpid(child, 0)[1]):
+            print(json.dumps({"status": "killed"}), flush=True)
+
+
+if __name__ == "__main__":
+    serve()
