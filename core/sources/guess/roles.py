@@ -134,6 +134,17 @@ def _readings(table: _Casting) -> bool:
     return found and table.cast_time("time", any_date=True)
 
 
+def _two_dates(table: _Casting) -> bool:
+    """The last resort, for names in other languages."""
+    dates = [column for column in table.free if column.is_date]
+    if len(dates) != 2:
+        return False
+    table.take("start", dates[0])
+    table.take("end", dates[1])
+    table.cast_name("asset")
+    return True
+
+
 def _outages(table: _Casting) -> bool:
     if not table.cast_time("start"):
         return False
@@ -224,12 +235,19 @@ def _assets(table: _Casting) -> bool:
     return True
 
 
-_KINDS = {"readings": _readings, "outages": _outages, "trials": _trials, "events": _events, "lifetimes": _lifetimes}
-_KINDS["assets"] = _assets
+_KINDS = [
+    ("readings", _readings),
+    ("outages", _outages),
+    ("trials", _trials),
+    ("events", _events),
+    ("lifetimes", _lifetimes),
+    ("assets", _assets),
+    ("outages", _two_dates),
+]
 
 
 def layout(columns: Sequence[Column], file_name: str) -> Layout | None:
-    for kind, fits in _KINDS.items():
+    for kind, fits in _KINDS:
         table = _Casting(kind, columns)
         if fits(table):
             found = table.layout

@@ -1,0 +1,229 @@
+import io
+from datetime import UTC, datetime
+
+import openpyxl
+import pytest
+import yaml
+
+from tests.support import command
+
+EVENTS = (
+    "Host,Timestamp,Status\ndb,2024-03-01 10:00,FAILED\ndb,2024-03-01 12:00,Restored\nweb,2024-03-09 08:00,FAILED\n"
+)
+
+
+def init(workspace, *files):
+    ended = workspace.command("init", *files)
+    assert ended.status == 0, ended.err
+    return yaml.load((workspace.folder / "outlast.yaml").read_text(), yaml.BaseLoader)["sources"] or {}, ended.err
+
+
+def answer(workspace, example, line):
+    path = workspace.folder / "outlast.yaml"
+    assert f"# {example}" in path.read_text()
+    path.write_text(path.read_text().replace(f"# {example}", line))
+
+
+def test_init_then_run(workspace):
+    sources, said = init(workspace, workspace.write("logs/faults.csv", EVENTS))
+    assert sources["faults"] == {
+        "kind": "events",
+        "path": "logs/faults.csv",
+        "columns": {"asset": "Host", "time": "Timestamp", "state": "Status"},
+        "since": "2024-03-01",
+        "until": "2024-03-10",
+    }
+    assert 'down is "FAILED"; up is "Restored"' in said
+    assert "TO DO" not in said
+    assert workspace.run()["assets"].set_index("name")["down_h"].to_dict() == {"db": 2, "web": 16}
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "columns"),
+    [
+        (
+            "Ticket;Machine No;Start Date;Start Time;End Date;End Time;Reason\n1;M1;14.03.2024;10:00;14.03.2024;11:00;jam",
+            "outages",
+            {
+                "asset": "Machine No",
+                "start": ["Start Date", "Start Time"],
+                "end": ["End Date", "End Time"],
+                "cause": "Reason",
+            },
+        ),
+        (
+            "opened_at,Downtime (min)\n2024-03-14T10:00Z,35",
+            "outages",
+            {"start": "opened_at", "duration": "Downtime (min)"},
+        ),
+        ("Von;Bis\n14.03.2024 10:00;14.03.2024 11:00", "outages", {"start": "Von", "end": "Bis"}),
+        (
+            "ts,instance,up\n1710000000,a,1\n1710000060,a,0",
+            "events",
+            {"asset": "instance", "time": "ts", "state": "up"},
+        ),
+        (
+            "Wann,Was,Wer\n2024-03-14,down,a\n2024-03-15,up,a",
+            "events",
+            {"asset": "Wer", "time": "Wann", "state": "Was"},
+        ),
+        (
+            "serial,installed,age_days,status,lot\n01,2020-01-01,400,Failed,A\n02,2020-01-01,900,Suspended,B",
+            "lifetimes",
+            {"duration": "age_days", "failed": "status", "asset": "serial", "group": "lot"},
+        ),
+        (
+            "serial,installed,age_days,failed\n01,2020-01-01,400,1\n02,2020-01-01,900,0",
+            "lifetimes",
+            {"duration": "age_days", "failed": "failed", "asset": "serial"},
+        ),
+        ("lower_h,upper_h,n\n0,10,3\n10,,4", "lifetimes", {"count": "n", "lower": "lower_h", "upper": "upper_h"}),
+        (
+            "Part,Result,Date\nvalve,PASS,2024-03-14\nvalve,FAIL,2024-03-15",
+            "trials",
+            {"item": "Part", "passed": "Result", "time": "Date"},
+        ),
+        (
+            "product,tested,defects\nvalve,100,2",
+            "trials",
+            {"item": "product", "trials": "tested", "failures": "defects"},
+        ),
+        ("item,value\nvalve,1.5\nvalve,1.7", "trials", {"item": "item", "value": "value"}),
+        (
+            "day,detector,alert,actual\n2024-03-14,a,1,0",
+            "readings",
+            {"time": "day", "sensor": "detector", "alarm": "alert", "truth": "actual"},
+        ),
+        (
+            "hostname,model,installed\na,x,2020-01-01\nb,x,2021-01-01",
+            "assets",
+            {"asset": "hostname", "group": "model", "since": "installed"},
+        ),
+    ],
+)
+def test_kinds_and_columns_are_guessed(workspace, text, kind, columns):
+    sources, said = init(workspace, workspace.write("log.csv", text + "\n"))
+    assert (sources["log"]["kind"], sources["log"]["columns"]) == (kind, columns)
+    assert "TO DO" not in said
+
+
+@pytest.mark.parametrize(
+    ("text", "asked"),
+    [
+        ("asset,time,state\na,03/04/2024,down", "time.format"),
+        ("asset,time,state\na,2024-03-04,down\na,2024-03-05,wobbly\na,2024-03-06,up", '"wobbly"'),
+        ("time,status\n10,F\n20,S", "`unit`"),
+        ("hours\n10\n20", "if every unit failed"),
+        ("hours,cens\n10,1\n20,0", "states"),
+        ("unit,hours,event\na,10,repair\na,20,end", "running ages"),
+        ("colour,taste\nred,sweet", '"colour", "taste"'),
+    ],
+)
+def test_what_cannot_be_guessed_is_asked_once(workspace, text, asked):
+    _, said = init(workspace, workspace.write("log.csv", text + "\n"))
+    (question,) = [line for line in said.splitlines() if line.startswith("  TO DO")]
+    assert asked in question
+    assert "TO DO" in (workspace.folder / "outlast.yaml").read_text()
+
+
+def test_parts_of_one_log_become_a_glob_and_other_files_their_own_sources(workspace):
+    workspace.write("in/faults-2024-03.csv", EVENTS)
+    workspace.write("in/faults-2024-04.csv", EVENTS.replace("-03-", "-04-"))
+    workspace.write("in/maintenance.csv", "asset,start,end\ndb*,2024-03-02,2024-03-03\n")
+    workspace.write("in/results.xml", '<testsuite name="s"><testcase name="t"/></testsuite>')
+    for name in ("fans", "pumps"):
+        workspace.write(f"in/{name}.csv", "hours,failed\n10,1\n")
+    sources, _ = init(workspace, workspace.folder / "in")
+    kinds = {
+        "faults": "events",
+        "fans": "lifetimes",
+        "pumps": "lifetimes",
+        "maintenance": "maintenance",
+        "results": "junit",
+    }
+    assert {name: source["kind"] for name, source in sources.items()} == kinds
+    assert (sources["faults"]["path"], sources["faults"]["until"]) == ("in/faults*.csv", "2024-04-10")
+
+
+def test_each_sheet_of_a_workbook_is_a_source(workspace):
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    for name, text in {"Faults": EVENTS, "Fleet": "asset,group\ndb,x\n"}.items():
+        sheet = book.create_sheet(name)
+        for line in text.splitlines():
+            sheet.append(line.split(","))
+    book.save(out)
+    sources, _ = init(workspace, workspace.write("plant.xlsx", out.getvalue()))
+    assert [(source["sheet"], source["kind"]) for source in sources.values()] == [
+        ("Faults", "events"),
+        ("Fleet", "assets"),
+    ]
+
+
+def test_a_log_of_today_earns_no_up_time_in_the_future(workspace):
+    sources, _ = init(workspace, workspace.write("log.csv", f"{EVENTS}db,{datetime.now(UTC):%Y-%m-%d},FAILED\n"))
+    assert sources["log"]["until"] == "now"
+
+
+def test_odd_names_stay_text_in_the_project_file(workspace):
+    path = workspace.write(
+        "a [1]: #*.csv", '"host: {x} #",when\u2028,state\ndb,2024-03-01,fault: start\ndb,2024-03-02,null ok\n'
+    )
+    init(workspace, path)
+    (found,) = workspace.command("check", "--format", "json").json
+    assert [record["state"] for record in found["records"]["events"]] == ["down", "up"]
+
+
+def test_a_project_file_is_replaced_only_when_asked(workspace):
+    path = workspace.write("outlast.yaml", "name: mine\n")
+    ended = workspace.command("init")
+    assert (ended.status, path.read_text()) == (2, "name: mine\n")
+    assert "--force" in ended.err
+    assert init(workspace, "--force")[0] == {}
+    assert workspace.command("check").status == 0
+
+
+def test_nothing_is_written_for_a_file_that_is_missing_or_unreadable(tmp_path):
+    (tmp_path / "old.xls").write_bytes(b"\xd0\xcf\x11\xe0")
+    statuses = [command("init", tmp_path / name, "-p", tmp_path / "new").status for name in ("none.csv", "old.xls")]
+    assert (statuses, (tmp_path / "new").exists()) == ([2, 1], False)
+
+
+def test_github_incidents(workspace, reference_data):
+    _, said = init(workspace, reference_data / "github_incidents/downtime_windows.csv")
+    (asset,) = workspace.run()["assets"].itertuples()
+    assert (asset.failures, asset.down_h) == (718, pytest.approx(2968.9333, abs=1e-4))
+    assert "{not: maintenance}" in said
+
+
+def test_titan_gpus(workspace, reference_data):
+    sources, _ = init(workspace, reference_data / "titan_gpus/gc_summary_loc.csv")
+    assert sources["gc_summary_loc"]["columns"] == {
+        "duration": "days",
+        "failed": "dead",
+        "asset": "SN",
+        "group": "batch",
+    }
+    groups = workspace.run()["groups"].set_index("name")
+    assert groups["units"].sum() == 30_207
+    assert groups.loc["old", "failures"] >= 1107 + 1746 + 2174
+
+
+def test_gpu_cluster_must_be_told_only_what_its_times_count(workspace, reference_data):
+    _, said = init(workspace, reference_data / "gpu_cluster/fault_trace.json")
+    assert said.count("  TO DO") == 1
+    answer(workspace, "time: {unit: UNIT, origin: YYYY-MM-DD}", "time: {unit: d, origin: 2024-03-30}")
+    (group,) = workspace.run()["groups"].itertuples()
+    assert (group.failures, group.down_h) == (582, pytest.approx(77_551.7328, abs=1e-4))
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "scale"),
+    [("nist_8413", 1.7208, 606.528), ("fan", 1.058446, 26_296.8), ("shockabsorber", 3.16047, 27_718.7)],
+)
+def test_right_censored_lives(workspace, reference_data, name, shape, scale):
+    _, said = init(workspace, reference_data / f"life/{name}.csv")
+    assert said.count("  TO DO") == (name == "shockabsorber")
+    if name == "shockabsorber":
+        answer(workspace, "unit: h", "unit: h")
+    (group,) = workspace.run()["groups"].itertuples()
+    assert (group.weibull_shape, group.weibull_scale_h) == pytest.approx((shape, scale), rel=5e-5)
