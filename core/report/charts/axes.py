@@ -140,7 +140,7 @@ def day_number(local: datetime) -> float:
 
 def dates(low: float, high: float) -> Axis:
     """From one `day_number` to another."""
-    if high - low < 1e-3:
+    if high - low < 1 / 24:
         low, high = low - 0.5, high + 0.5
     span, first, last = high - low, date.fromordinal(int(low)), date.fromordinal(int(high))
 
