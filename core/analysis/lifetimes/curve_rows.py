@@ -77,10 +77,10 @@ def _grid(curves: Curves, points: int, horizon: float | None) -> Floats:
     bottom = np.clip(first[:, None], top * 1e-7, top / points / 2)
     early = np.minimum(curves.quantile((np.arange(points // 4) + 0.37) / (points // 4)), top)
     ladder = bottom * (top / bottom) ** (np.arange(points // 4) / (points // 4))
-    # Rounded, so that the times read well and do not move with every night's data.
     times = np.hstack([top * np.arange(1, points + 1) / points, ladder, np.maximum(early, bottom)])
     if horizon is not None:
         times = np.hstack([times, top + np.maximum(horizon - top, 0) * np.arange(1, 6) / 6])
+    # Rounded, so that the times read well.
     digits = 10.0 ** (3 - np.floor(np.log10(times)))
     times = np.round(times * digits) / digits
     return np.sort(times if horizon is None else np.hstack([times, np.full(top.shape, horizon)]))

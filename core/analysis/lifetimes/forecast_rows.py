@@ -88,6 +88,8 @@ def _tested_row(
     units = spells.count[~spells.failed].sum()
     expected, low, high = survivors_forecast(spells, curve, horizon, confidence)
     note = "Lifetimes have no dates, so this is not backtested, and it takes every survivor to be still in service."
+    if spells.count[~spells.failed & (spells.duration + horizon / 2 > spells.longest[0])].sum() > units / 2:
+        note += " Most survivors will be older than any unit seen, so it is extrapolated."
     if not spells.failures[0]:
         note += " With no failure yet, half of one stands in for the rate: only the upper bound means much."
     row = {"units": units, "expected": expected, "expected_lo": low, "expected_hi": high, "backtests": 0, "note": note}

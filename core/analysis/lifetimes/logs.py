@@ -50,7 +50,9 @@ class Logs:
         now = {"code": up, "number": number[up], "start_us": self._until[up], "end_us": self._until[up]}
         now |= {"age": np.nan_to_num(logged["age_h"].to_numpy(np.float64)[up]), "failed": np.zeros(len(up), np.bool_)}
         columns = {name: np.concatenate([column, now[name]]) for name, column in stretches.items()}
-        order = np.lexsort([columns[name] for name in ("end_us", "start_us", "number", "code")])
+        # Complex numbers sort by two keys at once, and a stable sort is quick on rows that are nearly in order.
+        spell = columns["code"] * (columns["number"].max(initial=0) + 1) + columns["number"]
+        order = np.argsort(spell + 1j * (columns["start_us"] + columns["end_us"]), kind="stable")
         self._stretches = {name: column[order] for name, column in columns.items()}
 
     def __iter__(self) -> Iterator[Log]:

@@ -15,6 +15,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
+_FEW_WANTED = 8
+
 
 @dataclass(frozen=True, eq=False)
 class Segments:
@@ -72,9 +74,19 @@ class Segments:
 
     def search(self, values: Floats, wanted: Floats, side: Literal["left", "right"] = "right") -> Ints:
         """`searchsorted` of each row of `wanted` in its group's sorted values, counted from the group's start."""
+        if wanted.shape[1] <= _FEW_WANTED < len(self) and len(values):
+            return self._bisect(values, wanted, np.less if side == "left" else np.less_equal)
         found = np.empty(wanted.shape, dtype=np.intp)
         for group, rows in enumerate(self.slices):
             found[group] = values[rows].searchsorted(wanted[group], side)
+        return found
+
+    def _bisect(self, values: Floats, wanted: Floats, is_before: np.ufunc) -> Ints:
+        found = np.zeros(wanted.shape, dtype=np.intp)
+        before_first, sizes = self.edges[:-1, None] - 1, self.sizes[:, None]
+        for power in reversed(range(int(sizes.max()).bit_length())):
+            trial = np.minimum(found + (1 << power), sizes)
+            found = np.where(is_before(values.take(before_first + trial, mode="clip"), wanted), trial, found)
         return found
 
     def pick(self, values: Floats, position: Ints, outside: float) -> Floats:
@@ -92,8 +104,8 @@ def search_rows(table: Floats, wanted: Floats) -> Ints:
 
 def ratio(numerator: Floats | float, denominator: Floats, otherwise: float = np.nan) -> Floats:
     """The quotient where the denominator is positive."""
-    result = np.full(np.broadcast_shapes(np.shape(numerator), denominator.shape), otherwise)
-    return np.divide(numerator, denominator, out=result, where=denominator > 0)
+    positive = denominator > 0
+    return np.where(positive, numerator / np.where(positive, denominator, 1), otherwise)
 
 
 def tail_probability(confidence: float) -> float:

@@ -65,15 +65,26 @@ def auto_curves(spells: Spells, bin_count: int) -> Curves:
         np.log(bins.end),
         np.cumsum(np.where(bins.atom > 0, bins.atom, rise), axis=1),
         tail_hazard=rise[:, -1] / (bins.end[:, -1] - bins.end[:, -2]),
-        tail_shape=np.maximum(final_shape, 1),
+        tail_shape=np.maximum(np.fmin(final_shape, _late_shape(bins, rise)), 1),
     )
     uncertainty = from_ranks(spells, table, estimate, evidence)
     return Curves(estimate, uncertainty, np.full(spells.groups, "auto"), spells.failures, spells.longest)
 
 
+def _late_shape(bins: Bins, rise: Floats) -> Floats:
+    """The Weibull shape that joins the estimate's mean hazards in the last two quarters of the bins."""
+    width = np.diff(bins.end, prepend=0)
+    exposure, failures, age = (
+        (column * bins.at_risk).reshape(len(rise), 4, -1).sum(axis=2)[:, 2:]
+        for column in (width, rise, width * (bins.end - width / 2))
+    )
+    log_hazard, log_age = (np.log(np.maximum(ratio(column, exposure), _FLOOR)) for column in (failures, age))
+    return 1 + ratio(np.diff(log_hazard), np.diff(log_age))[:, 0]
+
+
 def _parameters(spells: Spells, law: Law) -> Floats:
     """Any values make a valid start, so plain ones stand in where the likelihood has no maximum."""
-    peak = find_peak(Likelihood.of(spells, law), spells.failures > 0, _RESTRAINT)[:2]
+    peak = find_peak(Likelihood.of(spells, law), spells.failures > 0, restraint=_RESTRAINT, tolerance=0.02)[:2]
     return np.where(np.isnan(peak), np.array([[0.0], [1.0]]), peak)
 
 

@@ -68,7 +68,7 @@ def fit_law(spells: Spells, law: Law = "weibull") -> Fit:
     return Fit(law, scale, 1 / b if law == "lognormal" else b, value, likelihood, peak, spells.longest)
 
 
-def find_peak(likelihood: Likelihood, wanted: Flags, restraint: float = 0.0) -> Floats:
+def find_peak(likelihood: Likelihood, wanted: Flags, *, restraint: float = 0.0, tolerance: float = 1e-6) -> Floats:
     """The maximum, from a start that matches the spread of the log failure times."""
     vague, survived = likelihood.intervals, likelihood.survived
     count, first, second = likelihood.exact + np.array([vague.total(vague.y**power) for power in range(3)])
@@ -76,9 +76,9 @@ def find_peak(likelihood: Likelihood, wanted: Flags, restraint: float = 0.0) -> 
     spread = np.sqrt(np.maximum(ratio(second, count) - mean**2, 0))
     b = np.ones(len(count)) if likelihood.law == "exponential" else np.clip(ratio(1.0, spread, 1.0), 0.1, 10)
     if likelihood.law == "lognormal":
-        return maximise(likelihood, b * mean, b, wanted, restraint)
+        return maximise(likelihood, b * mean, b, wanted, restraint, tolerance)
     exposure = sum(rows.total(np.exp(rows.y * rows.segments.spread(b))) for rows in (survived, vague))
-    return maximise(likelihood, np.log(ratio(np.maximum(exposure, 1e-300), count)), b, wanted, restraint)
+    return maximise(likelihood, np.log(ratio(np.maximum(exposure, 1e-300), count)), b, wanted, restraint, tolerance)
 
 
 def _roots(confidence: float) -> tuple[float, float]:

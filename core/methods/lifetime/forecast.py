@@ -17,6 +17,9 @@ BACKTESTS = 12
 FEWEST_FAILURES = 10
 """With fewer, only the constant rate is offered."""
 
+_FAILURES_TO_CHOOSE = 60
+"""With fewer, a backtest cannot tell the models apart, and the blend stands."""
+
 _SIGNIFICANCE = 0.02
 _PRIOR_BACKTESTS = 2
 _CLUSTER_REACH = 0.1
@@ -56,16 +59,16 @@ def forecast(history: History, up_now: Flags, horizon: float, confidence: float)
 
     candidates = _candidates(origins)
     chances = np.clip(np.nan_to_num(list(candidates.values())), _SURE, 1 - _SURE)
-    chosen = np.where(origins.failures < FEWEST_FAILURES, 0, record.choose(chances))
+    chosen = np.where(origins.failures < FEWEST_FAILURES, 0, len(chances) - 1)
+    if origins.failures[-1] >= _FAILURES_TO_CHOOSE:
+        chosen = np.where(origins.failures < _FAILURES_TO_CHOOSE, chosen, record.choose(chances))
     chance = chances[chosen[origins.origin], np.arange(len(origins.origin))]
     constant = -np.expm1(-ratio(origins.failures, origins.exposure, 0.0))[origins.origin]
 
     expected, variance = record.total(chance), record.variance(chance)
     dispersion = record.dispersion(expected, variance, confidence)
     shown = [*(at for at in range(max(earlier - BACKTESTS, 0), earlier) if record.units[at]), earlier]
-    low, high = np.transpose(
-        [count_bounds(int(record.units[at]), expected[at], variance[at] * dispersion[at], confidence) for at in shown]
-    )
+    low, high = count_bounds(record.units[shown], expected[shown], (variance * dispersion)[shown], confidence)
     known = np.where(origins.times < 0, 1.0, np.nan)
     current = record.counted & (origins.origin == earlier)
     by_unit = np.full(history.units, np.nan)
@@ -92,13 +95,15 @@ def _candidates(origins: Origins) -> dict[str, Floats]:
     hazards = {"constant rate": origins.ahead(constant)}
     if origins.failures[-1] < FEWEST_FAILURES:
         return {"constant rate": -np.expm1(-hazards["constant rate"])}
-    pooled, apart = origins.fit(split=False, ageing=(True, True)), origins.fit(split=True, ageing=(True, True))
+    pooled = origins.fit(split=False, ageing=(True, True))
     hazards["age"] = origins.ahead(pooled)
     hazards["age after a repair"] = origins.ahead(origins.fit(split=True, ageing=(False, True)))
-    hazards["age, first spells apart"] = origins.ahead(apart)
-    hazards["own record"] = hazards["constant rate"] * origins.own_record(constant)
-    hazards["age and own record"] = hazards["age, first spells apart"] * origins.own_record(apart)
-    hazards["age and recent rate"] = hazards["age"] * origins.recent_level(pooled)
+    if origins.failures[-1] >= _FAILURES_TO_CHOOSE:
+        apart = origins.fit(split=True, ageing=(True, True))
+        hazards["age, first spells apart"] = origins.ahead(apart)
+        hazards["own record"] = hazards["constant rate"] * origins.own_record(constant)
+        hazards["age and own record"] = hazards["age, first spells apart"] * origins.own_record(apart)
+        hazards["age and recent rate"] = hazards["age"] * origins.recent_level(pooled)
     chances = {name: -np.expm1(-hazard) for name, hazard in hazards.items()}
     return {**chances, "blend": np.mean(list(chances.values())[:3], axis=0)}
 

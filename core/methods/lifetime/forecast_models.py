@@ -87,11 +87,11 @@ class Origins:
     @cached_property
     def _exposures(self) -> Floats:
         """Σ age^shape, by origin, stratum and shape."""
-        return self.tables[1] @ _RISES
+        return _product(self.tables[1], _RISES)
 
     @cached_property
     def _scores(self) -> Floats:
-        return self.tables[0] @ _LOG_RISES
+        return _product(self.tables[0], _LOG_RISES)
 
     @cached_property
     def exposure(self) -> Floats:
@@ -152,6 +152,10 @@ class Origins:
         due = (law.rate * np.take_along_axis(lately, law.shape_index[..., None], axis=2)[..., 0]).sum(axis=1)
         level: Floats = (self.failures - self.failures[before] + _RECENT_PRIOR) / (np.maximum(due, 0) + _RECENT_PRIOR)
         return level[self.origin]
+
+
+def _product(table: Floats, by_bin: Floats) -> Floats:
+    return (table.reshape(-1, _BINS) @ by_bin).reshape(len(table), 2, -1)
 
 
 def _bin(age: Floats) -> Ints:

@@ -10,10 +10,11 @@ from .likelihood import Likelihood, Surface
 _MOST_STEPS = 100
 
 
-def maximise(likelihood: Likelihood, a: Floats, b: Floats, wanted: Flags, restraint: float = 0.0) -> Floats:
+def maximise(likelihood: Likelihood, a: Floats, b: Floats, wanted: Flags, restraint: float, tolerance: float) -> Floats:
     """Rows a, b and the six of the surface at the maximum; NaN for a group that has none.
 
-    `restraint` adds that multiple of log b − b, which keeps b finite whatever the data.
+    `restraint` adds that multiple of log b − b, which keeps b finite whatever the data. The last step is shorter than
+    `tolerance`, and leaves an error of about its square.
     """
     result = np.full((8, len(a)), np.nan)
     groups = np.flatnonzero(wanted)
@@ -34,7 +35,7 @@ def maximise(likelihood: Likelihood, a: Floats, b: Floats, wanted: Flags, restra
             onward, curved = _ascent(at, trial[1], shape_is_free=likelihood.law != "exponential")
             point, reached = np.where(better, trial, point), np.where(better, at.value, reached)
             step = np.where(better, onward, step / 3)
-            done = better & curved & (np.abs(onward[0]) < 1e-7) & (np.abs(onward[1]) < 1e-7 * trial[1])
+            done = better & curved & (np.abs(onward[0]) < tolerance) & (np.abs(onward[1]) < tolerance * trial[1])
             result[:, groups[done]] = np.vstack([trial + onward, *at])[:, done]
             going = np.flatnonzero(~done & np.isfinite(step).all(axis=0) & (point[1] > 1e-4) & (point[1] < 1e7))
             groups, likelihood = groups[going], likelihood.select(going)
