@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-import outlast
 from outlast.core.analysis import vitality
 from outlast.core.methods.dependence import Dependence, detect, fit_regimes
 from tests.simulated_logs import independent, log_of, outages_csv, seasons, share_above, shocks, together
+from tests.support import Workspace
 
 YEAR = 8760.0
 MOST_DOWN = (16, 20, 24, 30)
@@ -40,7 +40,7 @@ def cluster_shortfalls(data, since="2024-03-30", until="2025-03-14"):
     with tempfile.TemporaryDirectory() as folder:
         shutil.copy(data / "gpu_cluster" / "fault_trace.json", folder)
         Path(folder, "outlast.yaml").write_text(CLUSTER.format(since=since, until=until) + models)
-        rows = outlast.run(folder)["vitality"].query("basis == 'availability'").set_index("name")
+        rows = Workspace(Path(folder)).tables()["vitality"].query("basis == 'availability'").set_index("name")
     columns = {"p_demand_observed": "observed", "p_demand_independent": "independent", "p_demand": "dependent"}
     columns |= {"p_demand_hi": "lower bound", "p_demand_lo": "upper bound"}
     return 1 - rows[list(columns)].rename(columns=columns).T
@@ -103,7 +103,7 @@ def coverage(units, most, faults, truth, logs=100):
         project["sources"].append("log: {kind: outages, path: '*.csv', since: 2020-01-01, until: 2022-12-31}")
         text = "".join(f"{key}:\n" + "".join(f"  {line}\n" for line in lines) for key, lines in project.items())
         Path(folder, "outlast.yaml").write_text(text)
-        rows = outlast.run(folder)["vitality"].query("basis == 'availability'")
+        rows = Workspace(Path(folder)).tables()["vitality"].query("basis == 'availability'")
     return ((rows.p_demand_lo <= 1 - truth) & (1 - truth <= rows.p_demand_hi)).mean()
 
 
@@ -126,7 +126,7 @@ def cost(rng, units):
             f"vitality: {{fleet: {{demand: {units * 0.98}, stages: {{all: {{units: log}}}}}}}}\n"
         )
         with mock.patch.object(vitality, "analyse", timed):
-            outlast.run(folder)
+            Workspace(Path(folder)).tables()
 
 
 def main():

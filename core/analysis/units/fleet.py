@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 
 from ...methods.dependence import CommonCause, Correlation, Dependence, Regimes
 from ...methods.dependence.joint import Floats, Ints
-from ...methods.lifetime import Curve, LifeLaws
+from ...methods.lifetime import LifeLaws
 from ...project.document import Key
 from .kinds import Kind, Life, RepairDraws, StatedLife, draw_repairs, logged_kind, stated_kind
 from .measured import Basis, Origin, Period
+from .notes import lifetime_note, listing, membership_notes
 from .observed import Measure, Observed, Works, observe
 
 if TYPE_CHECKING:
@@ -53,7 +54,14 @@ class Fleet:
 
     @property
     def notes(self) -> list[str]:
-        return list(dict.fromkeys(kind.note for kind in self.kinds if kind.note))
+        return list(dict.fromkeys(kind.note for kind in self.kinds if kind.note)) + self.membership_notes
+
+    @cached_property
+    def membership_notes(self) -> list[str]:
+        """Where a group's members are not a set of like units that are all in service."""
+        origins = dict.fromkeys(origin for origin, kind in zip(self._origins, self.kinds, strict=True) if kind.logged)
+        members = self._measurements.rows_of
+        return [note for origin in origins for note in membership_notes(origin.name, members[origin], self._roster)]
 
     @property
     def logged(self) -> bool:
@@ -123,15 +131,8 @@ class Fleet:
 
     def lifetime_notes(self, t_h: float) -> list[str]:
         """Why a reliability at this time is missing, or rests on little."""
-        notes = []
-        for kind, life, down in zip(self.kinds, self._lives, self.unreliability(t_h), strict=True):
-            if np.isnan(down):
-                notes.append(f"{kind.name} has no lifetime: {'it was never up' if kind.group else 'give it `mtbf`'}.")
-            elif isinstance(life, Curve) and not life.failures:
-                notes.append(f"{kind.group} has never failed, and is given half a failure: rely on the lower bounds.")
-            elif isinstance(life, Curve) and t_h > life.observed_until:
-                notes.append(f"No unit of {kind.group} was seen at that age, so its lifetime is extrapolated.")
-        return list(dict.fromkeys(notes))
+        notes = (lifetime_note(kind, life, t_h) for kind, life in zip(self.kinds, self._lives, strict=True))
+        return list(dict.fromkeys(filter(None, notes)))
 
     def dependence_notes(self, down: Floats) -> list[str]:
         """Where the dependence that is used is not all that was stated or could be measured."""
@@ -140,7 +141,7 @@ class Fleet:
             for kind, origin, used in zip(self.kinds, self._origins, self._measured_as, strict=True)
             if self.measured and used < 0 and origin in self._measurements.set_of
         ]
-        note = [f"The stated dependence of {_listing(replaced)} replaces what the logs show."] if replaced else []
+        note = [f"The stated dependence of {listing(replaced)} replaces what the logs show."] if replaced else []
         return note + self.correlation_notes(down)
 
     def correlation_notes(self, down: Floats) -> list[str]:
@@ -181,7 +182,7 @@ class Fleet:
         logged = np.array([kind.logged for kind in self.kinds])
         if not logged.any():
             return Observed()
-        unlogged = _listing([kind.name for kind in self.kinds if not kind.logged])
+        unlogged = listing([kind.name for kind in self.kinds if not kind.logged])
         if unlogged and works((self.counts * logged)[:, None]).all():
             return Observed(note=f"Nothing is observed: it works on {unlogged} alone, which no log covers.")
         kind_of_row = np.full(len(self._roster.names), -1)
@@ -281,8 +282,3 @@ class Fleet:
             usual_h = next((each.down_h / each.ended_outages for each in repaired if each.ended_outages), np.nan)
         rng = self._inputs.random(f"repair of {origin.sort} {origin.name}")
         return draw_repairs(totals, self._measurements.outage_hours(origin), usual_h, count, rng)
-
-
-def _listing(names: Sequence[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    return ", ".join(distinct[:5]) + (f" and {len(distinct) - 5} more" if len(distinct) > 5 else "")

@@ -14,6 +14,9 @@ from ...methods.dependence import OutageLog, Spans
 from ...methods.dependence.joint import Floats, Ints
 from ..step import Inputs
 
+_FEW = 30
+"""Among more assets, pooling their availabilities changes little."""
+
 
 @dataclass(frozen=True)
 class Totals:
@@ -47,6 +50,20 @@ class Roster:
 
     def totals(self, rows: Ints | slice) -> Totals:
         return Totals(*self._totals[rows].sum(axis=0).tolist())
+
+    def in_service(self, rows: Ints) -> float:
+        """How many of these assets, which have timelines, were inside their windows on average."""
+        since, until = self._since[rows], self._until[rows]
+        return float((until - since).sum() / (until.max() - since.min()))
+
+    def unlike(self, rows: Ints) -> bool:
+        """Whether a few assets' availabilities differ by far more than the luck of their outages explains."""
+        up, down, _, ended = self._totals[rows].T
+        if len(rows) > _FEW or not down.any() or not ended.any():
+            return False
+        expected = (up + down) * down.sum() / (up + down).sum()
+        beyond_luck = (down - expected) ** 2 > 16 * 2 * expected * down.sum() / ended.sum()
+        return bool(np.any(beyond_luck & ((down > 3 * expected) | (3 * down < expected))))
 
     def log(self, rows: Ints) -> OutageLog:
         """The timelines of these assets, as units 0, 1, … Planned and unknown time is not seen."""

@@ -35,7 +35,7 @@ class Figures:
     def row(self) -> Row:
         model, observed = self.model, self._observed
         row: Row = {**self._names, "demand": model.stated.demand, "capacity": model.plant.full.min()}
-        notes = list(dict.fromkeys(self.basis.notes))
+        notes = list(dict.fromkeys([*model.fleet.membership_notes, *self.basis.notes]))
         if len(notes) > _MOST_NOTES:
             notes[_MOST_NOTES:] = [f"{len(notes) - _MOST_NOTES} more units have such notes."]
         if self.basis.known:
@@ -118,7 +118,7 @@ class Figures:
         }
 
     def _bounds(self, notes: list[str]) -> Row:
-        """Central intervals over draws of the units' figures and dependence, widened to hold the estimate."""
+        """From draws of the units' figures and of their dependence."""
         confidence = self.model.inputs.project.confidence
         loss = self.basis.loss_draws(int(np.clip(round(20 / (1 - confidence)), 200, 1000)), self._rng)
         if loss is None:
@@ -126,14 +126,13 @@ class Figures:
                 notes.append("There are no bounds, since no outage in any log has ended.")
             return {}
         drawn = self.law_of(loss)
-        row: Row = {}
-        if drawn.method == "simulated":
-            notes.append("The bounds are simulated, and so are wider than the data alone would make them.")
-        for column in ("mean", "p_demand"):
-            estimate = getattr(self.law, column).item()
-            low, high = np.quantile(getattr(drawn, column), [(1 - confidence) / 2, (1 + confidence) / 2])
-            row |= {f"{column}_lo": min(low, estimate), f"{column}_hi": max(high, estimate)}
-        return row
+        if (error := np.median(drawn.p_demand_error)) > 0.001:
+            notes.append(f"The bounds of p_demand are {drawn.method}, and may be off by {error:.2g}.")
+        mean_lo, mean_hi = _interval(self.law.mean.item(), drawn.mean, confidence)
+        low, high = _interval(self.law.p_demand.item(), drawn.p_demand, confidence)
+        if self.model.demand and self._observed.share is not None and self._observed.share < low - 1e-12:
+            notes.append("The logs fell short more often than the model's bounds allow: trust the observed figure.")
+        return {"mean_lo": mean_lo, "mean_hi": mean_hi, "p_demand_lo": low, "p_demand_hi": high}
 
     def _recent(self, notes: list[str]) -> Row:
         fleet = self.model.fleet
@@ -170,3 +169,9 @@ class Figures:
         if self._observed.share == 1 and model.demand:
             notes.append("The logs never fell short of the demand, so the chance that it does is extrapolated.")
         return list(dict.fromkeys(notes))
+
+
+def _interval(estimate: float, draws: Floats, confidence: float) -> tuple[float, float]:
+    """The central interval of the draws, widened to hold the estimate."""
+    low, high = np.quantile(draws, [(1 - confidence) / 2, (1 + confidence) / 2])
+    return min(low, estimate), max(high, estimate)

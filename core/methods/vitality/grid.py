@@ -14,7 +14,7 @@ from .sums import DIRECT_TERMS, Law, binomial, common_step, lattice_sum, likely_
 MOST_NUMBERS = 12_000_000
 MOST_PRODUCTS = 1_500_000_000
 _ROUNDED_PRODUCTS = 150_000_000
-_FEWEST_CELLS, _MOST_CELLS = 1 << 11, 1 << 20
+_FEWEST_CELLS, _MOST_ROUNDED_CELLS, _MOST_CELLS = 1 << 11, 1 << 17, 1 << 20
 
 
 class TooLargeError(Exception):
@@ -78,7 +78,7 @@ class Grid:
             self.step, cells, passes = 0.0, sums, 10.0 * listed
         elif not self._exact:
             self._exact = cells <= min(room, _FEWEST_CELLS)
-            cells = min(cells, room, max(effort * _ROUNDED_PRODUCTS / passes, _FEWEST_CELLS))
+            cells = min(cells, room, _MOST_ROUNDED_CELLS, max(effort * _ROUNDED_PRODUCTS / passes, _FEWEST_CELLS))
             if (cells < _FEWEST_CELLS and not self._exact) or cells * passes > MOST_PRODUCTS:
                 raise TooLargeError
             self.step = self.step if self._exact else span / cells

@@ -88,7 +88,12 @@ class Conditioned:
         np.cumsum(chances[::-1], axis=0, out=at_least[-2::-1])
         at_least /= at_least[0].copy()
         return StageLaw(
-            values, at_least, grid.error, grid.relative_error, full, sum(part.cases.error for part in parts)
+            values,
+            at_least,
+            grid.error,
+            grid.relative_error,
+            float(self.plant.rounded(full)),
+            sum(part.cases.error for part in parts),
         )
 
     def _condition_on_shared_units(self, cases: Mixture) -> tuple[Ints, Floats]:

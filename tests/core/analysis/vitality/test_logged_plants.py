@@ -39,7 +39,7 @@ def small(tmp_path_factory):
     workspace.write("log.csv", outages_csv(faults, ["p1", "p2", "f1", "f2"]))
     workspace.write("work.csv", "asset,start,end\nf2,2020-01-03T02:00,2020-01-05T04:00\n")
     workspace.write("bench.csv", "duration,failed\n5,1\n12,1\n20,1\n31,1\n40,0\n")
-    return workspace.run(SMALL)
+    return workspace.tables(SMALL)
 
 
 def row(tables, name, basis="availability"):
@@ -100,6 +100,25 @@ def test_the_horizon_uses_the_groups_reliability(small):
     assert "bench has no availability" in row(small, "tested").note
 
 
+def test_groups_that_are_no_set_of_like_units_in_service_are_pointed_out(workspace):
+    faults = independent(np.random.default_rng(0), 4, 8760, [50, 5000, 500, 500], 10)
+    workspace.write("log.csv", outages_csv(faults, ["mixed-1", "mixed-2", "swapped-1", "swapped-2"]))
+    workspace.write("roster.csv", "asset,since,until\nswapped-1,,2020-07-01\nswapped-2,2020-07-01,\n")
+    tables = workspace.tables("""
+        sources:
+          log: {kind: outages, path: log.csv, since: 2020-01-01, until: 2020-12-31}
+          roster: {kind: assets, path: roster.csv}
+        groups: {mixed: {match: mixed*, size: 2}, swapped: {match: swapped*}}
+        vitality:
+          mixed: {demand: 1, stages: {s: {units: mixed}}}
+          swapped: {demand: 1, stages: {s: {units: swapped}}}
+        """)
+    assert "differ widely" in row(tables, "mixed").note
+    assert "On average 1.0 of the 2 members" in row(tables, "swapped", "horizon").note
+    assert "differ widely" not in row(tables, "swapped").note
+    assert np.isnan(row(tables, "swapped").p_demand_observed)
+
+
 SPAN = 3652 * 24.0
 SHOCKED = """
 horizon: 2d
@@ -124,7 +143,7 @@ def shocked_faults(rng, span):
 def shocked(tmp_path_factory):
     workspace = Workspace(tmp_path_factory.mktemp("shocked"))
     workspace.write("log.csv", outages_csv(shocked_faults(np.random.default_rng(0), SPAN), NAMES))
-    return workspace.run(SHOCKED)
+    return workspace.tables(SHOCKED)
 
 
 def test_a_shock_across_stages_is_counted_once(shocked):
@@ -169,7 +188,7 @@ def test_the_dependence_table(shocked):
 def test_row_order_changes_no_bit(shocked, workspace):
     faults = shocked_faults(np.random.default_rng(0), SPAN)
     workspace.write("log.csv", outages_csv([column[::-1] for column in faults], NAMES))
-    again = workspace.run(SHOCKED)
+    again = workspace.tables(SHOCKED)
     for table in ("vitality", "vitality_advice", "vitality_distributions", "dependence"):
         pd.testing.assert_frame_equal(again[table], shocked[table], check_exact=True)
 

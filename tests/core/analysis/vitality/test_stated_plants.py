@@ -55,7 +55,7 @@ vitality:
 
 @pytest.fixture(scope="module")
 def tables(tmp_path_factory):
-    return Workspace(tmp_path_factory.mktemp("plants")).run(PROJECT)
+    return Workspace(tmp_path_factory.mktemp("plants")).tables(PROJECT)
 
 
 def row(tables, name, basis):
@@ -168,7 +168,7 @@ STAGE = "stages: {s: {units: pump}}"
 )
 def test_bad_models_are_refused_at_their_line(workspace, model, message):
     with pytest.raises(OutlastError, match=message) as raised:
-        workspace.run(f"components: {{pump: {{mtbf: 1y}}, fan: {{mtbf: 1y}}}}\nvitality:\n  m: {{{model}}}\n")
+        workspace.tables(f"components: {{pump: {{mtbf: 1y}}, fan: {{mtbf: 1y}}}}\nvitality:\n  m: {{{model}}}\n")
     assert "line 3" in raised.value.place
     assert raised.value.exit_status == 2
 
@@ -185,4 +185,4 @@ def test_bad_models_are_refused_at_their_line(workspace, model, message):
 )
 def test_bad_components_and_common_causes_are_refused(workspace, text, message):
     with pytest.raises(OutlastError, match=message):
-        workspace.run(f"{text}\nvitality: {{m: {{{STAGE}}}}}")
+        workspace.tables(f"{text}\nvitality: {{m: {{{STAGE}}}}}")

@@ -1,0 +1,36 @@
+"""Sentences that say where units' figures are missing or rest on little."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from ...methods.dependence.joint import Ints
+from ...methods.lifetime import Curve
+from .kinds import Kind, Life
+from .roster import Roster
+
+
+def lifetime_note(kind: Kind, life: Life | None, t_h: float) -> str:
+    if life is None:
+        return f"{kind.name} has no lifetime: it was never up."
+    if not isinstance(life, Curve):
+        return f"{kind.name} has no lifetime: give it `mtbf`." if math.isnan(kind.mtbf_h) and not kind.timeless else ""
+    if not life.failures:
+        return f"{kind.group} has never failed, and is given half a failure: rely on the lower bounds."
+    if t_h > life.observed_until:
+        return f"No unit of {kind.group} was seen at that age, so its lifetime is extrapolated."
+    return ""
+
+
+def membership_notes(group: str, rows: Ints, roster: Roster) -> Iterator[str]:
+    if (present := roster.in_service(rows)) < 0.9 * len(rows):
+        yield (
+            f"On average {present:,.1f} of the {len(rows):,} members of {group} were in service, and all are counted: "
+            "give `count` if some have replaced others."
+        )
+    if roster.unlike(rows):
+        yield f"The members of {group} differ widely in availability, but share one figure: name them one by one."
+
+
+def listing(names: Sequence[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    return ", ".join(distinct[:5]) + (f" and {len(distinct) - 5} more" if len(distinct) > 5 else "")
