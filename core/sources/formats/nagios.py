@@ -221,6 +221,11 @@ _FINDINGS = [
         HAVING bool_and(kind = 'snapshot' AND state IN ('UP', 'OK') AND coalesce(output IN ('', '(null)'), false))""",
     ),
     (
+        "damaged_names",
+        "The names {names} are not UTF-8, so two may have become one. Save the log as UTF-8.",
+        "SELECT DISTINCT asset, 1 FROM told WHERE used AND contains(asset, chr(65533))",
+    ),
+    (
         "no_snapshots",
         "The log lists no hosts, so those that never failed are missing. Set log_current_states=1 and rotate the "
         "log, or give the group a `size` or an `assets` source.",

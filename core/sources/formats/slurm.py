@@ -12,7 +12,7 @@ from pydantic import model_validator
 from ...errors import InputError
 from ...project.fields import Section, Texts
 from .. import limits
-from ..monitoring.judged import moment
+from ..monitoring.judged import finding, moment
 from ..monitoring.outages import write_outages
 from ..monitoring.tabular import rename_columns, stage
 from ..reader import File, Outcome, Reader, Reading, Rows, Write
@@ -177,13 +177,13 @@ def convert(reading: Reading[SlurmSource], rows: Rows, write: Write) -> Outcome:
         remedy = f"List it under {table.key('states')} as down, planned or up."
         return InputError(place, f"{names.listed(found)} is not a known state of a node.", remedy)
 
-    table.skip(f"{node} IS NULL")
+    table.skip(f"{node} IS NULL AND {state} IS NULL")
     table.skip(f"{state} IN (SELECT state FROM meanings WHERE NOT down AND NOT planned)")
     start, end = table.times(table.text("TimeStart"), table.text("TimeEnd"))
     table.reject(f"{end} < {start}", "the event ends before it starts")
     table.stop(f"{table.required(state)} NOT IN (SELECT state FROM meanings)", state, unknown)
-    fields = {"cluster": cluster, "node": node, "start_time": start, "end_time": end, "state": state, "reason": reason}
-    outcome = stage(table, write, "node_events", fields)
+    fields = {"cluster": f"lower({cluster})", "node": table.required(node), "state": state, "reason": reason}
+    outcome = stage(table, write, "node_events", fields | {"start_time": start, "end_time": end})
     database.execute(
         f"""CREATE OR REPLACE TEMP TABLE logged AS
         SELECT CASE WHEN count(DISTINCT cluster) OVER (PARTITION BY node) > 1 THEN concat_ws('/', cluster, node)
@@ -195,6 +195,11 @@ def convert(reading: Reading[SlurmSource], rows: Rows, write: Write) -> Outcome:
             AND saves_power = regexp_matches(coalesce(reason, ''), '{_SAVING_POWER}')"""
     )
     notes = write_outages(database, write, only="down")
+    message = (
+        "The events are of several clusters, each a group: {names}. A node name that two share gets the cluster's."
+    )
+    clusters = "SELECT DISTINCT group_name, 1 FROM logged WHERE group_name IS NOT NULL"
+    notes += finding(database, "several_clusters", message, clusters, "info")
     planned = "SELECT asset, false AS is_glob, start_time, coalesce(end_time, lost_until) AS end_time, batch, line"
     write("maintenance", database.sql(f"{planned} FROM ended WHERE planned"))
     first_rows = "QUALIFY row_number() OVER (PARTITION BY asset ORDER BY batch, line) = 1"

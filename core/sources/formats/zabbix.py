@@ -116,7 +116,7 @@ def _event(line: int, event: Any) -> Row:
 
 
 def _whole(value: object) -> int | None:
-    return int(str(value)) if re.fullmatch(r"[0-9]{1,18}", str(value)) else None
+    return int(digits) if re.fullmatch(r"[0-9]{1,18}", digits := str(value).removesuffix(".0")) else None
 
 
 def _list(event: dict[str, Any], name: str) -> list[Any]:

@@ -35,7 +35,7 @@ def identify(labels: Any, drop: Collection[str]) -> dict[str, str] | None:
 
     The identity is from all labels, so that dropping one does not make two series into one.
     """
-    if not isinstance(labels, dict) or not all(isinstance(value, str) for value in labels.values()):
+    if not isinstance(labels, dict) or not all(isinstance(value, str | None) for value in labels.values()):
         return None
     present = {name: value for name, value in labels.items() if value}
     return {

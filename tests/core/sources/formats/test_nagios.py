@@ -138,3 +138,10 @@ def test_damaged_lines_are_rejected_and_other_lines_keep_only_their_time(tmp_pat
     assert found.rows("events", "asset", "cause") == [("a", "PING; 0 of 5")]
     assert "alice" not in str(found.raw)
     assert "PING" not in str(read(tmp_path, "nagios", log, drop="output").raw)
+
+
+def test_bytes_that_are_not_utf_8_are_flagged_only_in_a_name(tmp_path):
+    log = nagios_log(host(0, "DOWN", "wéb")).encode().replace(b"PING", b"Ger\xe4t \xfc\xf6")
+    found = read(tmp_path, "nagios", log)
+    assert (found.events[0][0], "damaged_names" in found.notes) == ("wéb", False)
+    assert "damaged_names" in read(tmp_path, "nagios", log.replace("é".encode(), b"\xe9")).notes

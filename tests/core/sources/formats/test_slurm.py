@@ -36,9 +36,11 @@ def test_every_way_of_printing_reads_alike_and_stores_no_user(tmp_path, form):
 
 
 def test_a_reason_keeps_its_bars_and_quotes_and_a_broken_line_shows_no_user(tmp_path):
-    found = read(tmp_path, "slurm", SLURM_HEADER + ROWS + slurm_row("n03", 0, 9, reason="two\nlines"))
+    found = read(
+        tmp_path, "slurm", SLURM_HEADER + ROWS + slurm_row("n03", 0, 9, reason="two\nlines") + slurm_row("", 0)
+    )
     assert ('"DIMM" A1|B2',) in found.rows("outages", "cause")
-    assert [line for line, _ in found.rejects] == [4, 5]
+    assert [line for line, _ in found.rejects] == [4, 5, 6]
     assert "alice" not in str(found.raw)
 
 
@@ -87,7 +89,7 @@ def test_an_open_event_ends_with_a_later_export_or_is_unknown_once_another_begin
 
 
 def test_nodes_of_two_clusters_stay_apart(tmp_path):
-    saved = SLURM_HEADER + slurm_row("n1", 0, 9) + slurm_row("n1", 0, 5, cluster="gpu") + slurm_row("n2", 0, 9)
+    saved = SLURM_HEADER + slurm_row("n1", 0, 9) + slurm_row("n1", 0, 5, cluster="GPU") + slurm_row("n2", 0, 9)
     found = read(tmp_path, "slurm", saved)
     assert found.rows("outages", "asset", "group_name") == [("gpu/n1", "gpu"), ("hpc/n1", "hpc"), ("n2", "hpc")]
     assert read(tmp_path, "slurm", saved, where={"cluster": "gpu"}).spans("outages") == [("n1", 0, 5)]

@@ -55,7 +55,7 @@ def test_an_export_of_exactly_the_search_limit_is_flagged(tmp_path, count, warne
 
 
 def test_recoveries_find_their_problems_across_files_versions_and_forms(tmp_path):
-    problems = problem_event(1, "a", 0) + problem_event(2, "", 30, hosts=["b"], severity=None)
+    problems = problem_event(1.0, "a", 0) + problem_event(2, "", 30, hosts=["b"], severity=None)
     recoveries = recovery_event(2, 90) + recovery_event(1, 60) + recovery_event(77, 5)
     found = read(tmp_path, "zabbix", recoveries, problems, problems_csv(problem_row("a", 0)))
     assert found.spans("outages") == [("a", 0, 60), ("b", 30, 90)]
