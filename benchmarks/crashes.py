@@ -1,6 +1,6 @@
 """Kills a run, or fills its disk, at random moments: `python -m benchmarks.crashes [MOMENTS]`.
 
-After each, the store must verify, the last report must be whole, and the next run must give an undisturbed run's tables.
+After each, the store must verify, the last report must be whole, and the next run must give the right tables.
 """
 
 import random

@@ -8,7 +8,7 @@ from .fields import PositiveDuration, Section
 
 
 class Engine(Section):
-    memory_limit: Annotated[ByteSize, Field(ge=128_000_000)] = ByteSize(1_500_000_000)
+    memory_limit: Annotated[ByteSize, Field(ge=128_000_000)] = ByteSize(1_000_000_000)
     dask: str | None = None
 
 
