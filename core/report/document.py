@@ -126,6 +126,8 @@ class Chart:
     legend: Sequence[tuple[str, str]]
     """The style and the meaning of each mark."""
     svg: Markup
+    small: bool = False
+    """Whether it is drawn to stand four in a row."""
     wide_svg: Markup | None = None
     """The same chart drawn for a whole row, where there is room."""
 
@@ -173,6 +175,7 @@ class Diagram:
     boxes: list[Box] = field(default_factory=list)
     wires: list[str] = field(default_factory=list)
     captions: list[tuple[float, float, str]] = field(default_factory=list)
+    brackets: list[tuple[float, float, float]] = field(default_factory=list)
     joints: list[tuple[float, float]] = field(default_factory=list)
 
 

@@ -2,9 +2,10 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from datetime import UTC, datetime
+from itertools import islice
 from pathlib import Path
 
 from ..database import Connection, identifier, literal
@@ -17,6 +18,14 @@ from .results import Results, Row
 SUMMARY_FORMAT = 1
 _SUMMARY_TABLES = ("targets", "quality", "groups", "forecasts", "systems", "vitality", "demonstrations", "voters")
 _HOUR_S = 3600
+MOST_HEADLINES = 12
+# Table, kind, and the columns of which the first that is filled stands for a row.
+_HEADLINES = (
+    ("systems", "system", ("observed_availability", "availability", "reliability")),
+    ("vitality", "vitality", ("p_demand_observed", "p_demand")),
+    ("groups", "group", ("availability", "reliability")),
+    ("voters", "voter", ("p_silent", "p_miss")),
+)
 
 # Table, the label that its `name` becomes, and its columns with their metrics.
 _METRICS = (
@@ -75,14 +84,13 @@ _METRICS = (
 )
 
 
-def write_tables(database: Connection, provenance: Provenance, folder: Path) -> None:
+def write_tables(database: Connection, sizes: Mapping[str, int], provenance: Provenance, folder: Path) -> None:
+    """Writes the tables whose sizes are given."""
     folder.mkdir(exist_ok=True)
-    tables = all_tables()
-    probes = " UNION ALL ".join(f"(SELECT {literal(name)} FROM {identifier(name)} LIMIT 1)" for name in tables)
-    filled = {name for (name,) in database.execute(probes).fetchall()}
-    for name, table in tables.items():
+    for name, rows in sizes.items():
+        table = all_tables()[name]
         path = folder / f"{name}.csv"
-        if name not in filled:
+        if not rows:
             path.write_text(",".join(table.columns) + "\n", encoding="utf-8")
             continue
         columns = [_for_csv(column, declared.type) for column, declared in table.columns.items()]
@@ -113,6 +121,26 @@ def _record(row: Row) -> dict[str, object]:
     return {column: _plain(value) for column, value in vars(row).items()}
 
 
+def _headlines(results: Results) -> Iterator[dict[str, object]]:
+    """The figures with a target, then one for each other system, model, group and voter."""
+    judged = [row for row in results.table("targets") if _plain(row.actual) is not None]
+    for row in judged:
+        yield {"kind": row.kind, "name": row.name, "measure": row.measure, "value": row.actual, "target": row.required}
+    covered = {(row.kind, row.name) for row in judged}
+    for table, kind, columns in _HEADLINES:
+        for row in results.table(table):
+            column = next((column for column in columns if getattr(row, column) is not None), None)
+            if column and (kind, row.name) not in covered and getattr(row, "basis", "availability") == "availability":
+                measure = column.removeprefix("observed_").removesuffix("_observed")
+                yield {
+                    "kind": kind,
+                    "name": row.name,
+                    "measure": measure,
+                    "value": getattr(row, column),
+                    "target": None,
+                }
+
+
 def summary(results: Results, overview: Overview, provenance: Provenance) -> bytes:
     content = {
         "format": SUMMARY_FORMAT,
@@ -123,6 +151,8 @@ def summary(results: Results, overview: Overview, provenance: Provenance) -> byt
         **_record(results.run),
         "verdict": overview.verdict,
         "status": overview.tone,
+        "warnings": sum(row.severity != "info" for row in results.table("quality")),
+        "headlines": list(islice(_headlines(results), MOST_HEADLINES)),
         "findings": [asdict(remark) for remark in overview.findings],
         "changes": [asdict(remark) for remark in overview.changes],
         **{table: [_record(row) for row in results.table(table)] for table in _SUMMARY_TABLES},

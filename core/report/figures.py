@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Protocol
 
 SPACE = "\u00a0"
@@ -86,7 +86,10 @@ def duration(value: float, /, *, digits: int = 3, rounding: str = NEAREST) -> st
     if math.isinf(value):
         return "∞"
     size, symbol = unit_for(value)
-    return f"{number(value / size, digits=digits, rounding=rounding)}{SPACE}{symbol}"
+    amount = value / size
+    if amount >= 10**digits:
+        amount = float(Context(digits, rounding).create_decimal_from_float(amount))
+    return f"{number(amount, digits=digits, rounding=rounding)}{SPACE}{symbol}"
 
 
 def hours(value: float, /, *, digits: int = 3, rounding: str = NEAREST) -> str:

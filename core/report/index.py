@@ -4,13 +4,13 @@ Reading a thousand summaries every night would be slow, so the little that is ne
 derived: an entry that is missing, damaged or older than its summary is read again.
 """
 
-import json
 import os
 import uuid
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 from urllib.parse import quote
 from zoneinfo import ZoneInfo
 
@@ -24,21 +24,26 @@ from .rendering import render
 from .results import Row
 
 CACHE = ".index-cache.json"
-MOST_HEADLINES = 9
 MOST_RUNS = 2000
-_FIGURES = (
-    ("systems", "system", ("observed_availability", "availability", "reliability")),
-    ("vitality", "vitality", ("p_demand_observed", "p_demand")),
-    ("groups", "group", ("availability", "reliability")),
-    ("voters", "voter", ("p_silent", "p_miss")),
-)
 Finite = Annotated[float, Field(allow_inf_nan=False)]
 
 
-class Entry(BaseModel):
-    """What the index shows of one run."""
+class Headline(BaseModel):
+    kind: str
+    name: str
+    measure: str
+    value: Finite
+    target: Finite | None
 
-    stamp: tuple[int, int]
+    @property
+    def title(self) -> str:
+        return f"{targets.KINDS.get(self.kind)} {self.name}: {targets.MEASURES.get(self.measure)}"
+
+
+class Entry(BaseModel):
+    """What the index takes from a run's summary.json, and that file's size and time of change."""
+
+    stamp: tuple[int, int] = (0, 0)
     project: str
     timezone: Zone
     started: AwareDatetime
@@ -48,8 +53,7 @@ class Entry(BaseModel):
     status: Tone
     ledger_head: str
     warnings: int
-    headlines: dict[str, tuple[str, Finite, Finite | None]]
-    """By title: the measure, the figure and its target."""
+    headlines: list[Headline]
 
 
 _ENTRIES = TypeAdapter(dict[str, Entry])
@@ -85,44 +89,27 @@ def _entry(path: Path, cached: Entry | None) -> Entry | None:
         stamp = (status.st_size, status.st_mtime_ns)
         if cached and cached.stamp == stamp:
             return cached
-        summary = json.loads(path.read_bytes())
-        warnings = sum(row["severity"] != "info" for row in summary["quality"])
-        return Entry.model_validate(summary | {"stamp": stamp, "warnings": warnings, "headlines": _headlines(summary)})
-    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return Entry.model_validate_json(path.read_bytes()).model_copy(update={"stamp": stamp})
+    except (OSError, ValueError):
         return None
-
-
-def _headlines(summary: dict[str, list[dict[str, Any]]]) -> dict[str, tuple[str, float, float | None]]:
-    """The figures with a target, then one for each other system, model, group and voter."""
-    found = {}
-    covered = set()
-    for row in summary["targets"]:
-        if row["actual"] is not None:
-            covered.add((row["kind"], row["name"]))
-            title = _title(row["kind"], row["name"], row["measure"])
-            found[title] = (row["measure"], row["actual"], row["required"])
-    for table, kind, columns in _FIGURES:
-        for row in summary[table]:
-            column = next((column for column in columns if row[column] is not None), None)
-            if column and (kind, row["name"]) not in covered and row.get("basis", "availability") == "availability":
-                measure = column.removeprefix("observed_").removesuffix("_observed")
-                found[_title(kind, row["name"], measure)] = (measure, row[column], None)
-    return dict(list(found.items())[:MOST_HEADLINES])
-
-
-def _title(kind: str, name: str, measure: str) -> str:
-    return f"{targets.KINDS[kind]} {name}: {targets.MEASURES[measure]}"
 
 
 def _page(entries: dict[str, Entry | None], readable: list[Entry]) -> bytes:
     zone = ZoneInfo(readable[-1].timezone if readable else "UTC")
     whole = [entry for entry in readable if entry.period is None]
-    drawn = charts(*(_chart(title, whole, zone) for title in (whole[-1].headlines if whole else ())))
+    history: defaultdict[str, dict[float, float]] = defaultdict(dict)
+    for entry in whole:
+        day = axes.day_number(entry.as_of.astimezone(zone))
+        for headline in entry.headlines:
+            history[headline.title][day] = headline.value
+    drawn = charts(*(_chart(latest, history[latest.title]) for entry in whole[-1:] for latest in entry.headlines))
     lead = "Each point is a run over the whole history, placed at the moment that it describes."
     sections = [Section("figures", "Headline figures", lead, [drawn])] if drawn else []
     sections.append(Section("runs", "Runs", f"Times are in {zone.key}.", [_runs(entries, zone)]))
     latest = next(((run_id, entry) for run_id, entry in list(entries.items())[-1:] if entry), None)
-    return render("index.html", latest=latest, runs=figures.counted(len(entries), "run"), sections=sections, ids=())
+    return render(
+        "index.html", latest=latest, runs=figures.counted(len(entries), "run"), sections=sections, ids=(), too_long=()
+    )
 
 
 def _runs(entries: dict[str, Entry | None], zone: ZoneInfo) -> Grid | None:
@@ -151,14 +138,9 @@ def _runs(entries: dict[str, Entry | None], zone: ZoneInfo) -> Grid | None:
     return grid("", rows, columns, most=MOST_RUNS)
 
 
-def _chart(title: str, entries: list[Entry], zone: ZoneInfo) -> Chart | None:
-    measure, latest, required = entries[-1].headlines[title]
-    by_day = {
-        axes.day_number(entry.as_of.astimezone(zone)): entry.headlines[title][1]
-        for entry in entries
-        if title in entry.headlines
-    }
-    show = targets.format_of(Row(measure=measure, method="observed"))
+def _chart(headline: Headline, by_day: dict[float, float]) -> Chart | None:
+    measure, latest, required = headline.measure, headline.value, headline.target
+    show = targets.format_for(measure)
     values, size = [*by_day.values(), required], 1.0
     if measure.endswith("_h"):
         size, unit = figures.unit_for(max(axes.finite(values)))
@@ -171,4 +153,5 @@ def _chart(title: str, entries: list[Entry], zone: ZoneInfo) -> Chart | None:
     plot.dots(found if len(found) <= 40 else found[-1:], "main")
     if required is not None:
         plot.horizontal(required / size, f"Target, {show(required, digits=6)}")
-    return plot.chart(title, f"Now {show(latest) if required is None else figures.beside(latest, required, show)}.")
+    now = show(latest) if required is None else figures.beside(latest, required, show)
+    return plot.chart(headline.title, f"Now {now}.", small=True)

@@ -46,6 +46,7 @@ def _first_screen(results: Results, overview: Overview, provenance: Provenance) 
         "overview": overview,
         "targets": [_target_line(target) for target in overview.targets],
         "provenance": provenance,
+        "too_long": results.too_long_for_csv,
     }
 
 

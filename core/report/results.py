@@ -12,6 +12,7 @@ from ..tables import all_tables
 from . import figures
 
 Row = SimpleNamespace
+SPREADSHEET_ROWS = 1_048_575
 
 
 class Results:
@@ -48,6 +49,15 @@ class Results:
         if table not in self._named:
             self._named[table] = {row.name: row for row in self.table(table)}
         return self._named[table]
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        counts = (f"SELECT '{name}', count(*) FROM {self._prefix}{name}" for name in all_tables())
+        return dict(self.database.execute(" UNION ALL ".join(counts)).fetchall())
+
+    @cached_property
+    def too_long_for_csv(self) -> set[str]:
+        return {name for name, rows in self.sizes.items() if rows > SPREADSHEET_ROWS}
 
     @cached_property
     def previous(self) -> "Results | None":

@@ -33,7 +33,7 @@ _OBSERVED = {
 }
 _ESTIMATED = {
     "availability": "has a modelled availability of {}",
-    "reliability": "has a reliability of {} at the horizon",
+    "reliability": "has a reliability of {} over {horizon}",
     "mtbf_h": "has an MTBF of {}",
     "mttr_h": "has an MTTR of {}",
     "p_demand": "meets its demand with probability {}",
@@ -49,18 +49,20 @@ def subject(target: Row) -> str:
     return f"{KINDS[target.kind]} {quoted(target.name)}"
 
 
+def format_for(measure: str) -> Format:
+    return figures.duration if measure.endswith("_h") else figures.number if measure == "mean" else figures.percent
+
+
 def format_of(target: Row) -> Format:
-    if target.measure.endswith("_h"):
-        return figures.duration
-    if target.measure == "mean":
-        return figures.number
-    return figures.percent if target.method == "observed" or target.actual == target.required else figures.chance
+    show = format_for(target.measure)
+    is_computed = target.method != "observed" and target.actual != target.required
+    return figures.chance if show is figures.percent and is_computed else show
 
 
 def actual_and_required(target: Row) -> tuple[str | None, str]:
     """The requirement as it was stated, and the figure with digits enough to show which side of it that is."""
     show = format_of(target)
-    required = (figures.percent if show is figures.chance else show)(target.required, digits=6)
+    required = format_for(target.measure)(target.required, digits=6)
     if target.actual is None:
         return None, required
     if target.method == "lower bound":
@@ -68,7 +70,7 @@ def actual_and_required(target: Row) -> tuple[str | None, str]:
     return figures.beside(target.actual, target.required, show), required
 
 
-def sentence(target: Row) -> str:
+def sentence(target: Row, horizon: str = "the horizon") -> str:
     actual, required = actual_and_required(target)
     if target.verdict == "not judged" or actual is None:
         outcome = "is met" if target.met else "is missed" if target.verdict == "missed" else "cannot be judged"
@@ -78,11 +80,13 @@ def sentence(target: Row) -> str:
     wording = (target.method == "observed" and _OBSERVED.get(target.measure)) or _ESTIMATED[target.measure]
     limit = "at most " if target.direction == "at most" else ""
     extrapolated = ", extrapolated" if target.method == "extrapolated" else ""
-    return f"{subject(target)} {wording.format(actual)}{extrapolated}; the target is {limit}{required}."
+    return (
+        f"{subject(target)} {wording.format(actual, horizon=horizon)}{extrapolated}; the target is {limit}{required}."
+    )
 
 
-def sentence_with_reason(target: Row) -> str:
-    return sentences(sentence(target), as_sentence(target.note) if target.verdict == "not judged" else "")
+def sentence_with_reason(target: Row, horizon: str) -> str:
+    return sentences(sentence(target, horizon), as_sentence(target.note) if target.verdict == "not judged" else "")
 
 
 def is_close(target: Row) -> bool:

@@ -16,11 +16,12 @@ HEADLINE_FINDINGS = 3
 
 def write_report(database: Connection, provenance: Provenance, folder: Path) -> None:
     results = Results(database)
+    sizes = {name: rows for name, rows in results.sizes.items() if name not in results.too_long_for_csv}
     # DuckDB writes the tables on its own threads while Python draws the page.
     with ThreadPoolExecutor(1) as pool, database.cursor() as cursor:
         [(catalog,)] = database.execute("SELECT current_database()").fetchall()
         cursor.execute(f"USE {identifier(catalog)}")
-        tables = pool.submit(exports.write_tables, cursor, provenance, folder / "tables")
+        tables = pool.submit(exports.write_tables, cursor, sizes, provenance, folder / "tables")
         overview = overview_of(results)
         (folder / "index.html").write_bytes(page.page(results, overview, provenance))
         (folder / "summary.md").write_bytes(page.markdown(results, overview, provenance))
@@ -50,7 +51,7 @@ def check_failures(database: Connection) -> list[str]:
     return _lines(
         [
             *(_about_data(row) for row in results.table("quality") if row.fails_check),
-            *map(targets.sentence_with_reason, unmet),
+            *(targets.sentence_with_reason(target, results.horizon) for target in unmet),
         ]
     )
 

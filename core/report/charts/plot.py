@@ -18,7 +18,7 @@ from .axes import Axis
 Point = tuple[float, float | None]
 Rectangle = tuple[float, float, float, float]
 
-WIDTH, WIDE_WIDTH, HEIGHT = 360, 1080, 220
+SMALL_WIDTH, WIDTH, WIDE_WIDTH, HEIGHT = 290, 370, 1200, 220
 _LEATHER_MARGIN = 0.05
 _LEATHER_LEGEND = 18
 _HEADROOM = 16
@@ -74,18 +74,20 @@ class Plot:
     def horizontal(self, y: float, label: str) -> None:
         self.line([(self.x.low, y), (self.x.high, y)], "target", label)
 
-    def chart(self, title: str, explanation: str = "", *, wide: bool = False, height: int = HEIGHT) -> Chart | None:
+    def chart(
+        self, title: str, explanation: str = "", *, small: bool = False, wide: bool = False, height: int = HEIGHT
+    ) -> Chart | None:
         if not self._layers:
             return None
         legend = [(mark.style, mark.label) for _, mark in self._layers if mark.label]
-        narrow = self._svg(title, WIDTH, height)
-        return Chart(title, explanation, legend, narrow, self._svg(title, WIDE_WIDTH, height) if wide else None)
+        narrow = self._svg(title, SMALL_WIDTH if small else WIDTH, height)
+        return Chart(title, explanation, legend, narrow, small, self._svg(title, WIDE_WIDTH, height) if wide else None)
 
     def _svg(self, title: str, width: int, height: int) -> Markup:
         chart = leather.Chart()
         chart.set_x_scale(marks.Scale(self.x))
         chart.set_y_scale(marks.Scale(self.y))
-        chart.set_x_axis(_leather_axis(self.x, width // 70))
+        chart.set_x_axis(_leather_axis(self.x, width // 68))
         chart.set_y_axis(_leather_axis(self.y, 6))
         for rows, mark in self._layers:
             chart.add_series(leather.Series(rows), mark)

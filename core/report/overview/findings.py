@@ -47,7 +47,11 @@ def _missed_targets(results: Results) -> Iterator[Remark]:
             worst.setdefault((target.kind, target.name), target)
     for target in islice(worst.values(), MOST_ON_TARGETS):
         detail = reasons.for_target(results, target) if target.verdict == "missed" else as_sentence(target.note)
-        yield Remark(targets.sentence(target), detail, targets.TONES[target.verdict], anchor(target.kind, target.name))
+        text, close = (
+            targets.sentence(target, results.horizon),
+            "It is a close call." if targets.is_close(target) else "",
+        )
+        yield Remark(text, sentences(detail, close), targets.TONES[target.verdict], anchor(target.kind, target.name))
 
 
 def _down_now(results: Results) -> Iterator[Remark]:

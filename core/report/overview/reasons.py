@@ -8,7 +8,8 @@ from ..results import Results, Row
 
 def for_target(results: Results, target: Row) -> str:
     if target.kind == "group":
-        return for_group(results, target.name) if target.measure in ("availability", "mttr_h") else ""
+        about_time_down = target.measure in ("availability", "mttr_h")
+        return for_group(results, target.name) if about_time_down else _for_life(results.named("groups")[target.name])
     if target.kind == "system":
         basis = "horizon" if target.measure == "reliability" else "availability"
         return for_system(results, results.named("systems")[target.name], basis)
@@ -24,6 +25,12 @@ def for_group(results: Results, name: str) -> str:
     if main is None or main.cause is None or main.share is None or main.causes == 1:
         return ""
     return f"The largest cause is {quoted(main.cause)}, with {percent(main.share)} of its down time."
+
+
+def _for_life(group: Row) -> str:
+    units = f"{counted(group.failures or 0, 'failure')} among {counted(group.units or 0, 'unit')}"
+    is_seen = group.b10_h is not None and group.b10_h <= (group.observed_until_h or 0)
+    return f"That rests on {units}{f'; a tenth fail by {figures.duration(group.b10_h)}' if is_seen else ''}."
 
 
 def is_extrapolated(results: Results, forecast: Row) -> bool:

@@ -9,9 +9,9 @@ from ..document import Block, Cell, Chart, Column, Grid, Note, Section, anchor, 
 from ..figures import counted, hours, percent
 from ..results import Results, Row
 
-MOST_DAYS = 400
-MOST_MONTHS = 13
-MOST_CHARTS = 6
+WIDE_DAYS, SMALL_DAYS = 366, 90
+MOST_MONTHS = 12
+MOST_CHARTS = 8
 MOST_MONTHLY_GROUPS = 40
 _PERIODS = {"day": "Last 24 hours", "week": "Last 7 days", "month": "Last 30 days"}
 
@@ -23,32 +23,34 @@ def section(results: Results) -> Section | None:
     up, down, planned, unknown = (
         sum(getattr(group, f"{state}_h") or 0 for group in groups) for state in ("up", "down", "planned", "unknown")
     )
+    aside = figures.listed(
+        [f"{hours(time)} {state}" for state, time in (("planned", planned), ("unknown", unknown)) if time]
+    )
     lead = sentences(
         f"From {results.date(min(group.since for group in groups))} to "
         f"{results.date(max(group.until for group in groups))}, the logs cover "
         f"{counted(sum(group.logged_units or 0 for group in groups), 'asset')}.",
         f"Availability was {percent(up / (up + down))}, with {hours(down)} down." if up + down else "",
-        f"Planned time ({hours(planned)}) and unknown time ({hours(unknown)}) count as neither up nor down."
-        if planned or unknown
-        else "There was no planned or unknown time.",
+        f"Counted as neither up nor down: {aside}." if aside else "There was no planned or unknown time.",
     )
     return Section("availability", "Availability", lead, [_periods(results), *_days(results), _months(results)])
 
 
-def _share_aside(row: Row) -> list[str]:
+def _time_aside(row: Row) -> list[str]:
+    """Planned time, and unknown time as a share, since that says how far the figure can be trusted."""
     window = row.up_h + row.down_h + row.planned_h + row.unknown_h
-    parts = (("planned", row.planned_h), ("unknown", row.unknown_h))
-    return [f"{percent(amount / window, digits=2)} {state}" for state, amount in parts if amount]
+    planned = [f"{hours(row.planned_h, digits=2)} planned"] if row.planned_h else []
+    return planned + ([f"{percent(row.unknown_h / window, digits=2)} unknown"] if row.unknown_h else [])
 
 
 def _cell(row: Row | None, required: float | None, *, failures: bool) -> Cell:
     if row is None or row.availability is None:
-        aside = _share_aside(row) if row else []
+        aside = _time_aside(row) if row else []
         return Cell(", ".join(aside) or "no log", missing=True)
     below = [counted(row.failures, "failure")] if failures else []
     short = required is not None and row.availability < required
     text = percent(row.availability) if required is None else figures.beside(row.availability, required, percent)
-    return Cell(text, row.availability, "\n".join(below + _share_aside(row)), tone="bad" if short else None)
+    return Cell(text, row.availability, "\n".join(below + _time_aside(row)), tone="bad" if short else None)
 
 
 def _required(results: Results) -> dict[str | None, float]:
@@ -85,7 +87,7 @@ def _days(results: Results) -> list[Block | None]:
     names, required = [group.name for group in results.logged_groups], _required(results)
     explanation = (
         "Each bar hangs from 100 % down to that day's availability. "
-        "The two rows beneath show how much of each day was planned or unknown."
+        "The two rows beneath mark days with planned or unknown time; the taller, the more."
     )
     whole = _daily_chart(
         results.query("pooled_days"),
@@ -105,7 +107,9 @@ def _days(results: Results) -> list[Block | None]:
 
 
 def _daily_chart(all_days: list[Row], title: str, required: float | None, explanation: str = "") -> Chart | None:
-    days = [row for row in all_days if (all_days[-1].day - row.day).days < MOST_DAYS]
+    """With an explanation, the chart is the section's main one."""
+    most_days = WIDE_DAYS if explanation else SMALL_DAYS
+    days = [row for row in all_days if (all_days[-1].day - row.day).days < most_days]
     if not days:
         return None
     scale = axes.shares([required, *(row.availability for row in days)], top=True)
@@ -126,7 +130,7 @@ def _daily_chart(all_days: list[Row], title: str, required: float | None, explan
             for row in days
             if (amount := getattr(row, f"{state}_h"))
         ]
-        plot.boxes([bar(row, floor, floor + lane * max(share, 0.12)) for row, share in shares], state)
+        plot.boxes([bar(row, floor, floor + lane * (0.25 + 0.75 * share)) for row, share in shares], state)
     seen = [row for row in days if row.availability is not None]
     plot.boxes([bar(row, 1, 1) for row in seen if not row.down_h], "main")
     if required is not None:
@@ -134,12 +138,12 @@ def _daily_chart(all_days: list[Row], title: str, required: float | None, explan
     worst = min(seen, key=lambda row: row.availability, default=None)
     text = sentences(
         explanation,
-        f"These are the last {MOST_DAYS} days." if len(days) < len(all_days) else "",
-        f"The worst day was {worst.day}, at {percent(worst.availability)}."
+        f"The worst {f'of these last {most_days} days' if len(days) < len(all_days) else 'day'} was "
+        f"{worst.day.day}{figures.SPACE}{worst.day:%b}, at {percent(worst.availability)}."
         if worst and worst.down_h
-        else "No day had down time.",
+        else "None of these days had down time.",
     )
-    return plot.chart(title, text, wide=bool(explanation))
+    return plot.chart(title, text, wide=bool(explanation), small=not explanation)
 
 
 def _months(results: Results) -> Grid | None:
@@ -158,9 +162,8 @@ def _months(results: Results) -> Grid | None:
     return grid(
         "By calendar month",
         [Row(name=name) for name in [*pooled, *names]],
-        [words("Group", _name), *map(column, found[None])],
-        note=f"Months are those of {results.run.timezone}, the latest {MOST_MONTHS} at most. "
-        "The first and the last may be partial.",
+        [words("Group", _name), *map(column, reversed(found[None]))],
+        note=f"Months are those of {results.run.timezone}, the latest first. The first and the last may be partial.",
         table="monthly",
         total=len(pooled) + len(results.logged_groups),
     )

@@ -35,7 +35,7 @@ def section(results: Results) -> Section | None:
         results.by_name(f"demonstration_{table}", names) for table in ("history", "curves", "conditions")
     )
     cards = [
-        _card(row, history[row.name], curves[row.name], conditions[row.name], index < 3)
+        _card(row, history[row.name], curves[row.name], conditions[row.name], index < 1 or row.verdict != "met")
         for index, row in enumerate(rows[:MOST_CARDS])
     ]
     lead = (

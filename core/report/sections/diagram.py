@@ -1,6 +1,6 @@
 """Lays out a system as a block diagram: it works while a path of working blocks joins left to right."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
@@ -10,6 +10,7 @@ from ..results import Row
 
 MOST_CHILDREN = 8
 MOST_BOXES = 60
+MOST_NODES_IN_PLACE = 6
 MOST_NETWORK_EDGES = 24
 BOX_HEIGHT, GAP, RAIL, CAPTION = 44, 12, 18, 20
 
@@ -25,13 +26,16 @@ class Piece:
     wires: list[list[tuple[float, float]]] = field(default_factory=list)
     captions: list[tuple[float, float, str]] = field(default_factory=list)
     joints: list[tuple[float, float]] = field(default_factory=list)
+    brackets: list[tuple[float, float, float]] = field(default_factory=list)
     children: "list[tuple[float, float, Piece]]" = field(default_factory=list)
 
 
-def diagram_of(nodes: list[Row], single_points: Collection[str]) -> Diagram | None:
-    if not nodes:
+def diagram_of(name: str, nodes: list[Row], single_points: Collection[str]) -> Diagram | None:
+    """`nodes` are those of every system, since a small one that this one names is drawn in place."""
+    layout = _Layout(nodes, single_points)
+    if name not in layout.roots:
         return None
-    whole = _in_series([_Layout(nodes, single_points).piece(nodes[0], 0)], lead=RAIL)
+    whole = _in_series([layout.piece(layout.roots[name], 0)], lead=RAIL)
     whole.joints += [(0, whole.axis), (whole.width, whole.axis)]
     diagram = Diagram(whole.width + 12, whole.height + 8)
     _draw(whole, 6, 4, diagram)
@@ -52,6 +56,7 @@ def _draw(piece: Piece, x: float, y: float, diagram: Diagram) -> None:
         diagram.boxes.append(Box(x, y, piece.width, shortened(label, 26), detail, label, critical))
     diagram.wires += [" ".join(f"{x + dx:g},{y + dy:g}" for dx, dy in wire) for wire in piece.wires]
     diagram.captions += [(x + dx, y + dy, text) for dx, dy, text in piece.captions]
+    diagram.brackets += [(x + dx, y + dy, width) for dx, dy, width in piece.brackets]
     diagram.joints += [(x + dx, y + dy) for dx, dy in piece.joints]
     for dx, dy, child in piece.children:
         _draw(child, x + dx, y + dy, diagram)
@@ -90,16 +95,29 @@ def _in_parallel(pieces: list[Piece], caption: str) -> Piece:
     return whole
 
 
+def _titled(piece: Piece, title: str) -> Piece:
+    """The piece, over a bracket that names it."""
+    low = piece.height + 8
+    whole = Piece(piece.width, low + CAPTION, piece.axis, children=[(0, 0, piece)])
+    whole.brackets.append((0, low, piece.width))
+    whole.captions.append((piece.width / 2, low + 14, shortened(title, max(8, int(piece.width / 7)))))
+    return whole
+
+
 class _Layout:
     def __init__(self, nodes: list[Row], single_points: Collection[str]) -> None:
         self._children = defaultdict(list)
-        for node in nodes[1:]:
-            self._children[node.parent].append(node)
+        for node in nodes:
+            self._children[node.name, node.parent if node.node else None].append(node)
+        self.roots = {node.name: node for node in nodes if node.node == 0}
+        self._sizes = Counter(node.name for node in nodes)
         self._single_points = single_points
         self._room = MOST_BOXES
 
     def piece(self, node: Row, depth: int) -> Piece:
-        children = self._children[node.node]
+        if node.kind == "system" and depth <= 2 and 0 < self._sizes[node.label] <= min(MOST_NODES_IN_PLACE, self._room):
+            return _titled(self.piece(self.roots[node.label], depth + 1), node.label)
+        children = self._children[node.name, node.node]
         if not children:
             self._room -= 1
             return self._leaf(node)

@@ -22,6 +22,10 @@ _RATES = {
 }
 
 
+def _small(plot: Plot, title: str, explanation: str) -> Chart | None:
+    return plot.chart(title, explanation, small=True)
+
+
 def _within(curve: list[Row], reach_h: float) -> list[Row]:
     """The rows up to the first that reaches that age."""
     return curve[: next((index + 1 for index, row in enumerate(curve) if row.t_h >= reach_h), len(curve))]
@@ -53,7 +57,7 @@ def reliability(results: Results, group: Row, curve: list[Row]) -> Chart | None:
         _estimate(plot, curve, "reliability_lo", "Lower bound")
         explanation = "With no failure there is no estimate, only the least that the data show at a constant rate."
     plot.vertical(results.run.horizon_h, "horizon")
-    return plot.chart("Reliability, R(t)", explanation)
+    return _small(plot, "Reliability, R(t)", explanation)
 
 
 def rate(results: Results, group: Row, curve: list[Row], column: str) -> Chart | None:
@@ -72,7 +76,8 @@ def rate(results: Results, group: Row, curve: list[Row], column: str) -> Chart |
     _estimate(plot, curve, column, "Estimate", size)
     title, explanation = _RATES[column]
     is_cut = max(axes.finite(getattr(row, column) for row in curve)) * size > plot.y.high
-    return plot.chart(
+    return _small(
+        plot,
         f"{title}, per {axes.UNIT_NAMES[unit][:-1]}",
         sentences(explanation, "The peak near age 0 is cut off." if is_cut else ""),
     )
@@ -91,7 +96,8 @@ def weibull(group: Row, curve: list[Row]) -> Chart | None:
     ]
     plot.line(zip(ends, (plot.y.low, plot.y.high), strict=True), "main", "Weibull fit")
     other_law = f"A {group.best_fit} law fits better." if group.best_fit == "lognormal" else ""
-    return plot.chart(
+    return _small(
+        plot,
         "Weibull plot",
         sentences(
             f"Shape {number(group.weibull_shape)}, scale {duration(group.weibull_scale_h)}.",
@@ -112,7 +118,7 @@ def trend(row: Row | None, cumulative: list[Row]) -> Chart | None:
     test = ""
     if row.p_value is not None:
         test = f"Laplace's test gives p {'< 0.001' if row.p_value < 0.001 else f'= {number(row.p_value, digits=2)}'}."
-    return plot.chart(f"Trend: {row.verdict}", sentences("A curve that bends upward is getting worse.", test))
+    return _small(plot, f"Trend: {row.verdict}", sentences("A curve that bends upward is getting worse.", test))
 
 
 def track_record(results: Results, forecast: Row | None, backtests: list[Row]) -> Chart | None:
@@ -137,7 +143,8 @@ def track_record(results: Results, forecast: Row | None, backtests: list[Row]) -
             f"on average (a constant rate: {number(forecast.baseline_error, digits=2)}), and the range held for "
             f"{percent(forecast.backtest_coverage, digits=2)}."
         )
-    return plot.chart(
+    return _small(
+        plot,
         "Forecast and its track record",
         sentences(f"Working units that fail within {results.horizon} of each date. Model: {forecast.method}.", record),
     )
@@ -157,4 +164,4 @@ def repairs(group: Row, curve: list[Row]) -> Chart | None:
         typical = (
             f"Half end within {duration(group.repair_median_h)}, and nine in ten within {duration(group.repair_p90_h)}."
         )
-    return plot.chart("Repairs", sentences("The share of outages that last longer than each time.", typical))
+    return _small(plot, "Repairs", sentences("The share of outages that last longer than each time.", typical))

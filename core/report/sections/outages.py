@@ -48,7 +48,7 @@ def _timeline(results: Results, last_end: datetime | None) -> Chart | None:
     rows = results.query("timeline", since=since, lanes=MOST_LANES, slice_us=slice_us)
     if not rows:
         return None
-    lane = {asset: index for index, asset in enumerate(dict.fromkeys(row.asset for row in rows))}
+    lane = {asset: index for index, asset in enumerate(sorted({row.asset for row in rows}))}
 
     def across(moment: datetime) -> float:
         return axes.day_number(max(moment, since).astimezone(results.zone))
@@ -119,9 +119,9 @@ def _outages(results: Results, assets: list[Row], total: int) -> Grid | None:
     columns = [
         words("Asset", lambda row: row.asset),
         Column("Start", lambda row: moment(row.start_time)),
-        Column("End", lambda row: moment(row.end_time) if row.end_time else Cell("open", 1e12, tone="warn")),
         Column("Down", lambda row: Cell(duration(row.down_h), row.down_h, kind(row))),
         words("Cause", lambda row: _cause(row.cause), optional=True),
+        Column("End", lambda row: moment(row.end_time) if row.end_time else Cell("open", 1e12, tone="warn")),
         words("Record", record),
     ]
     note = sentences(

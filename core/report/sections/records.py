@@ -22,9 +22,7 @@ def targets_section(results: Results) -> Section | None:
         return Cell(text, row.actual, figures.bounds(row.actual_lo, row.actual_hi, targets.format_of(row)))
 
     def verdict(row: Row) -> Cell:
-        return Cell(
-            row.verdict, below="within the bounds" if targets.is_close(row) else "", tone=targets.TONES[row.verdict]
-        )
+        return Cell(row.verdict, below="a close call" if targets.is_close(row) else "", tone=targets.TONES[row.verdict])
 
     columns = [
         words("Set on", lambda row: Cell(row.name, below=row.kind, link=anchor(row.kind, row.name))),
@@ -37,7 +35,7 @@ def targets_section(results: Results) -> Section | None:
     ]
     lead = sentences(
         "A target is judged by what was observed where the logs show it, and else by the estimate.",
-        "Where it lies within the figure's bounds, chance could have decided the verdict."
+        "In a close call the target lies within the figure's bounds, so chance could have decided it."
         if any(map(targets.is_close, rows))
         else "",
     )
@@ -119,7 +117,13 @@ def provenance_section(results: Results, provenance: Provenance) -> Section:
         "`outlast verify` checks the store against the ledger, and "
         f"`outlast replay {provenance.run_id}` computes every figure again."
     )
-    beside = Note("Beside this page are summary.md, summary.json, metrics.prom, and every table as CSV in tables/.")
+    left_out = figures.listed(sorted(results.too_long_for_csv), 10)
+    beside = Note(
+        sentences(
+            "Beside this page are summary.md, summary.json, metrics.prom, and the tables as CSV in tables/.",
+            f"Left out, as too long for a spreadsheet: {left_out}. `outlast query` gives them." if left_out else "",
+        )
+    )
     return Section(
         "provenance", "Provenance", lead, [Facts(facts), grid("Input files", files, columns, most=100), beside]
     )

@@ -27,8 +27,8 @@ from ..results import Results, Row
 from .diagram import diagram_of
 
 MOST_CARDS = 12
-OPEN_CARDS = 2
-_DETAILS = ("system_nodes", "system_curves", "importance", "cut_sets")
+OPEN_CARDS = 1
+_DETAILS = ("system_curves", "importance", "cut_sets")
 
 
 def section(results: Results) -> Section | None:
@@ -39,7 +39,12 @@ def section(results: Results) -> Section | None:
     shown = systems[:MOST_CARDS]
     details = {table: results.by_name(table, [system.name for system in shown]) for table in _DETAILS}
     cards = [
-        _card(results, system, {table: rows[system.name] for table, rows in details.items()}, index < OPEN_CARDS)
+        _card(
+            results,
+            system,
+            {table: rows[system.name] for table, rows in details.items()},
+            index < OPEN_CARDS or system.name in missed,
+        )
         for index, system in enumerate(shown)
     ]
     lead = (
@@ -97,7 +102,7 @@ def _card(results: Results, system: Row, details: dict[str, list[Row]], is_open:
     ]
     basis = "availability" if any(row.basis == "availability" for row in details["importance"]) else "horizon"
     units = sorted((row for row in details["importance"] if row.basis == basis), key=lambda row: row.rank)
-    diagram = diagram_of(details["system_nodes"], {row.unit for row in units if row.single_point})
+    diagram = diagram_of(system.name, results.table("system_nodes"), {row.unit for row in units if row.single_point})
     blocks = [
         Tiles([(label, cell) for label, cell in tiles if not cell.missing]),
         Note(as_sentence(system.note)) if system.note else None,
@@ -110,14 +115,19 @@ def _card(results: Results, system: Row, details: dict[str, list[Row]], is_open:
     return Card(anchor("system", system.name), system.name, gist, mark, blocks, is_open)
 
 
+def _signed_share(value: float, /, *, digits: int = 3, rounding: str = figures.NEAREST) -> str:
+    """In a tree with `not` gates, a unit's failure can help."""
+    size = round(abs(value), 12) if abs(value) > 0.5 else abs(value)
+    return f"{'−' if value < 0 else ''}{percent(size, digits=digits, rounding=rounding)}"
+
+
 def _importance(results: Results, units: list[Row], basis: str) -> Grid | None:
     largest = max([1e-300, *(row.fussell_vesely or 0 for row in units)])
 
     def share(row: Row) -> Cell:
         if row.fussell_vesely is None:
             return Cell("cannot fail", missing=True)
-        text = percent(round(row.fussell_vesely, 12)) if row.fussell_vesely >= 0 else number(row.fussell_vesely)
-        return Cell(text, row.fussell_vesely, bar=max(0, row.fussell_vesely / largest))
+        return Cell(_signed_share(row.fussell_vesely), row.fussell_vesely, bar=max(0, row.fussell_vesely / largest))
 
     def unit(row: Row) -> Cell:
         below = "single point of failure" if row.single_point else ""
@@ -128,13 +138,14 @@ def _importance(results: Results, units: list[Row], basis: str) -> Grid | None:
         numbers("Rank", "rank", count),
         Column("Share of the risk", share),
         numbers("Down" if basis == "availability" else f"Fails in {results.horizon}", "probability", chance),
-        numbers("Birnbaum", "birnbaum", number),
+        numbers("Birnbaum", "birnbaum", _signed_share),
         numbers("Risk while it is down, ×", "risk_achievement_worth", number, "cannot fail"),
     ]
     risk = "down time" if basis == "availability" else "chance of failing"
     note = (
         f"The share (Fussell–Vesely) is how much of the system's {risk} would go if that unit never failed. "
-        "Birnbaum's measure is the chance that the unit decides whether the system works."
+        "Birnbaum's measure is the chance that the unit decides whether the system works. "
+        "Like units are ranked as one set."
     )
     return grid("What to fix first", units, columns, note=note, table="importance", most=30)
 
@@ -168,9 +179,12 @@ def _comparison(results: Results, system: Row) -> Grid | None:
         words("Period", lambda row: row.label),
         numbers("Observed", "observed", percent, "no log"),
         numbers("Modelled", "modelled", chance),
-        numbers("If units were independent", "independent", chance),
     ]
-    return grid("Availability, observed and modelled", periods, columns, note=f"Dependence: {system.dependence}.")
+    note = "The model takes the units as independent."
+    if system.dependence != "none" or system.recent_availability != system.recent_availability_independent:
+        columns.append(numbers("If units were independent", "independent", chance))
+        note = "The model allows for units that fail together."
+    return grid("Availability, observed and modelled", periods, columns, note=note)
 
 
 def _curve(results: Results, curve: list[Row]) -> Chart | None:

@@ -113,7 +113,7 @@ def _conditional_rates(quorums: list[Row]) -> Grid | None:
     def seen(row: Row, column: str, wrong: int | None, occasions: int | None) -> Cell:
         cell = estimate(row, column, percent, "no readings")
         if occasions:
-            cell.text = f"{wrong:,} of {occasions:,}, {cell.text}"
+            cell.below = f"{wrong:,} of {occasions:,}\n{cell.below}"
         return cell
 
     columns = [
