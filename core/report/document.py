@@ -11,6 +11,7 @@ from . import figures
 from .figures import Format
 from .results import Row
 
+LONGEST_TEXT = 1200
 Tone = Literal["good", "bad", "warn", "plain"]
 
 
@@ -108,7 +109,9 @@ def grid(
 
 
 def _as_cell(value: Cell | str | None) -> Cell:
-    return value if isinstance(value, Cell) else Cell(value or "")
+    cell = value if isinstance(value, Cell) else Cell(value or "")
+    cell.text = figures.shortened(cell.text, LONGEST_TEXT)
+    return cell
 
 
 @dataclass(frozen=True)

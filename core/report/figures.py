@@ -99,6 +99,10 @@ def hours(value: float, /, *, digits: int = 3, rounding: str = NEAREST) -> str:
     return f"{number(value, digits=digits, rounding=rounding)}{SPACE}h"
 
 
+def p_value(value: float, /, *, digits: int = 2, rounding: str = NEAREST) -> str:
+    return f"<{SPACE}0.001" if value < 0.001 else number(value, digits=digits, rounding=rounding)
+
+
 def count(value: float, /, *, digits: int = 3, rounding: str = NEAREST) -> str:
     return f"{value:,.0f}"
 

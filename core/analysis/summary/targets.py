@@ -14,6 +14,8 @@ Row = dict[str, Any]
 
 _AT_MOST = {"mttr_h", "p_miss", "p_false_alarm", "p_silent", "p_spurious"}
 _ROUNDING = 1e-14
+_STATES = ("up", "down", "planned", "unknown")
+_MUCH_UNKNOWN = 0.05
 
 
 @dataclass(frozen=True)
@@ -109,7 +111,9 @@ def _group_figure(group: Row, measure: str, required: float, horizon: float) -> 
         note = "There was no failure, but too little time has been observed to show the target."
         return Figure(bound, "lower bound", note=note, settled="not judged")
     if measure != "reliability":
-        return _column(group, measure, "observed")
+        unknown, window = group["unknown_h"] or 0, sum(group[f"{state}_h"] or 0 for state in _STATES)
+        unseen = f"{unknown:,.0f} of its {window:,.0f} hours are unknown, and not counted."
+        return _column(group, measure, "observed", unseen if unknown > _MUCH_UNKNOWN * window else None)
     if horizon > (group["observed_until_h"] or math.inf):
         return _column(group, measure, "extrapolated", "The horizon is longer than any spell that was seen.")
     return _column(group, measure, "estimated")

@@ -74,6 +74,12 @@ def shares(values: Values, name: str | None = None, *, top: bool = False) -> Axi
     return Axis(1 - reach if top else 0, 1 if top else reach, lambda _: labels, name)
 
 
+def nines() -> Axis:
+    """Shares up to 99.99 %, with equal room for each further nine."""
+    labels = {0: "0%", 0.9: "90%", 0.99: "99%", 0.999: "99.9%", 0.9999: "99.99%"}
+    return Axis(0, 0.9999, lambda _: labels, None, lambda share: -math.log(max(1 - share, 1e-5)))
+
+
 def times(longest_h: float, name: str) -> Axis:
     longest_h = longest_h or 1.0
     size, symbol = figures.unit_for(longest_h / 2)

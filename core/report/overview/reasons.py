@@ -88,7 +88,7 @@ def for_model(results: Results, name: str) -> str:
     if model is None:
         return ""
     together = is_far_from_independent(model.p_demand, model.p_demand_independent)
-    plan = [row for row in advice if row.action == "add units" and row.added]
+    plan = [row for row in advice if row.action == "add units" and row.added and row.p_demand is not None]
     additions = listed([f"{row.added:,} more of {quoted(row.unit)}" for row in plan])
     stages = sum(row.name == name and row.basis == model.basis for row in results.table("vitality_stages"))
     return sentences(
@@ -115,7 +115,8 @@ def for_demonstration(row: Row) -> str:
 
 
 def for_voter(voter: Row) -> str:
-    if voter.design_sensors is None or (voter.design_sensors, voter.design_quorum) == (voter.sensors, voter.quorum):
+    is_in_use = (voter.design_sensors, voter.design_quorum) == (voter.sensors, voter.quorum)
+    if is_in_use or None in (voter.design_sensors, voter.design_p_silent, voter.design_p_spurious):
         return ""
     return (
         f"A quorum of {voter.design_quorum:,} among {counted(voter.design_sensors, 'sensor')} would be silent on "

@@ -133,7 +133,7 @@ class _Layout:
             return _in_series(pieces)
         if node.kind == "standby":
             return _in_parallel(pieces, "cold standby")
-        return _in_parallel(pieces, f"needs {node.needed or 1:,} of {node.units:,}")
+        return _in_parallel(pieces, f"needs {node.needed or 1:,} of {node.units or len(children):,}")
 
     def _leaf(self, node: Row) -> Piece:
         if node.kind == "link":
@@ -154,7 +154,7 @@ class _Layout:
         parts = {child.from_point: self.piece(child, depth + 1) for child in children if child.to_point is None}
         columns = _columns(network, [(edge.from_point, edge.to_point) for edge, _ in edges])
         pieces = [piece for _, piece in edges] + list(parts.values())
-        across = (2 if parts else 1.5) * max(piece.width for piece in pieces) + 40
+        across = 2 * max(piece.width for piece in pieces) + 50
         down = 2.2 * max(piece.height for piece in pieces) + 50
         side = max((piece.width / 2 for piece in parts.values()), default=0)
         height = down * (max(map(len, columns)) - 1) + down / 2 + GAP
@@ -174,7 +174,8 @@ class _Layout:
             x, y = (x1 + x2) / 2, (y1 + y2) / 2
             while edge.kind != "link" and ((x, y) in taken or (x, y) in place.values()):
                 y += piece.height + GAP
-            whole.wires.append([(x1, y1), (x, y), (x2, y2)])
+            reach = 0 if y == (y1 + y2) / 2 else max(abs(x2 - x1) / 2 - 2 * RAIL, 0) * (1 if x2 > x1 else -1)
+            whole.wires.append([(x1, y1), (x - reach, y), (x + reach, y), (x2, y2)])
             if edge.kind != "link":
                 taken.append((x, y))
                 whole.children.append((x - piece.width / 2, y - piece.axis, piece))
@@ -184,7 +185,7 @@ class _Layout:
                 whole.children.append((x - part.width / 2, y - part.axis, part))
             else:
                 whole.joints.append((x, y))
-                whole.captions.append((x, y - 9, shortened(point, 10)))
+                whole.captions.append((x, y + (17 if y > whole.axis else -9), shortened(point, 10)))
         return whole
 
 

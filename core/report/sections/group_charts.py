@@ -86,12 +86,12 @@ def rate(results: Results, group: Row, curve: list[Row], column: str) -> Chart |
 def weibull(group: Row, curve: list[Row]) -> Chart | None:
     known = [(0.0, 1.0), *((row.t_h, row.km_reliability) for row in curve if row.km_reliability is not None)]
     failed = [(age, 1 - share) for (_, before), (age, share) in pairwise(known) if 0 < share < before]
-    if len(failed) < 2 or group.weibull_shape is None:
+    if len(failed) < 2 or not (group.weibull_shape and group.weibull_scale_h):
         return None
     plot = Plot(axes.log_times([age for age, _ in failed], "Age"), axes.weibull_paper(share for _, share in failed))
     plot.dots(failed, "data", "Share failed, by Kaplan–Meier")
     ends = [
-        group.weibull_scale_h * (-math.log1p(-share)) ** (1 / group.weibull_shape)
+        group.weibull_scale_h * math.exp(min(plot.y.spacing(share) / group.weibull_shape, 500))
         for share in (plot.y.low, plot.y.high)
     ]
     plot.line(zip(ends, (plot.y.low, plot.y.high), strict=True), "main", "Weibull fit")
@@ -117,7 +117,7 @@ def trend(row: Row | None, cumulative: list[Row]) -> Chart | None:
     plot.line(points(cumulative, "t_h", "fitted"), "main", "Crow-AMSAA fit")
     test = ""
     if row.p_value is not None:
-        test = f"Laplace's test gives p {'< 0.001' if row.p_value < 0.001 else f'= {number(row.p_value, digits=2)}'}."
+        test = f"Laplace's test has a p-value of {figures.p_value(row.p_value)}."
     return _small(plot, f"Trend: {row.verdict}", sentences("A curve that bends upward is getting worse.", test))
 
 

@@ -153,7 +153,7 @@ def _importance(results: Results, units: list[Row], basis: str) -> Grid | None:
 def _cut_sets(cuts: list[Row]) -> Grid | None:
     columns = [
         words("Down together", lambda row: figures.shortened(row.members, 200)),
-        numbers("Probability", "probability", chance),
+        numbers("Probability", "probability", number),
         Column("Share", lambda row: figure(row.share and round(row.share, 12), percent, "cannot fail")),
     ]
     note = "Each row is a smallest set of units that stops the system. Sets overlap, so shares may pass 100 %."
@@ -188,6 +188,7 @@ def _comparison(results: Results, system: Row) -> Grid | None:
 
 
 def _curve(results: Results, curve: list[Row]) -> Chart | None:
+    curve = [row for row in curve if row.reliability is not None]
     if len(curve) < 2:
         return None
     spent = next((index for index, row in enumerate(curve) if row.reliability < 0.01), len(curve))

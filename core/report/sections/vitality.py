@@ -22,7 +22,7 @@ from ..document import (
     sentences,
     words,
 )
-from ..figures import Format, chance, count, duration, number, percent
+from ..figures import Format, chance, count, duration, number, p_value, percent
 from ..overview import reasons
 from ..results import Results, Row
 
@@ -102,7 +102,7 @@ def _distribution(results: Results, model: Row, rows: list[Row]) -> Chart | None
     if any(abs((row.p_at_least_independent or 0) - row.p_at_least) > 1e-9 for row in rows):
         series.insert(0, ("p_at_least_independent", "other dashed", "If independent"))
     falling = [
-        row.throughput for row in rows if any(1e-3 < (getattr(row, column) or 0) < 0.999 for column, _, _ in series)
+        row.throughput for row in rows if any(1e-3 < (getattr(row, column) or 0) < 0.9999 for column, _, _ in series)
     ]
     if len(rows) < 2:
         return None
@@ -114,7 +114,8 @@ def _distribution(results: Results, model: Row, rows: list[Row]) -> Chart | None
     stride = max(1, len(inside) // MOST_POINTS)
     inside = [row for index, row in enumerate(inside) if index % stride == 0 or row.throughput == model.demand]
     after = next((row for row in rows if row.throughput > x.high), None)
-    plot = Plot(x, axes.shares([1.0]))
+    near_one = (model.p_demand or 0) > 0.8
+    plot = Plot(x, axes.nines() if near_one else axes.shares([1.0]))
     for column, style, label in series:
         if inside and getattr(inside[0], column) is not None:
             # The chance of at least a throughput holds for everything since the one before it.
@@ -124,7 +125,8 @@ def _distribution(results: Results, model: Row, rows: list[Row]) -> Chart | None
             plot.steps(list(zip(starts, values, strict=True)), style, label)
     if model.demand is not None:
         plot.vertical(model.demand, "demand")
-    return plot.chart(_basis(results, model.basis), "The chance of at least each throughput.")
+    scale = "The scale stretches towards 100 %." if near_one else ""
+    return plot.chart(_basis(results, model.basis), sentences("The chance of at least each throughput.", scale))
 
 
 def _bases(results: Results, rows: list[Row]) -> Grid | None:
@@ -191,7 +193,7 @@ def _dependence(rows: list[Row]) -> Grid | None:
         words("Units", lambda row: f"within {row.first}" if row.first == row.second else f"{row.first}, {row.second}"),
         words("Period", lambda row: row.period),
         numbers("Correlation", "correlation", number),
-        numbers("p-value", "p_value", number),
+        numbers("p-value", "p_value", p_value),
     ]
     note = "The correlation of being down, between two units. Only pairs that chance does not explain are listed."
     found = [row for row in rows if row.dependent]

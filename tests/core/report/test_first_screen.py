@@ -1,6 +1,7 @@
 import json
 import re
 
+from outlast.core.report import results
 from outlast.core.report.figures import SPACE
 
 PROJECT = """
@@ -72,3 +73,28 @@ def test_stale_data_comes_before_everything_and_fails_the_check(workspace):
 def test_an_empty_project_has_a_report(workspace):
     workspace.run("name: Nothing yet")
     assert "Nothing stands out." in latest(workspace, "index.html")
+
+
+def test_a_target_met_in_the_logs_but_not_by_the_model_is_a_finding(workspace):
+    workspace.write("log.csv", JANUARY)
+    workspace.run(
+        PROJECT % "2025-02-01"
+        + "    components: {grid: {mtbf: 90h, mttr: 10h}}\n"
+        + "    systems: {line: {series: [grid, p1], target: {availability: 0.95}}}\n"
+    )
+    assert said(workspace, "findings")[0].startswith(
+        "System “line” has met its target so far, but the model says it will not in the long run. "
+        "The logs show 99.87 % and the model 89.9 %, against a target of 95 %."
+    )
+
+
+def test_a_table_too_long_for_a_spreadsheet_is_left_to_a_query(workspace, monkeypatch):
+    monkeypatch.setattr(results, "SPREADSHEET_ROWS", 2)
+    workspace.write("log.csv", JANUARY + LATER)
+    workspace.run(PROJECT % "2025-02-10")
+    page = latest(workspace, "index.html")
+    assert not (workspace.folder / "reports/latest/tables/outages.csv").exists()
+    assert "tables/outages.csv" not in page
+    assert "tables/assets.csv" in page
+    sql, run = re.search(r'outlast query "(FROM outages)" --run ([\w-]+)', page).groups()
+    assert len(workspace.command("query", sql, "--run", run, "--format", "json").json) == 3

@@ -55,7 +55,7 @@ def midnight(day, zone):
     ],
 )
 def test_days_months_and_periods_agree_with_plain_overlap(workspace, zone, since, until, short_day):
-    tables = workspace.run(random_project(workspace, zone, since, until))
+    tables = workspace.tables(random_project(workspace, zone, since, until))
     for table, column, step in (("daily", "day", pd.DateOffset(days=1)), ("monthly", "month", pd.DateOffset(months=1))):
         for row in tables[table].itertuples():
             day = pd.Timestamp(getattr(row, column))
@@ -83,7 +83,7 @@ def test_days_months_and_periods_agree_with_plain_overlap(workspace, zone, since
 
 def test_past_the_row_limit_days_are_the_latest_and_months_stay_whole(workspace, monkeypatch):
     monkeypatch.setattr(calendar, "MAX_DAILY_ROWS", 70)
-    tables = workspace.run(random_project(workspace, "UTC", "2025-01-01", "2025-04-01"))
+    tables = workspace.tables(random_project(workspace, "UTC", "2025-01-01", "2025-04-01"))
     assert len(tables["daily"]) == 70
     assert pd.Timestamp(tables["daily"].day.max()) == pd.Timestamp("2025-03-31")
     assert tables["monthly"].down_h.sum() == pytest.approx(tables["groups"].down_h.sum())
@@ -94,7 +94,7 @@ def test_a_log_that_ended_long_ago_has_no_recent_availability(workspace):
         "log.csv", "asset,start,end\na,2025-01-02 00:00,2025-01-02 06:00\na,2025-01-04 00:00,2025-01-04 00:00"
     )
     project = "sources: {log: {kind: outages, path: log.csv, since: 2025-01-01, until: 2025-01-04}}"
-    tables = workspace.run(project, as_of="2025-06-01")
+    tables = workspace.tables(project, as_of="2025-06-01")
     periods = tables["periods"].set_index("period")
     assert periods.availability.isna().to_dict() == {"day": True, "week": True, "month": True, "whole": False}
     assert tables["daily"].availability.tolist() == [1, 0.75, 1]

@@ -40,7 +40,7 @@ def test_each_kind_of_target_is_judged_by_the_right_figure(workspace):
     workspace.write("log.csv", LOG)
     workspace.write("roster.csv", "asset\na\nb\nc\n")
     workspace.write("trials.csv", "item,trials,failures\nvalve,21,0\n")
-    targets = workspace.run(PROJECT)["targets"].set_index(["name", "measure"])
+    targets = workspace.tables(PROJECT)["targets"].set_index(["name", "measure"])
     none_in_100_h = 100 / -math.log(0.05)
     expected = {
         ("exact", "availability"): ("met", "observed", 0.93),
