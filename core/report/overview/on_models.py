@@ -22,7 +22,7 @@ def missed_targets(results: Results) -> Iterator[Remark]:
         detail = reasons.for_target(results, target) if target.verdict == "missed" else as_sentence(target.note)
         text, close = (
             targets.sentence(target, results.horizon),
-            "It is a close call." if targets.is_close(target) else "",
+            "The target lies within its bounds, so this may be chance." if targets.is_close(target) else "",
         )
         yield Remark(text, sentences(detail, close), targets.TONES[target.verdict], anchor(target.kind, target.name))
 

@@ -22,7 +22,9 @@ def targets_section(results: Results) -> Section | None:
         return Cell(text, row.actual, figures.bounds(row.actual_lo, row.actual_hi, targets.format_of(row)))
 
     def verdict(row: Row) -> Cell:
-        return Cell(row.verdict, below="a close call" if targets.is_close(row) else "", tone=targets.TONES[row.verdict])
+        return Cell(
+            row.verdict, below="may be chance" if targets.is_close(row) else "", tone=targets.TONES[row.verdict]
+        )
 
     columns = [
         words("Set on", lambda row: Cell(row.name, below=row.kind, link=anchor(row.kind, row.name))),
@@ -35,7 +37,7 @@ def targets_section(results: Results) -> Section | None:
     ]
     lead = sentences(
         "A target is judged by what was observed where the logs show it, and else by the estimate.",
-        "In a close call the target lies within the figure's bounds, so chance could have decided it."
+        "Where the target lies within the figure's bounds, the verdict may be chance."
         if any(map(targets.is_close, rows))
         else "",
     )

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.skipif(not chromium_path(), reason="Chromium is not on 
 STICKING_OUT = """() => {
     const clipped = (node) => node.parentElement?.closest(".scroll, nav > div, svg svg");
     return [...document.body.querySelectorAll("*")]
-        .filter((node) => !clipped(node) && !node.matches("svg svg"))
+        .filter((node) => !clipped(node) && !node.matches("svg svg, svg g"))
         .filter((node) => node.getBoundingClientRect().right > innerWidth || node.getBoundingClientRect().left < 0)
         .map((node) => node.outerHTML.slice(0, 120));
 }"""

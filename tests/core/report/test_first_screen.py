@@ -33,7 +33,8 @@ def test_three_nights(workspace):
     workspace.run(PROJECT % "2025-02-10")
     assert said(workspace, "findings")[:2] == [
         "Group “pumps” was available 98.6 % of the time; the target is 99 %. "
-        "The largest cause is “bearing”, with 88.9 % of its down time.",
+        "The largest cause is “bearing”, with 88.9 % of its down time. "
+        "The target lies within its bounds, so this may be chance.",
         "1 asset is still down. “p2” has been down for 24 h (bearing).",
     ]
     assert said(workspace, "changes")[:3] == [
