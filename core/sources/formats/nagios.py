@@ -226,7 +226,7 @@ _FINDINGS = [
         "SELECT DISTINCT asset, 1 FROM told WHERE used AND contains(asset, chr(65533))",
     ),
     (
-        "no_snapshots",
+        "failures_only",
         "The log lists no hosts, so those that never failed are missing. Set log_current_states=1 and rotate the "
         "log, or give the group a `size` or an `assets` source.",
         "SELECT 'log', 1 FROM told HAVING count_if(kind = 'alert') > 0 AND count_if(kind = 'snapshot') = 0",

@@ -100,6 +100,10 @@ def _notes(reading: Reading[PrometheusSource]) -> Iterator[Note]:
     database, source = reading.database, reading.source
     for kind, message, query in _FINDINGS:
         yield from finding(database, kind, message, query)
+    if source.path and "query" in source.model_fields_set:
+        yield Note(
+            "unused_query", "`query` does not apply to saved replies: all their series count. Pick with `where`."
+        )
     if source.url and not is_selector(source.query):
         message = (
             "The query is an expression, so its samples are computed every `step`: shorter outages may be missed, and "
@@ -160,7 +164,7 @@ _FINDINGS = [
         "SELECT alertname, 1 FROM judged WHERE meant AND NOT used GROUP BY alertname, series",
     ),
     (
-        "alerts_only",
+        "failures_only",
         "ALERTS shows neither healthy assets nor when Prometheus was off. Set `since` and `until`, and give the group "
         "a `size` or an `assets` source; or query `up`.",
         "SELECT 'ALERTS', 1 FROM runs WHERE alert LIMIT 1",

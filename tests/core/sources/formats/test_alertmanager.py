@@ -5,7 +5,7 @@ from tests.core.sources.formats.monitor_support import HOUR, LOGS, alert, body, 
 
 def test_bodies_that_a_real_alertmanager_sent(workspace):
     """Alertmanager 0.25 was told of web1 down for 1 h and 2 h, db1 down from 7 h before the end, and two others."""
-    tables = workspace.run(
+    tables = workspace.tables(
         project("alertmanager", path=str(LOGS / "alertmanager.jsonl"), where={"severity": "critical"})
     )
     assert tables["asset_totals"][["name", "failures", "down_h", "state"]].values.tolist() == [
@@ -27,7 +27,7 @@ def test_a_resolution_wins_in_any_order_precision_and_offset(tmp_path):
 
 def test_a_lost_resolution_is_a_failure_and_then_unknown_time(workspace):
     workspace.write("a.json", body(alert("a", HOUR)) + body(alert("a", 5 * HOUR, 6 * HOUR), truncatedAlerts=3))
-    tables = workspace.run(project("alertmanager", path="a.json", since="2025-03-03", until="2025-03-04"))
+    tables = workspace.tables(project("alertmanager", path="a.json", since="2025-03-03", until="2025-03-04"))
     assert tables["asset_totals"][["failures", "down_h", "unknown_h"]].values.tolist() == [[2, 1, 4]]
     assert tables["quality"].set_index("kind").amount[["lost_ends", "truncated"]].tolist() == [1, 3]
 

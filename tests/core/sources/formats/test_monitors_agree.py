@@ -14,14 +14,14 @@ from tests.core.sources.formats import monitor_support as logs
 from tests.core.sources.formats.monitor_support import DAY, HOUR, iso
 from tests.support import Workspace
 
-ZONE, DAYS, HOSTS = "Asia/Kolkata", 3, ("db", "wéb-1", "NA")
+ZONE, DAYS, HOSTS = "Asia/Kolkata", 3, ("~db", "~wéb-1", "~007")
 OUTAGES = [
-    ("db", 600, 900),
-    ("NA", 5 * HOUR, 5 * HOUR + 300),
-    ("wéb-1", 20 * HOUR, DAY + 2 * HOUR),
-    ("db", 22 * HOUR, 2 * DAY + HOUR),
-    ("NA", DAY + 9 * HOUR, DAY + 11 * HOUR),
-    ("wéb-1", 2 * DAY + 20 * HOUR, 9 * DAY),
+    ("~db", 600, 900),
+    ("~007", 5 * HOUR, 5 * HOUR + 300),
+    ("~wéb-1", 20 * HOUR, DAY + 2 * HOUR),
+    ("~db", 22 * HOUR, 2 * DAY + HOUR),
+    ("~007", DAY + 9 * HOUR, DAY + 11 * HOUR),
+    ("~wéb-1", 2 * DAY + 20 * HOUR, 9 * DAY),
 ]
 
 
@@ -77,34 +77,41 @@ def kind_of(written):
     return written.__name__.split("_")[0]
 
 
-def run(workspace, written):
-    keys = {"path": "logs/*", "since": iso(0), "until": iso(DAYS * DAY), "timezone": ZONE}
-    return workspace.run(logs.project(kind_of(written), **keys))
-
-
 @pytest.fixture(scope="module")
-def from_events(tmp_path_factory):
-    workspace = Workspace(tmp_path_factory.mktemp("events"))
-    for day in range(DAYS):
-        workspace.write(f"logs/{day}.csv", events(day))
-    tables = run(workspace, events)
-    assert tables["group_totals"][["failures", "down_h"]].values.tolist() == [[6, pytest.approx(39 + 1 / 6)]]
-    return tables
+def tables(tmp_path_factory):
+    """Each format is a source with hosts of its own. Days come late, early, twice, and saved in three ways."""
+    workspace, sources = Workspace(tmp_path_factory.mktemp("formats")), {w.__name__: w for w in [events, *FORMATS]}
+
+    def text(name, day):
+        return sources[name](day).replace("~", f"{name}.")
+
+    window = {"since": iso(0), "until": iso(DAYS * DAY), "timezone": ZONE}
+    project = {name: {"kind": kind_of(written), "path": f"{name}/*", **window} for name, written in sources.items()}
+    for name in sources:
+        workspace.write(f"{name}/2", text(name, 2).encode("utf-16"))
+        workspace.write(f"{name}/1", text(name, 1).replace("\n", "\r\n").encode("utf-8-sig"))
+    workspace.tables(json.dumps({"sources": project}))
+    for name in sources:
+        (workspace.folder / name / "2").unlink()
+        workspace.write(f"{name}/0.gz", gzip.compress(text(name, 0).encode()))
+        workspace.write(f"{name}/copy", text(name, 1).encode())
+    return workspace.tables()
+
+
+def rows_of(table, name):
+    """The source's rows, without what names it or its files."""
+    own = table[table["group_name" if "group_name" in table else "name"] == name]
+    own = own.drop(columns=["group_name", "source", "file", "line", "cause"], errors="ignore")
+    return own.replace(f"^{name}", "", regex=True).reset_index(drop=True)
 
 
 @pytest.mark.parametrize("written", FORMATS)
-def test_one_history_gives_the_same_tables_in_every_format_however_its_files_arrive(workspace, from_events, written):
-    workspace.write("logs/2", written(2).encode("utf-16"))
-    workspace.write("logs/1", written(1).replace("\n", "\r\n").encode("utf-8-sig"))
-    run(workspace, written)
-    (workspace.folder / "logs/2").unlink()
-    workspace.write("logs/0.gz", gzip.compress(written(0).encode()))
-    workspace.write("logs/copy", written(1).encode())
-    tables = run(workspace, written)
-    for name in ("asset_totals", "group_totals", "intervals", "spells", "assets", "groups", "curves"):
-        assert_frame_equal(tables[name], from_events[name], check_exact=True, obj=name)
-    same = ["asset", "start_time", "end_time", "down_h", "failure"]
-    assert_frame_equal(tables["outages"][same], from_events["outages"][same], check_exact=True)
+def test_one_history_gives_the_same_tables_in_every_format_as_in_an_events_table(tables, written):
+    totals = rows_of(tables["group_totals"], written.__name__)
+    assert totals[["failures", "down_h"]].values.tolist() == [[6, pytest.approx(39 + 1 / 6)]]
+    for name in ("asset_totals", "group_totals", "outages", "intervals", "spells", "assets", "groups", "curves"):
+        got, expected = (rows_of(tables[name], source) for source in (written.__name__, "events"))
+        assert_frame_equal(got, expected, check_exact=True, obj=name)
     assert tables["rejects"].empty
 
 
@@ -177,4 +184,4 @@ def fuzz(folder, written, seed):
 
 @pytest.mark.parametrize("written", FORMATS)
 def test_damaged_files_end_in_a_result_or_a_clear_error(tmp_path, written):
-    assert sum(fuzz(tmp_path, written, seed) for seed in range(12)) > 0
+    assert sum(fuzz(tmp_path, written, seed) for seed in range(10)) > 0

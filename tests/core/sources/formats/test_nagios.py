@@ -16,7 +16,7 @@ def downtime(second, state, name="a"):
 
 def test_a_log_that_a_real_nagios_wrote(workspace):
     """Nagios 4.4.6 ran for 86 s, and was off for 15 of them: stopped for 6, reloading for 1 and killed for 8."""
-    tables = workspace.run(project("nagios", path=str(LOGS / "nagios" / "**" / "*.log")))
+    tables = workspace.tables(project("nagios", path=str(LOGS / "nagios" / "**" / "*.log")))
     assets = tables["asset_totals"].set_index("name")
     seconds = (assets[["down_h", "planned_h", "unknown_h"]] * 3600).round().astype(int)
     assert {name: (assets.failures[name], *seconds.loc[name]) for name in assets.index} == {
@@ -36,7 +36,7 @@ def test_only_hard_states_count_unless_soft_is_set(tmp_path):
     log = nagios_log(host(10, "DOWN", kind="SOFT"), host(20, "DOWN"), host(25, "DOWN"), host(30, "UP", kind="SOFT"))
     assert read(tmp_path, "nagios", log).events == [("a", 20, "down", False), ("a", 30, "up", False)]
     assert read(tmp_path, "nagios", log, soft=True).events[0] == ("a", 10, "down", False)
-    assert "no_snapshots" in read(tmp_path, "nagios", log).notes
+    assert "failures_only" in read(tmp_path, "nagios", log).notes
 
 
 def test_services_can_be_chosen_and_their_states_given_another_meaning(tmp_path):
@@ -78,7 +78,7 @@ def test_a_day_of_25_hours_and_a_weekly_rotation_are_no_missing_days(tmp_path):
 
 def test_a_log_that_is_no_longer_written_earns_no_up_time(workspace):
     workspace.write("nagios.log", nagios_log(*rotation(0, a="UP"), host(HOUR, "DOWN"), host(2 * HOUR, "UP")))
-    tables = workspace.run(project("nagios", path="nagios.log", since="2025-03-02", until="2025-03-06"))
+    tables = workspace.tables(project("nagios", path="nagios.log", since="2025-03-02", until="2025-03-06"))
     assert tables["asset_totals"][["up_h", "down_h", "unknown_h"]].values.tolist() == [[23, 1, 72]]
 
 

@@ -64,7 +64,7 @@ def test_rows_that_follow_each_other_are_one_failure_and_planned_states_are_none
         slurm_row("n3", 9 * HOUR, 10 * HOUR, "IDLE+CLOUD+POWERED_DOWN", ""),
     ]
     workspace.write("events.txt", SLURM_HEADER + "".join(rows))
-    totals = workspace.run(project("slurm", path="events.txt"))["asset_totals"]
+    totals = workspace.tables(project("slurm", path="events.txt"))["asset_totals"]
     assert totals[["name", "failures", "up_h", "down_h", "planned_h"]].values.tolist() == [
         ["n1", 1, 7, 2, 1],
         ["n2", 0, 6, 0, 4],
