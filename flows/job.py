@@ -11,7 +11,7 @@ from typing import Any
 from prefect import Flow
 from prefect.client.schemas.objects import FlowRun, State
 
-from outlast.core.alerts import Alert, Watch, watching
+from outlast.core.alerts import Alert, Watch, unmasking_ctrl_c, watching
 from outlast.core.pipeline.job import Job, open_job
 from outlast.tasks.publish import emit_alerts
 
@@ -29,13 +29,15 @@ _held: ContextVar[Held | None] = ContextVar("outlast_job", default=None)
 @contextlib.contextmanager
 def holding(project: Path | str, as_of: str | date | None = None, period: str | None = None) -> Iterator[Held]:
     if outer := _held.get():
-        yield replace(outer, alone=False)
+        with unmasking_ctrl_c():
+            yield replace(outer, alone=False)
         return
     with watching(Path(project), emit_alerts) as watch, open_job(project, as_of, period) as job:
         held = Held(job, watch)
         token = _held.set(held)
         try:
-            yield held
+            with unmasking_ctrl_c():
+                yield held
         finally:
             _held.reset(token)
 

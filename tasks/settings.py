@@ -24,7 +24,11 @@ def unless_set(defaults: dict[str, str]) -> dict[str, str]:
 
 def apply_defaults() -> None:
     os.environ.setdefault("DO_NOT_TRACK", "1")  # Prefect reads this one as it is imported.
-    if missing := unless_set(_DEFAULTS):
+    set_defaults(_DEFAULTS)
+
+
+def set_defaults(defaults: dict[str, str]) -> None:
+    if missing := unless_set(defaults):
         from prefect.context import refresh_global_settings_context
 
         os.environ.update(missing)

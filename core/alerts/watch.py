@@ -7,6 +7,7 @@ from pathlib import Path
 from ..store.store import Store
 from .alert import Alert, failure
 from .findings import findings
+from .interrupts import unmasking_ctrl_c
 from .notify import notify
 
 Listener = Callable[[Path, Sequence[Alert]], None]
@@ -28,7 +29,8 @@ def watching(folder: Path, listener: Listener | None = None) -> Iterator[Watch]:
     """Ctrl-C raises no alert: whoever pressed it knows."""
     watch = Watch(folder.absolute())
     try:
-        yield watch
+        with unmasking_ctrl_c():
+            yield watch
     except Exception as error:
         watch.alerts.append(failure(error))
         raise

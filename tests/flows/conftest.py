@@ -11,7 +11,7 @@ from pathlib import Path
 import httpx
 import pytest
 
-from tests.operation import prefect_server, receiving
+from tests.operation import eventually, prefect_server, receiving
 
 for _name in [name for name in os.environ if name.startswith("PREFECT_")]:
     del os.environ[_name]
@@ -65,7 +65,14 @@ class Api:
         self.url, self.machine = url, machine
 
     def post(self, path, **body):
-        return httpx.post(f"{self.url}/{path}", json=body, trust_env=False, timeout=120).raise_for_status().json()
+        return self.send("POST", path, body).json()
+
+    def send(self, method, path, body):
+        def answers():
+            reply = httpx.request(method, f"{self.url}/{path}", json=body, trust_env=False, timeout=120)
+            return reply.status_code != httpx.codes.SERVICE_UNAVAILABLE and reply  # SQLite was busy
+
+        return eventually(answers).raise_for_status()
 
     def runs_on(self, folder):
         runs = self.post("flow_runs/filter", sort="START_TIME_ASC")
@@ -75,7 +82,7 @@ class Api:
         return self.post("task_runs/filter", flow_runs={"id": {"any_": [run["id"] for run in runs]}})
 
     def artifacts_of(self, run_id):
-        return [artifact for artifact in self.post("artifacts/filter") if run_id in artifact["description"]]
+        return [artifact for artifact in self.post("artifacts/filter") if artifact["description"] == f"Run {run_id}"]
 
     def events_on(self, folder):
         events = self.post("events/filter", filter={"event": {"prefix": ["outlast."]}})["events"]

@@ -65,8 +65,12 @@ def test_a_cluster_gives_the_tables_of_one_machine_even_if_a_worker_dies(flows, 
         assert min(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) >= 5
 
         with open_job(folder) as job, cluster.on_cluster(address, job) as runner:
-            with monkeypatch.context() as patch, pytest.raises(outlast.OutlastError, match="has numpy .* machine 1.0"):
-                patch.setattr(cluster, "software_versions", lambda ours=cluster.software_versions(): ours | {"numpy": "1.0"})
+            with (
+                monkeypatch.context() as patch,
+                pytest.raises(outlast.OutlastError, match=r"has numpy .* machine 1\.0"),
+            ):
+                other = cluster.software_versions() | {"numpy": "1.0"}
+                patch.setattr(cluster, "software_versions", lambda: other)
                 runner.check_workers(job)
             with pytest.raises(outlast.OutlastError, match="does not see"):
                 runner.check_workers(replace(job, draft=replace(job.draft, folder=folder / "not-mounted")))

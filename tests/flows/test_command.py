@@ -14,7 +14,9 @@ pytestmark = pytest.mark.xdist_group("prefect")
 
 
 def outlast_run(machine, folder, *options, **environment):
-    return Program(machine.folder / "run.log", machine.environment | environment, "outlast", "run", "-p", folder, *options)
+    return Program(
+        machine.folder / "run.log", machine.environment | environment, "outlast", "run", "-p", folder, *options
+    )
 
 
 def without_progress(run):
@@ -58,7 +60,7 @@ def test_ctrl_c_ends_the_run_quietly(server, machine, workspace, receiver):
     with outlast_run(machine, folder, PREFECT_API_URL=server.url, OUTLAST_NOTIFY_URL=receiver.url) as run:
         eventually(lambda: list(folder.glob("store/work/*/staged")), run)
         run.press_ctrl_c()
-        assert run.ended() == 130
+        assert run.ended() == 130, run.said()
     assert without_progress(run) == [] and receiver.messages == []
     assert [entry["error"] for entry in Store(folder).ledger.entries()] == ["The run was interrupted."]
     assert server.runs_on(folder)[0]["state_name"] == "Crashed"
@@ -78,8 +80,8 @@ def test_a_dead_server_gives_one_message_and_a_notification(machine, workspace, 
 
 
 @pytest.mark.parametrize(("more", "options"), [("horizon: soon", []), ("", ["--period", "lately"])])
-def test_a_wrong_call_is_refused_before_any_server_starts(machine, workspace, more, options):
+def test_a_wrong_call_is_refused_without_waiting_for_a_server(machine, workspace, more, options):
     with outlast_run(machine, plant(workspace, more=more), *options) as run:
         assert run.ended() == 2
     assert len(without_progress(run)) == 2
-    assert not (machine.home / "outlast-server.log").exists()
+    assert not (machine.home / "prefect.db").exists()

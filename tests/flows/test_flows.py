@@ -26,7 +26,10 @@ def test_nightly_is_one_run_with_the_tables_of_a_direct_one(flows, server, works
     direct.run()
     assert table_hashes(folder) == table_hashes(direct.folder)
     entries = Store(folder).ledger.entries()
-    assert [(entry["kind"], entry["run_id"]) for entry in entries] == [("run", summary.run_id), ("report", summary.run_id)]
+    assert [(entry["kind"], entry["run_id"]) for entry in entries] == [
+        ("run", summary.run_id),
+        ("report", summary.run_id),
+    ]
 
     runs = server.runs_on(folder)
     assert [run["state_name"] for run in runs] == ["Completed"] * 4
@@ -66,6 +69,7 @@ def test_bad_input_commits_nothing_and_is_told_once(flows, server, workspace, re
     assert [event["event"] for event in eventually(lambda: server.events_on(folder))] == ["outlast.run.failed"]
 
 
+@pytest.mark.filterwarnings("ignore:Logger .* without a flow run id")
 @pytest.mark.parametrize(("number", "tries"), [(errno.ESTALE, 3), (errno.ENOSPC, 1)])
 def test_only_a_passing_fault_is_retried(flows, workspace, monkeypatch, number, tries):
     from outlast.tasks import steps
@@ -82,13 +86,10 @@ def test_only_a_passing_fault_is_retried(flows, workspace, monkeypatch, number, 
     assert calls == ["one"] * tries
 
 
-def test_many_items_share_a_few_tasks_and_keep_their_order(flows, server, workspace):
-    from outlast.tasks import steps
+def test_many_items_share_a_few_tasks_and_keep_their_order():
+    from outlast.tasks.steps import MOST_TASKS, portions
 
-    def double(job, item):
-        return 2 * item
-
-    with open_job(plant(workspace)) as job:
-        assert steps.OnThisMachine().map(double, job, range(1001)) == list(range(0, 2002, 2))
-        assert steps.OnThisMachine().map(double, job, []) == []
-        assert len(steps.portions(double, job, range(1001))) <= steps.MOST_TASKS
+    shares = portions(lambda job, item: 2 * item, None, range(1001))
+    assert len(shares) <= MOST_TASKS
+    assert [result for share in shares for result in share()] == list(range(0, 2002, 2))
+    assert portions(print, None, []) == []

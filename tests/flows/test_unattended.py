@@ -24,12 +24,13 @@ def only_once_soon(api, deployments, name):
     """Spares the test the wait for cron's next minute. It is still the server's scheduler that makes the run."""
 
     def schedule(deployment, schedules):
-        url = f"{api.url}/deployments/{deployment['id']}"
-        httpx.patch(url, json={"schedules": schedules}, trust_env=False, timeout=120).raise_for_status()
+        api.send("PATCH", f"deployments/{deployment['id']}", {"schedules": schedules})
 
     def is_scheduled(wait_s):
         soon = datetime.now(UTC) + timedelta(seconds=wait_s)
-        schedule(deployments[name], [{"schedule": {"rrule": f"DTSTART:{soon:%Y%m%dT%H%M%SZ}\nRRULE:FREQ=DAILY;COUNT=1"}}])
+        schedule(
+            deployments[name], [{"schedule": {"rrule": f"DTSTART:{soon:%Y%m%dT%H%M%SZ}\nRRULE:FREQ=DAILY;COUNT=1"}}]
+        )
         time.sleep(wait_s)
         return api.post("flow_runs/filter", deployments={"id": {"any_": [deployments[name]["id"]]}})
 
@@ -39,10 +40,12 @@ def only_once_soon(api, deployments, name):
 
 
 def assert_reported(api, folder, receiver, program):
-    [run] = eventually(lambda: [run for run in api.runs_on(folder) if run["deployment_id"] and run["end_time"]], program)
+    [run] = eventually(
+        lambda: [run for run in api.runs_on(folder) if run["deployment_id"] and run["end_time"]], program
+    )
     assert (run["state_name"], run["auto_scheduled"]) == ("Completed", True), program.said()
     run_id = Store(folder).run()["run_id"]
-    assert MISSED in (folder / "reports/latest/index.html").read_text().replace("\u00a0", " ").replace("\u202f", " ")
+    assert MISSED in (folder / "reports/latest/index.html").read_text()
     assert (folder / "reports/latest/summary.md").read_text() in [one["data"] for one in api.artifacts_of(run_id)]
     [message] = receiver.messages
     assert message["title"] == "Pump house: target missed" and MISSED in message["message"]
@@ -60,10 +63,14 @@ def test_a_worker_runs_what_prefect_yaml_deploys(server, machine, workspace, rec
     folder = plant(workspace)
     environment = machine.with_prefect_tools(PREFECT_API_URL=server.url)
     start = ["prefect", "worker", "start", "--pool", "outlast", "--type", "process", "--install-policy", "never"]
-    with Program(machine.folder / "worker.log", environment | {"OUTLAST_NOTIFY_URL": receiver.url}, *start, "--limit", 1) as worker:
+    with Program(
+        machine.folder / "worker.log", environment | {"OUTLAST_NOTIFY_URL": receiver.url}, *start, "--limit", 1
+    ) as worker:
         eventually(lambda: server.post("work_pools/filter"), worker)
         deploy = ["prefect", "--no-prompt", "deploy", "--all", "--prefect-file", ROOT / "prefect.yaml"]
-        with Program(machine.folder / "deploy.log", environment | {"OUTLAST_PROJECT": str(folder)}, *deploy) as deploying:
+        with Program(
+            machine.folder / "deploy.log", environment | {"OUTLAST_PROJECT": str(folder)}, *deploy
+        ) as deploying:
             assert deploying.ended() == 0, deploying.said()
         deployments = {one["name"]: one for one in server.post("deployments/filter")}
         assert {name: one["global_concurrency_limit"]["limit"] for name, one in deployments.items()} == {

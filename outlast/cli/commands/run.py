@@ -29,7 +29,7 @@ def run(
     with showing_progress():
         from ..orchestration.runs import runs_of
 
-        with runs_of(project, direct=direct) as run_once:
+        with runs_of(project, direct=direct, as_of=as_of, period=period) as run_once:
             summary = run_once(as_of, period)
     for line in summary.headlines:
         print(for_terminal(line))

@@ -1,4 +1,6 @@
-"""Runs of the nightly pipeline, with or without Prefect."""
+"""Runs of the nightly pipeline, with or without Prefect. All else is imported while the server starts."""
+
+from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterator
@@ -6,56 +8,68 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from outlast.core.alerts import watching
 from outlast.core.errors import UsageError
-from outlast.core.pipeline.nightly import run_direct
-from outlast.core.pipeline.report import RunSummary
-from outlast.core.project.load import read_text
-from outlast.core.sources.project_file import load_project
+
+from .server import starting_server
 
 if TYPE_CHECKING:
-    from .session import Session
+    from outlast.core.pipeline.report import RunSummary
 
-Run = Callable[[str | None, str | None], RunSummary]
-"""Takes the as-of time and the period."""
+    from .session import Session
 
 
 @contextlib.contextmanager
-def runs_of(folder: Path, *, direct: bool) -> Iterator[Run]:
-    """A wrong project file fails the same way without a server, and does so at once."""
-    folder = folder.absolute()
-    if direct or not _loads(folder):
-        yield partial(_run_direct, folder)
-        return
-    from .session import prefect_session
+def runs_of(
+    folder: Path, *, direct: bool, as_of: str | None = None, period: str | None = None
+) -> Iterator[Callable[[str | None, str | None], RunSummary]]:
+    """Gives a function of the as-of time and the period.
 
+    A wrong project file, `as_of` or `period` fails the same way without a server, and so at once.
+    """
+    folder = folder.absolute()
     with contextlib.ExitStack() as stack:
+        server = None if direct else stack.enter_context(starting_server())
+        if direct or not _is_sound(folder, as_of, period):
+            stack.close()
+            yield partial(_run_direct, folder)
+            return
+        from outlast.core.alerts import watching
+
+        from .session import prefect_session
+
         with watching(folder):
-            session = stack.enter_context(prefect_session())
+            session = stack.enter_context(prefect_session(server))
         yield partial(_run_flow, session, folder)
 
 
-def _loads(folder: Path) -> bool:
+def _is_sound(folder: Path, as_of: str | None, period: str | None) -> bool:
+    from outlast.core.pipeline.job import check_call
+
     try:
-        load_project(read_text(folder))
+        check_call(folder, as_of, period)
     except UsageError:
         return False
     return True
 
 
 def _run_direct(folder: Path, as_of: str | None, period: str | None) -> RunSummary:
+    from outlast.core.alerts import watching
+    from outlast.core.pipeline.nightly import run_direct
+
     with watching(folder) as watch:
         summary = run_direct(folder, as_of, period)
         watch.reported(summary.run_id)
     return summary
 
 
-def _run_flow(session: "Session", folder: Path, as_of: str | None, period: str | None) -> RunSummary:
+def _run_flow(session: Session, folder: Path, as_of: str | None, period: str | None) -> RunSummary:
     import httpx
 
+    from outlast.core.alerts import unmasking_ctrl_c
     from outlast.flows import nightly
 
     try:
-        return nightly(str(folder), as_of, period)
+        with unmasking_ctrl_c():
+            return nightly(str(folder), as_of, period)
     except httpx.HTTPError as error:
         raise session.fault(error) from None

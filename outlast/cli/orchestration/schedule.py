@@ -21,6 +21,7 @@ from outlast.core.store.store import Store
 
 from ..output import say
 from ..progress import showing_progress
+from .server import starting_server
 from .session import Session, prefect_session, wants_prefect_log
 
 if TYPE_CHECKING:
@@ -31,15 +32,12 @@ _LOOK_EVERY_S = 2.0
 
 def keep_schedule(folder: Path, port: int | None) -> None:
     project = load_project(read_text(folder)).project
-    from prefect.settings import get_current_settings
-
     if not wants_prefect_log():
         os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "WARNING")  # for each run's process
     with contextlib.ExitStack() as stack:
         with showing_progress():
-            session = stack.enter_context(
-                prefect_session(get_current_settings().server.api.port if port is None else port)
-            )
+            server = stack.enter_context(starting_server(whole=True, port=port))
+            session = stack.enter_context(prefect_session(server))
         # Once the schedule is gone no run will fail, so nobody would hear of it otherwise.
         with watching(folder):
             try:
@@ -83,7 +81,7 @@ async def _serve(folder: Path, project: Project, session: Session) -> None:
         await runner.start()
     finally:
         following.cancel()
-    if session.own_server and session.own_server.process.poll() is not None:
+    if session.own_server and session.own_server.has_stopped:
         raise session.own_server.fault("it stopped, and the schedule with it.")
 
 
@@ -91,7 +89,7 @@ async def _follow(folder: Path, session: Session, runner: "Runner") -> None:
     """Prints each new report's path, and stops the runner if our server has died."""
     store = Store(folder)
     told = len(store.ledger.paths())
-    while not session.own_server or session.own_server.process.poll() is None:
+    while not (session.own_server and session.own_server.has_stopped):
         await asyncio.sleep(_LOOK_EVERY_S)
         for path in store.ledger.paths()[told:]:
             told += 1

@@ -1,4 +1,4 @@
-"""A Prefect server of our own, for as long as a command lasts."""
+"""A Prefect server of our own, for as long as a command lasts. Nothing heavy is imported before it is started."""
 
 import contextlib
 import os
@@ -6,88 +6,73 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator
-from pathlib import Path
 
 from outlast.core.errors import OutlastError
-from outlast.tasks.settings import unless_set
+
+from . import server_process
 
 REMEDY = "`outlast run --direct` needs no server."
-_STOP_WITHIN_S = 20
-_LOG_BYTES = 5_000_000
 
 
 class LocalServer:
-    def __init__(self, process: "subprocess.Popen[bytes]", log: Path, limit_s: float) -> None:
-        self.process, self.log, self._limit_s = process, log, limit_s
-        self.ready = False
-        self.address = f"http://127.0.0.1:{int(self._hear())}"
+    """It has a session of its own, so that after Ctrl-C it is still there to record how the run ended."""
 
-    def wait_until_ready(self) -> None:
-        self._hear()
-        self.ready = True
+    def __init__(self, arguments: list[str]) -> None:
+        self.address: str | None = None
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", server_process.__file__, *arguments],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
 
-    def fault(self, cause: str) -> OutlastError:
-        return OutlastError("Prefect's server", cause, f"Its log is {self.log}. {REMEDY}")
+    @property
+    def has_stopped(self) -> bool:
+        return self._process.poll() is not None
 
-    def _hear(self) -> bytes:
-        assert self.process.stdout is not None
-        deadline = threading.Timer(self._limit_s, self.process.kill)
+    def wait_until_ready(self) -> str:
+        from prefect.settings import get_current_settings
+
+        assert self._process.stdout is not None
+        limit_s = get_current_settings().server.ephemeral.startup_timeout_seconds
+        deadline = threading.Timer(limit_s, self._process.kill)
         deadline.start()
         try:
-            line = self.process.stdout.readline()
-            late = deadline.finished.is_set()
+            port = self._process.stdout.readline()
+            late = deadline.finished.wait(0 if port else 0.1)
         finally:
             deadline.cancel()
-        if not line:
-            raise self.fault(f"it did not start in {self._limit_s:g} s." if late else "it could not start.")
-        return line
+        if not port:
+            raise self.fault(f"it did not start in {limit_s:g} s." if late else "it could not start.")
+        self.address = f"http://127.0.0.1:{int(port)}"
+        return self.address
+
+    def fault(self, cause: str) -> OutlastError:
+        from prefect.settings import get_current_settings
+
+        home = get_current_settings().home
+        if (home / server_process.LOG_NAME).is_file() and os.access(home, os.W_OK):
+            return OutlastError("Prefect's server", cause, f"Its log is {home / server_process.LOG_NAME}. {REMEDY}")
+        return OutlastError("Prefect's server", cause, f"Make {home} a writable folder, or set PREFECT_HOME. {REMEDY}")
+
+    def stop(self) -> None:
+        """One that has served is waited for while it writes down the history. Any other ends by itself."""
+        try:
+            self._process.communicate(timeout=server_process.GRACE_S if self.address else 0.5)
+        except subprocess.TimeoutExpired:
+            if self.address:
+                self._process.kill()
 
 
 @contextlib.contextmanager
-def local_server(port: int | None = None) -> Iterator[LocalServer]:
-    """Starts the embedded server or, given a port, the whole one, which takes a free port if that is in use.
-
-    It gets a session of its own, so that after Ctrl-C it is still there to record how the run ended.
-    """
-    from prefect.settings import get_current_settings
-
-    settings = get_current_settings()
-    log = settings.home / "outlast-server.log"
+def starting_server(*, whole: bool = False, port: int | None = None) -> Iterator[LocalServer | None]:
+    """None if the environment names a server. One named in a profile is found later, and ours then ends unused."""
+    if os.environ.get("PREFECT_API_URL"):
+        yield None
+        return
+    server = LocalServer([] if not whole else ["whole"] if port is None else ["whole", str(port)])
     try:
-        settings.home.mkdir(parents=True, exist_ok=True)
-        output = log.open("wb" if log.exists() and log.stat().st_size > _LOG_BYTES else "ab")
-    except OSError as error:
-        remedy = f"Set PREFECT_HOME to a folder that you may write to. {REMEDY}"
-        raise OutlastError(
-            str(settings.home), f"Prefect cannot keep its files here: {error.strerror}.", remedy
-        ) from None
-    defaults = {"PREFECT_SERVER_UI_STATIC_DIRECTORY": str(settings.home / "ui")}  # Not among the installed packages.
-    if port is None:
-        defaults = {"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"}
-    command = [sys.executable, "-P", str(Path(__file__).with_name("server_process.py"))]
-    with (
-        output,
-        subprocess.Popen(
-            command if port is None else [*command, str(port)],
-            env=os.environ | unless_set(defaults),
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=output,
-            start_new_session=True,
-        ) as process,
-    ):
-        server = None
-        try:
-            server = LocalServer(process, log, settings.server.ephemeral.startup_timeout_seconds)
-            yield server
-        finally:
-            _stop(process, gently=server is not None and server.ready)
-
-
-def _stop(process: "subprocess.Popen[bytes]", *, gently: bool) -> None:
-    try:
-        if gently:
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                process.communicate(timeout=_STOP_WITHIN_S)
+        yield server
     finally:
-        process.kill()
+        server.stop()

@@ -1,7 +1,7 @@
 """A program that runs Prefect's server on 127.0.0.1 until its standard input closes, so it never outlives its parent.
 
-It prints its port at once, and an empty line when it is ready. Given a port, it is the whole server, with the
-scheduler and the UI; given none, it is the embedded one.
+It prints its port when it is ready. With no argument it is the embedded server. With `whole [PORT]` it has the
+scheduler and the UI too.
 """
 
 import contextlib
@@ -10,8 +10,37 @@ import os
 import socket
 import sys
 import threading
+import time
+from pathlib import Path
+from typing import TextIO
 
-_GRACE_S = 20
+LOG_NAME = "outlast-server.log"
+GRACE_S = 20
+_LOG_BYTES = 5_000_000
+
+
+class _Life:
+    def __init__(self) -> None:
+        self.migrating = threading.Lock()
+        self.serving = False
+        self.unwanted = False
+
+    def follow_parent(self) -> None:
+        os.read(0, 1)
+        with self.migrating:  # The database may be the user's own, and is never left half changed.
+            self.unwanted = True
+            if self.serving:
+                time.sleep(GRACE_S)
+            os._exit(0)
+
+
+def _log_to(path: Path) -> TextIO:
+    """Gives the pipe to the parent, which no library can then write to."""
+    parent = os.fdopen(os.dup(1), "w")
+    with path.open("wb" if path.exists() and path.stat().st_size > _LOG_BYTES else "ab") as log:
+        os.dup2(log.fileno(), 1)
+        os.dup2(log.fileno(), 2)
+    return parent
 
 
 def _listen(wanted: int) -> socket.socket:
@@ -20,15 +49,7 @@ def _listen(wanted: int) -> socket.socket:
     return socket.create_server(("127.0.0.1", 0))
 
 
-def main(wanted_port: int | None) -> None:
-    parent, sys.stdout = sys.stdout, sys.stderr
-    listener = _listen(wanted_port or 0)
-    port = listener.getsockname()[1]
-    print(port, file=parent, flush=True)
-    os.environ["PREFECT_SERVER_API_PORT"] = str(port)
-    os.environ["PREFECT_SERVER_UI_API_URL"] = f"http://127.0.0.1:{port}/api"
-
-    gc.disable()  # Nearly all that starting allocates is kept, so collecting meanwhile only costs time.
+def _serve(listener: socket.socket, parent: TextIO, life: _Life, *, whole: bool) -> None:
     import uvicorn
     from filelock import FileLock
     from prefect.server.api.server import create_app
@@ -37,27 +58,50 @@ def main(wanted_port: int | None) -> None:
     class Server(uvicorn.Server):
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
             # Two servers that create or migrate one database at once would both fail.
-            with FileLock(get_current_settings().home / "outlast-server.lock"):
+            with FileLock(get_current_settings().home / "outlast-server.lock"), life.migrating:
                 await super().startup(sockets)
+                life.serving = self.started
             gc.freeze()
             gc.enable()
-            if self.started:
+            if life.serving:
                 with contextlib.suppress(OSError):
-                    print(file=parent, flush=True)
+                    print(listener.getsockname()[1], file=parent, flush=True)
 
-    app = create_app(ephemeral=wanted_port is None)
-    server = Server(uvicorn.Config(app, log_level="warning", lifespan="on", timeout_graceful_shutdown=2))
+        async def on_tick(self, counter: int) -> bool:
+            return life.unwanted or await super().on_tick(counter)
 
-    def follow_parent() -> None:
-        os.read(0, 1)
-        server.should_exit = True
-        threading.Event().wait(_GRACE_S)
-        os._exit(1)
+    app = create_app(ephemeral=not whole)
+    Server(uvicorn.Config(app, log_level="warning", lifespan="on", timeout_graceful_shutdown=2)).run([listener])
 
-    threading.Thread(target=follow_parent, daemon=True).start()
-    server.run([listener])
-    os._exit(0)
+
+def main(whole: bool, port: int | None) -> None:
+    life = _Life()
+    threading.Thread(target=life.follow_parent, daemon=True).start()
+    gc.disable()  # Nearly all that starting allocates is kept, so collecting meanwhile only costs time.
+    sys.path.append(str(Path(__file__).parents[3]))
+    from outlast.tasks.settings import set_defaults
+
+    from prefect.settings import get_current_settings  # isort: skip
+
+    settings = get_current_settings()
+    if settings.api.url:
+        return
+    settings.home.mkdir(parents=True, exist_ok=True)
+    parent = _log_to(settings.home / LOG_NAME)
+    listener = _listen(0 if not whole else settings.server.api.port if port is None else port)
+    if whole:
+        os.environ["PREFECT_SERVER_API_PORT"] = str(listener.getsockname()[1])
+        set_defaults(
+            {
+                "PREFECT_SERVER_UI_API_URL": f"http://127.0.0.1:{listener.getsockname()[1]}/api",
+                "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(settings.home / "ui"),  # not among the installed packages
+            }
+        )
+    else:
+        set_defaults({"PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"})
+    _serve(listener, parent, life, whole=whole)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else None)
+    main(bool(sys.argv[1:]), int(sys.argv[2]) if sys.argv[2:] else None)
+    os._exit(0)

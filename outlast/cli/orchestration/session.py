@@ -11,7 +11,7 @@ import httpx
 from outlast.core.errors import OutlastError
 from outlast.tasks.settings import unless_set
 
-from .server import REMEDY, LocalServer, local_server
+from .server import REMEDY, LocalServer
 
 _ANSWER_WITHIN_S = 15
 _FLUSH_WITHIN_S = 20
@@ -40,28 +40,25 @@ def without_login(url: str) -> str:
 
 
 @contextlib.contextmanager
-def prefect_session(port: int | None = None) -> Iterator[Session]:
-    """With a port, a server of our own has the scheduler and the UI."""
+def prefect_session(server: LocalServer | None) -> Iterator[Session]:
     from prefect.settings import get_current_settings, temporary_settings
 
-    settings = get_current_settings()
-    with contextlib.ExitStack() as stack:
-        if settings.api.url:
-            session = Session(settings.api.url)
-            _quieten()
-            _greet(session)
-        else:
-            progress.info(
-                "Starting Prefect's server (--direct does without it)" if port is None else "Starting Prefect"
-            )
-            server = stack.enter_context(local_server(port))
-            session = Session(f"{server.address}/api", server)
-            _past_any_proxy()
-            stack.enter_context(temporary_settings({"api.url": session.api_url}))
-            _quieten()
-            server.wait_until_ready()
-        stack.callback(_flush)
-        yield session
+    users = get_current_settings().api.url
+    progress.info("Connecting to Prefect's server" if users else "Starting Prefect's server")
+    _quieten()
+    if users or server is None:
+        session = Session(str(users))
+        _greet(session)
+    else:
+        import outlast.flows  # noqa: F401  (loads while the server starts)
+
+        session = Session(f"{server.wait_until_ready()}/api", server)
+        _past_any_proxy()
+    with temporary_settings({"api.url": session.api_url}):
+        try:
+            yield session
+        finally:
+            _flush()
 
 
 def _past_any_proxy() -> None:
@@ -73,8 +70,6 @@ def _past_any_proxy() -> None:
 def _quieten() -> None:
     """Prefect's log still goes to its server. It reaches the terminal only for a user who set its level."""
     import prefect.main  # noqa: F401  (sets up the handlers)
-
-    import outlast.flows  # noqa: F401  (loads while the server starts)
 
     if not wants_prefect_log():
         os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")

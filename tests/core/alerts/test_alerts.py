@@ -5,7 +5,7 @@ import socket
 
 import pytest
 
-from outlast.core.alerts import Alert, notify
+from outlast.core.alerts import Alert, notify, watching
 from tests.operation import LONG_OUTAGE, MISSED, PLANT, SECRET, plant, receiving
 
 
@@ -82,6 +82,15 @@ def test_an_address_that_is_wrong_or_never_answers_only_warns(workspace, monkeyp
         notify.notify(workspace.folder, alerts)
     assert "is not one that Apprise knows" in caplog.messages[0] and "did not answer in 1 s" in caplog.messages[1]
     assert SECRET not in caplog.text
+
+
+def test_ctrl_c_is_no_failure_even_if_a_library_makes_one_of_it(workspace, receiver):
+    with pytest.raises(KeyboardInterrupt), watching(workspace.folder):
+        try:
+            raise KeyboardInterrupt
+        finally:
+            raise ValueError("Task run is not set")
+    assert receiver.messages == []
 
 
 def test_an_address_in_the_project_file_is_refused_and_not_repeated(workspace):

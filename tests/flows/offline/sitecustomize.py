@@ -1,4 +1,4 @@
-"""Loaded by every process that these tests start: notes each host that it would talk to, and refuses all but our own."""
+"""In every process that these tests start: notes each host that it would talk to, and refuses all but our own."""
 
 import os
 import sys
