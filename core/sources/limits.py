@@ -14,6 +14,7 @@ ALWAYS_UNPACKED_BYTES = 100_000_000
 """Up to this size, any packing ratio will do."""
 MAX_WORKBOOK_BYTES = 1_000_000_000
 MAX_SHEET_CELLS = 20_000_000
+MAX_NAMED_FILE_BYTES = 100_000_000
 TOLERATED_REJECTS = 3
 """So many rows of a source may be rejected, whatever their share."""
 

@@ -11,11 +11,11 @@ from typing import Any
 
 import pyarrow as pa
 
-from ..database import Relation, connect, identifier, parquet
+from ..database import Relation, connect, identifier, literal, parquet
 from ..project.sources import Source
 from .formats import readers
-from .reader import BATCH, File, Note, Reading, Rows
 from .limits import TOLERATED_REJECTS
+from .reader import BATCH, File, Note, Reading, Rows
 from .records import ORIGIN, RECORDS
 
 MEMORY_LIMIT = 1_000_000_000
@@ -93,8 +93,9 @@ class Preview:
             for name, type_ in (RECORDS[kind] | ORIGIN).items()
         )
         path = self._new_path()
-        relation.project(", ".join(columns)).write_parquet(str(path))
-        ((written,),) = self.reading.database.execute(f"SELECT count(*) FROM {parquet([path])}").fetchall()
+        relation.project(", ".join(columns)).create_view("to_write")
+        copy = f"COPY to_write TO {literal(path)} (FORMAT parquet, PARQUET_VERSION v2)"
+        ((written,),) = self.reading.database.execute(copy).fetchall()
         if written:
             self._written.setdefault(kind, []).append(path)
             self.counts[kind] = self.counts.get(kind, 0) + written

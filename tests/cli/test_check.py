@@ -64,3 +64,10 @@ def test_it_says_when_it_has_not_read_every_file(workspace, monkeypatch):
     prepared(workspace).write("faults2.csv", EVENTS)
     assert "Older files not read: 1." in workspace.command("check").out
     assert "4 rows in 2 files" in workspace.command("check", "--all").out
+
+
+def test_faults_in_systems_show_without_a_run(workspace):
+    for system, message in (("{series: [plant]}", "plant"), ("{open_psa: none.xml}", "none.xml")):
+        workspace.write("outlast.yaml", f"systems: {{plant: {system}}}")
+        ended = workspace.command("check")
+        assert (ended.status, message in ended.err) == (2, True)

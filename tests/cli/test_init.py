@@ -35,14 +35,14 @@ def test_init_then_run(workspace):
     }
     assert 'down is "FAILED"; up is "Restored"' in said
     assert "TO DO" not in said
-    assert workspace.run()["assets"].set_index("name")["down_h"].to_dict() == {"db": 2, "web": 16}
+    assert workspace.tables()["assets"].set_index("name")["down_h"].to_dict() == {"db": 2, "web": 16}
 
 
 @pytest.mark.parametrize(
     ("text", "kind", "columns"),
     [
         (
-            "Ticket;Machine No;Start Date;Start Time;End Date;End Time;Reason\n1;M1;14.03.2024;10:00;14.03.2024;11:00;jam",
+            "Machine No;Start Date;Start Time;End Date;End Time;Reason\nM1;14.03.2024;10:00;14.03.2024;11:00;jam",
             "outages",
             {
                 "asset": "Machine No",
@@ -95,7 +95,7 @@ def test_init_then_run(workspace):
             {"time": "day", "sensor": "detector", "alarm": "alert", "truth": "actual"},
         ),
         (
-            "hostname,model,installed\na,x,2020-01-01\nb,x,2021-01-01",
+            "hostname,model,installed\na,m1,2020-01-01\nb,m1,2021-01-01",
             "assets",
             {"asset": "hostname", "group": "model", "since": "installed"},
         ),
@@ -190,7 +190,7 @@ def test_nothing_is_written_for_a_file_that_is_missing_or_unreadable(tmp_path):
 
 def test_github_incidents(workspace, reference_data):
     _, said = init(workspace, reference_data / "github_incidents/downtime_windows.csv")
-    (asset,) = workspace.run()["assets"].itertuples()
+    (asset,) = workspace.tables()["assets"].itertuples()
     assert (asset.failures, asset.down_h) == (718, pytest.approx(2968.9333, abs=1e-4))
     assert "{not: maintenance}" in said
 
@@ -203,7 +203,7 @@ def test_titan_gpus(workspace, reference_data):
         "asset": "SN",
         "group": "batch",
     }
-    groups = workspace.run()["groups"].set_index("name")
+    groups = workspace.tables()["groups"].set_index("name")
     assert groups["units"].sum() == 30_207
     assert groups.loc["old", "failures"] >= 1107 + 1746 + 2174
 
@@ -212,7 +212,7 @@ def test_gpu_cluster_must_be_told_only_what_its_times_count(workspace, reference
     _, said = init(workspace, reference_data / "gpu_cluster/fault_trace.json")
     assert said.count("  TO DO") == 1
     answer(workspace, "time: {unit: UNIT, origin: YYYY-MM-DD}", "time: {unit: d, origin: 2024-03-30}")
-    (group,) = workspace.run()["groups"].itertuples()
+    (group,) = workspace.tables()["groups"].itertuples()
     assert (group.failures, group.down_h) == (582, pytest.approx(77_551.7328, abs=1e-4))
 
 
@@ -225,5 +225,5 @@ def test_right_censored_lives(workspace, reference_data, name, shape, scale):
     assert said.count("  TO DO") == (name == "shockabsorber")
     if name == "shockabsorber":
         answer(workspace, "unit: h", "unit: h")
-    (group,) = workspace.run()["groups"].itertuples()
+    (group,) = workspace.tables()["groups"].itertuples()
     assert (group.weibull_shape, group.weibull_scale_h) == pytest.approx((shape, scale), rel=5e-5)

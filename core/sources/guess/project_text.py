@@ -1,7 +1,6 @@
 """The proposals as a commented project file."""
 
 import glob
-import os
 import re
 import sys
 import textwrap
@@ -13,7 +12,7 @@ import yaml
 
 from ..paths import matching_files
 from ..table.names import shortened
-from .proposal import Proposal
+from .proposal import Proposal, shared_start
 
 _HEAD = """\
 # `outlast check` shows how each source is read, and `outlast run` writes the report.
@@ -77,8 +76,8 @@ def _paths(folder: Path, proposal: Proposal) -> list[str]:
     """A glob, which will find tomorrow's file too, if one matches just these."""
     shown = [file.shown for file in proposal.files]
     if len(shown) > 1:
-        start = os.path.commonprefix(shown).rstrip("0123456789-_")
-        end = os.path.commonprefix([name[len(start) :][::-1] for name in shown])[::-1].lstrip("0123456789-_")
+        start = shared_start(shown)
+        end = shared_start(name[len(start) :][::-1] for name in shown)[::-1]
         pattern = f"{glob.escape(start)}*{glob.escape(end)}"
         if {file.path.resolve() for file in matching_files(folder, pattern)} == {
             f.path.resolve() for f in proposal.files

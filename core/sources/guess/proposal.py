@@ -1,6 +1,8 @@
 """One source, as `outlast init` proposes it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Any
 
 from ..reader import File
@@ -29,3 +31,13 @@ class Proposal:
     @property
     def kind(self) -> str | None:
         return self.keys.get("kind")
+
+
+def shared_start(names: Iterable[str]) -> str:
+    """What the names of one log's files begin with, short of their date or number.
+
+    >>> shared_start(["faults-2024-03.csv", "faults-2024-04.csv"])
+    'faults'
+    """
+    alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    return "".join(letters[0] for letters in alike).rstrip("0123456789-_ ")

@@ -59,7 +59,7 @@ class _Casting:
 
     def cast(self, role: str, fits: Callable[[Column], bool], *, sure: Callable[[Column], bool] | None = None) -> bool:
         """Takes the best-named column that fits; `sure` tells a column by its values, whatever it is called."""
-        ranked = []
+        ranked: list[tuple[bool, bool, tuple[int, int], int, Column]] = []
         for column in filter(fits, self.free):
             rank, by_values = _rank(role, column), sure is not None and sure(column)
             if rank is not None or by_values:

@@ -1,6 +1,5 @@
 """Sorts files into sources, and tries each proposal on them."""
 
-import os
 import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
@@ -15,7 +14,7 @@ from ..table import decoding, names
 from . import tables
 from .problems import problem_column
 from .profile import Column
-from .proposal import Proposal, Question
+from .proposal import Proposal, Question, shared_start
 
 _TIMES = {"events": ("time", "time"), "outages": ("start_time", "coalesce(end_time, start_time)")}
 _EXAMPLES = {
@@ -79,8 +78,8 @@ def _stem(file: File) -> str:
 
 
 def _name(proposal: Proposal, taken: set[str]) -> str:
-    shared = os.path.commonprefix([_stem(file) for file in proposal.files])
-    shared = shared if len({_stem(file) for file in proposal.files}) == 1 else shared.rstrip("0123456789-_ ")
+    stems = {_stem(file) for file in proposal.files}
+    shared = min(stems) if len(stems) == 1 else shared_start(stems)
     text = proposal.keys.get("sheet") or (shared if len(shared) > 2 and not shared.isdigit() else "")
     first = re.sub(r"\W+", "_", text.lower()).strip("_")[:40] or proposal.kind or "log"
     return next(name for name in (first, *(f"{first}_{n}" for n in range(2, len(taken) + 3))) if name not in taken)

@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BufferedIOBase
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
@@ -67,16 +67,15 @@ class Text:
 
     def blocks(self) -> Iterator[bytes]:
         """UTF-8, in whole lines that end in a line feed."""
-        rest, line = b"", 1
-        for piece in self.pieces():
+        rest = b""
+        for count, piece in enumerate(self.pieces()):
             end = piece.rfind(b"\n") + 1
             if len(rest) + (piece.find(b"\n") if end else len(piece)) > limits.MAX_LINE_BYTES:
+                line = 1 + sum(map(count_lines, islice(self.pieces(), count)))
                 raise limits.line_too_long(f"{self.file.shown}, line {line}")
-            if not end:
-                rest += piece
-                continue
-            yield rest + memoryview(piece)[:end]
-            rest, line = piece[end:], line + count_lines(piece)
+            if end:
+                yield rest + piece[:end]
+            rest = piece[end:] if end else rest + piece
         if rest := rest.removesuffix(b"\x1a"):
             self.last_line_is_ended = False
             yield rest + b"\n"
@@ -137,8 +136,12 @@ def _cut_cleanly(source: Iterator[bytes]) -> Iterator[bytes]:
     """Moves each cut to a line's end if there is one, and never leaves it inside a character or a CR LF."""
     rest = b""
     for chunk in source:
+        if end := chunk.rfind(b"\n") + 1:
+            yield rest + memoryview(chunk)[:end]
+            rest = chunk[end:]
+            continue
         chunk = rest + chunk
-        end = chunk.rfind(b"\n") + 1 or len(chunk.rstrip(bytes(range(128, 256)) + b"\r"))
+        end = len(chunk.rstrip(bytes(range(128, 256)) + b"\r"))
         end = end or max(len(chunk.rstrip(bytes(range(128, 192)))) - 1, 0) or len(chunk) - 4
         if end > 0:
             yield chunk[:end]

@@ -5,11 +5,12 @@ from .names import listed
 from .query import Query
 
 MOST_ROWS_COMPARED = 1_000_000
+_ROUNDED = r"\d[.,]\d+E\+\d\d"
 
 
 def doubtful_names(query: Query, value: str, label: str) -> list[Note]:
     found = query.all(
-        f"""SELECT list(name ORDER BY name) AS spellings, regexp_full_match(min(name), '\\d[.,]\\d+E\\+\\d\\d') AS rounded
+        f"""SELECT list(name ORDER BY name) AS spellings, regexp_full_match(min(name), '{_ROUNDED}') AS rounded
             FROM (SELECT DISTINCT {value} AS name FROM {query.table(value)} WHERE {value} IS NOT NULL)
             GROUP BY regexp_replace(lower(name), '\\s+|\\.$', '', 'g')
             HAVING count(*) > 1 OR rounded ORDER BY spellings LIMIT 5"""

@@ -27,10 +27,10 @@ _GROUP_BYTES = 32_000_000
 
 def cleaned(cells: pa.Array) -> pa.Array:
     """Also without what cannot be seen, but would make two assets of one."""
-    content = np.frombuffer(cells.buffers()[2] or b"", np.int8)
-    if content.min(initial=32) >= 32:  # as signed bytes: printable ASCII throughout
+    lowest = np.frombuffer(cells.buffers()[2] or b"", np.int8).min(initial=127)  # what is not ASCII is negative
+    if lowest == ord(" "):
         cells = pc.ascii_trim_whitespace(cells)
-    else:
+    elif lowest < ord(" "):
         cells = pc.replace_substring_regex(pc.replace_substring_regex(cells, _UNSEEN, ""), _HARD_SPACE, " ")
         cells = pc.utf8_trim_whitespace(cells)
     lengths = pc.binary_length(cells)
@@ -90,7 +90,7 @@ class RawWriter:
             arrays[TEXT] = pa.array([reject and self._shown(reject[1]) for reject in found], pa.string())
         if self.code_page:
             arrays[CODE_PAGE] = pa.repeat(self.code_page, count)
-        arrays[FORM] = pa.repeat(self._form, count)
+        arrays[FORM] = pa.DictionaryArray.from_arrays(np.zeros(count, np.int32), [self._form], safe=False)
         self._waiting.append(pa.table(arrays))
         rows, size = sum(map(len, self._waiting)), sum(table.nbytes for table in self._waiting)
         if rows >= _GROUP_ROWS or size >= _GROUP_BYTES:

@@ -208,7 +208,7 @@ class Times:
             raise InputError(
                 self._query.place(example[0]),
                 f'the time "{shortened(example[1])}" is a number, and nothing says what it counts or from when.',
-                f"Set sources.{self._reading.name}.time, for example to {{unit: d, origin: 2025-01-01}} for days since then.",
+                f"Set sources.{self._reading.name}.time, as in {{unit: d, origin: 2025-01-01}} for days since then.",
             )
 
     def _refuse_hours_as_digits(self) -> None:

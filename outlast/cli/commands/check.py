@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -13,6 +15,7 @@ from ..options import HERE, Format, FormatOption, ProjectOption
 from ..output import print_json, print_rows, say
 
 if TYPE_CHECKING:
+    from outlast.core.project.load import ProjectFile
     from outlast.core.sources.checking import Finding
 
 
@@ -28,6 +31,7 @@ def check(
     from outlast.core.sources.project_file import load_project
 
     file, now = load_project(read_text(project)), datetime.now(UTC)
+    _check_systems(project, file)
     findings = []
     for name in file.project.sources:
         findings.append(check_source(project.resolve(), file, name, shown=rows, everything=everything, now=now))
@@ -46,6 +50,14 @@ def check(
     if errors:
         raise typer.Exit(max(error.exit_status for error in errors))
     say("The project file is valid" + (", and its sources can be read." if findings else ". It has no sources."))
+
+
+def _check_systems(folder: Path, file: ProjectFile) -> None:
+    if file.project.systems:
+        from outlast.core.analysis.systems import check_systems
+        from outlast.core.sources.checking import named_file
+
+        check_systems(file, partial(named_file, folder))
 
 
 def _print_finding(found: Finding) -> None:

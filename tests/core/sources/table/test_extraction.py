@@ -119,7 +119,7 @@ def test_other_code_pages_must_be_stated(read):
 DROPPED = {
     "csv": 'asset,User,since\na,SECRET,2024-01-01\nb,SECRET,soon\nSECRET,c\nd,"SECRET\n',
     "csv with the column twice": "asset,user,user\na,SECRET,SECRET\n",
-    "json": '{"asset": "a", "user": {"name": "SECRET"}, "notes": [{"user": "SECRET"}]}\n{"asset": "b", "user": "SECRET\n',
+    "json": '{"asset": "a", "user": {"name": "SECRET"}, "notes": [{"user": "SECRET"}]}\n{"user": "SECRET\n',
     "parquet": parquet(asset=["a"], user=[{"name": "SECRET"}], notes=[[{"user": "SECRET"}]]),
     "xlsx": xlsx(log=[["asset", "user"], ["a", "SECRET"], [None, "SECRET"]]),
 }
