@@ -148,7 +148,7 @@ class Conversion:
             f"From {place}: a local time occurs twice or never in {self.reading.timezone}, where the clocks change. "
             "It is read by the clock before the change, so it may be an hour out. Times with an offset avoid this."
         )
-        return Note("clock change", message, count)
+        return Note("clock_change", message, count)
 
     def write(self, write: Write, kind: str, fields: Mapping[str, str | None]) -> Outcome:
         """Stores the kept rows as records, and the rejects."""
@@ -238,8 +238,8 @@ class Conversion:
                 f"SELECT {CODE_PAGE}, count(*) FROM {view} WHERE {CODE_PAGE} IS NOT NULL GROUP BY 1 ORDER BY 1"
             ):
                 message = f"Text that is not UTF-8 was read as {page}. If names look wrong, set {self.key('encoding')}."
-                notes.append(Note("guessed encoding", message, count, "info"))
+                notes.append(Note("guessed_encoding", message, count, "info"))
         if any(times.guessed_excel for times in self._times):
             message = f"Times were read as Excel's day numbers. To confirm it, set {self.key('time.format')} to excel."
-            notes.append(Note("guessed times", message, self.query.rows.count))
+            notes.append(Note("guessed_times", message, self.query.rows.count))
         return notes

@@ -20,6 +20,7 @@ from .splitting import Splitter
 
 DELIMITERS = "\t;|,"
 _BATCH_CELLS = 1_000_000
+_PART_BYTES = 50_000
 _SAMPLE_BYTES = 200_000
 _SEPARATOR_LINE = re.compile(r'"?sep=([!#-/:-@\[-`{-~\t])"?[,;\t]*', re.IGNORECASE)
 _EPOCH_SHAPES = ("9" * 10, "9" * 13)
@@ -108,7 +109,20 @@ class _Body:
         unended = last and not self._text.last_line_is_ended
         if not block or (not unended and self._read_at_once(block)):
             return b""
-        return "".join(f"{line}\n" for line in self._read_rows(block.decode().split("\n")[:-1], last)).encode()
+        # In small parts, so that one odd row slows few others.
+        rest, start = b"", 0
+        while start < len(block):
+            end = block.find(b"\n", start + max(_PART_BYTES, len(rest)), max(len(block) - _PART_BYTES, 0)) + 1 or len(
+                block
+            )
+            part, is_final = rest + block[start:end], end == len(block)
+            if not is_final and self._read_at_once(part):
+                rest = b""
+            else:
+                lines = self._read_rows(part.decode().split("\n")[:-1], last and is_final)
+                rest = "".join(f"{line}\n" for line in lines).encode()
+            start = end
+        return rest
 
     def _read_at_once(self, block: bytes) -> bool:
         if not self._header.cells or self._delimiter == " " or (b'"' in block and self._has_odd_quotes(block)):

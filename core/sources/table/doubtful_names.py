@@ -19,8 +19,8 @@ def doubtful_names(query: Query, value: str, label: str) -> list[Note]:
     for spellings, rounded in found:
         if rounded:
             message = f"{listed(spellings)} in {label} looks like a long number that a spreadsheet has rounded."
-            notes.append(Note("doubtful name", f"{message} Export the column as text."))
+            notes.append(Note("doubtful_name", f"{message} Export the column as text."))
         else:
             message = f"{listed(spellings, 4)} in {label} are counted apart."
-            notes.append(Note("doubtful name", f"{message} If they are one, spell them alike."))
+            notes.append(Note("doubtful_name", f"{message} If they are one, spell them alike."))
     return notes

@@ -63,7 +63,7 @@ def _state(table: Mapped, unbounded: str, has_bounds: bool) -> str:
     stated = getattr(table.source, "states", {})
     if reverse and role == "failed" and not stated:
         message = f'By its name, 1 or true in the column "{name}" means that the unit had not failed.'
-        table.notes.append(Note("reversed flag", f"{message} If not, set {table.key('states')}.", severity="info"))
+        table.notes.append(Note("reversed_flag", f"{message} If not, set {table.key('states')}.", severity="info"))
     table.reject(f"{value} IS NULL AND {unbounded}", f"{table.label(value)} is empty")
     return table.state(value, vocabulary, required=False)
 

@@ -66,7 +66,7 @@ def outages(table: Mapped, write: Write) -> Outcome:
                 f'All rows are taken as outages of one asset, "{table.reading.name}". If "{likely[0]}" names '
                 f"their assets, set {table.key('columns.asset')}; if not, set {table.key('asset')} to the one's name."
             )
-            table.notes.append(Note("one asset", message, table.query.rows.count))
+            table.notes.append(Note("one_asset", message, table.query.rows.count))
     return table.write(write, "outages", {"asset": asset} | _span(table) | _details(table))
 
 

@@ -170,5 +170,9 @@ class Mapped(Conversion):
 def convert_with(
     kind: Callable[[Mapped, Write], Outcome], reading: Reading[Table], rows: Rows, write: Write
 ) -> Outcome:
-    """A file with no rows, as a log is just after rotation, has nothing that could be misread."""
-    return kind(Mapped(reading, rows), write) if rows.count else Outcome(0)
+    """A log is empty just after its rotation; a list of units only if its export failed."""
+    table = Mapped(reading, rows)
+    outcome = kind(table, write) if rows.count or table.columns else Outcome(0)
+    if rows.count or reading.source.kind not in ("lifetimes", "assets"):
+        return outcome
+    return Outcome(0, notes=[Note("empty_file", f"{table.query.shown} has no rows. Check that its export worked.")])

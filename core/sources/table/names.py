@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 
@@ -37,12 +38,12 @@ def distinct(cells: Iterable[str]) -> list[str]:
     ['time', 'column 2', 'Time (2)']
     """
     names: dict[str, str] = {}
+    repeats: Counter[str] = Counter()
     for position, cell in enumerate(cells, 1):
         name = first = tidy(cell) or f"column {position}"
-        number = 1
         while key(name) in names:
-            number += 1
-            name = repeat(first, number)
+            repeats[key(first)] += 1
+            name = repeat(first, repeats[key(first)] + 1)
         names[key(name)] = name
     return list(names.values())
 

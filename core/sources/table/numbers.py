@@ -75,9 +75,12 @@ def evidence(query: Query, values: Sequence[str]) -> Evidence:
 
 def decimal_mark(reading: Reading[Any], query: Query, values: Sequence[str], form: str) -> str:
     """The stated mark, else the one that the values show, else the one that the source's other files showed."""
-    if stated := getattr(reading.source, "decimal", None):
+    stated = getattr(reading.source, "decimal", None)
+    if stated == "." or (stated and len(form) == 1):
         return str(stated)
     found = evidence(query, values)
+    if stated:  # a number cell is stored with a point, whatever its sheet displayed
+        return found.mark or str(stated)
     if found.mark:
         return found.mark
     hint = query.rows.hints.get("decimal")

@@ -47,6 +47,7 @@ class RawWriter:
         self._drop = drop
         self._kept: dict[str, bool] = {}
         self._waiting: list[pa.Table] = []
+        self._rows = self._bytes = 0
         self._parts: list[Path] = []
         self._writer: pq.ParquetWriter | None = None
         self._thread = ThreadPoolExecutor(1)
@@ -92,8 +93,8 @@ class RawWriter:
             arrays[CODE_PAGE] = pa.repeat(self.code_page, count)
         arrays[FORM] = pa.DictionaryArray.from_arrays(np.zeros(count, np.int32), [self._form], safe=False)
         self._waiting.append(pa.table(arrays))
-        rows, size = sum(map(len, self._waiting)), sum(table.nbytes for table in self._waiting)
-        if rows >= _GROUP_ROWS or size >= _GROUP_BYTES:
+        self._rows, self._bytes = self._rows + count, self._bytes + self._waiting[-1].get_total_buffer_size()
+        if self._rows >= _GROUP_ROWS or self._bytes >= _GROUP_BYTES:
             self._flush()
 
     def _shown(self, text: str) -> str:
@@ -105,6 +106,7 @@ class RawWriter:
             self._writing.result()
         if self._waiting:
             table, self._waiting = pa.concat_tables(self._waiting, promote_options="default"), []
+            self._rows = self._bytes = 0
             self._writing = self._thread.submit(self._write, table)
 
     def _write(self, table: pa.Table) -> None:
@@ -146,7 +148,7 @@ class RawWriter:
 
 
 def _repeats(cells: pa.ChunkedArray) -> bool:
-    return len(cells) < 50_000 or pc.count_distinct(cells[:50_000]).as_py() < 40_000
+    return len(cells) < 50_000 or len(cells[:50_000].unique()) < 40_000
 
 
 def _widened(table: pa.Table, schema: pa.Schema) -> pa.Table:

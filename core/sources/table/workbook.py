@@ -4,9 +4,11 @@ import re
 import unicodedata
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import time, timedelta
+from io import BytesIO
 from itertools import chain, islice
 from pathlib import Path
 
@@ -21,6 +23,7 @@ from .model import TableFile
 from .raw import RawWriter
 
 _BATCH_CELLS = 500_000
+_ERROR_CELL = b' t="e"'
 _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)["']""")
 
 
@@ -37,8 +40,8 @@ def table_sheets(path: Path, shown: str) -> list[str]:
 @contextmanager
 def _opened(path: Path, shown: str) -> Iterator[CalamineWorkbook]:
     try:
-        _check_size(path, shown)
-        with path.open("rb") as file:
+        has_errors = _inspect(path, shown)
+        with _with_errors_as_text(path) if has_errors else path.open("rb") as file:
             yield CalamineWorkbook.from_filelike(file)
     except BaseException as error:
         damaged = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, ValueError, OverflowError, RuntimeError)
@@ -49,8 +52,12 @@ def _opened(path: Path, shown: str) -> Iterator[CalamineWorkbook]:
         raise InputError(shown, cause, "Save it again as xlsx with no password, or as CSV.") from None
 
 
-def _check_size(path: Path, shown: str) -> None:
-    """A sheet is held as one rectangle, so a single far cell could ask for more memory than there is."""
+def _inspect(path: Path, shown: str) -> bool:
+    """Refuses what is too large, and tells whether a cell holds an error such as #REF!.
+
+    A sheet is held as one rectangle, so a single far cell could ask for more memory than there is.
+    """
+    has_errors = False
     with zipfile.ZipFile(path) as archive:
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError(shown, "this zip file is not an xlsx workbook.", "Unpack it, or save it as xlsx or CSV.")
@@ -69,11 +76,23 @@ def _check_size(path: Path, shown: str) -> None:
                     if cells := _CELL.findall(tail + chunk):
                         columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
                         rows = max(rows, max((int(digits[:12]) for letters, digits in cells if letters), default=1))
+                    has_errors = has_errors or _ERROR_CELL in tail + chunk
                     tail = chunk[-64:]
             limits.check_columns(shown, columns)
             if columns * rows > limits.MAX_SHEET_CELLS:
                 cause = f"a sheet spans more than the limit of {limits.MAX_SHEET_CELLS:,} cells."
                 raise InputError(shown, cause, "Delete the cells outside the table, or save it as CSV.")
+    return has_errors
+
+
+def _with_errors_as_text(path: Path) -> BytesIO:
+    """calamine reads an error as an empty cell, and an outage with an empty end would be still open."""
+    copy = BytesIO()
+    with zipfile.ZipFile(path) as source, zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target:
+        for name in dict.fromkeys(source.namelist()):
+            target.writestr(name, source.read(name).replace(_ERROR_CELL, b' t="str"'))
+    copy.seek(0)
+    return copy
 
 
 def _column_number(letters: bytes) -> int:
@@ -105,10 +124,27 @@ def _choose(book: CalamineWorkbook, shown: str, stated: str | None) -> CalamineS
 
 def _rows(sheet: CalamineSheet | None) -> Iterator[Row]:
     if sheet is not None and sheet.height:
+        merged = _merged_with_above(sheet)
+        above: Sequence[object] = ()
         for line, values in enumerate(sheet.iter_rows(), 1):
             cells = [_text(value) for value in values]
+            for column in merged.get(line, ()):
+                if 0 <= column < len(above) and isinstance(above[column], str):
+                    values[column] = cells[column] = _text(above[column])
+            above = values
             if any(cells):
                 yield line, cells
+
+
+def _merged_with_above(sheet: CalamineSheet) -> dict[int, set[int]]:
+    """By line, the columns whose text stands in the row above. A merged number is not repeated: it may be a sum."""
+    first_column, merged = (sheet.start or (0, 0))[1], defaultdict(set)
+    for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+        for row in range(top + 1, min(bottom, (sheet.end or (0, 0))[0]) + 1):
+            if column - first_column in merged[row + 1]:
+                break
+            merged[row + 1].add(column - first_column)
+    return merged
 
 
 def _text(value: object) -> str:

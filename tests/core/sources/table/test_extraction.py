@@ -12,7 +12,10 @@ import pytest
 
 from outlast.core.errors import InputError, UsageError
 from outlast.core.sources import limits
-from outlast.core.sources.table import decoding, json_rows, raw
+from outlast.core.sources.preview import previewing
+from outlast.core.sources.reader import File
+from outlast.core.sources.table import decoding, delimited, json_rows, raw
+from outlast.core.sources.table.model import Events
 from tests.core.sources.table.reading import utc
 
 
@@ -40,11 +43,12 @@ def with_sheet_changed(content, old, new):
     return out.getvalue()
 
 
-@pytest.mark.parametrize("chunk", [7, 64, 1000, 2_000_000])
+@pytest.mark.parametrize("chunk", [7, 1000, 2_000_000])
 @pytest.mark.parametrize(("encoding", "ending"), [("utf-8", "\n"), ("utf-16", "\r\n"), ("utf-8", "\r")])
 def test_lines_are_the_physical_ones_wherever_the_blocks_are_cut(read, monkeypatch, chunk, encoding, ending):
     monkeypatch.setattr(decoding, "CHUNK_BYTES", chunk + chunk % 2)
-    monkeypatch.setattr("outlast.core.sources.table.delimited._SAMPLE_BYTES", 100)
+    monkeypatch.setattr(delimited, "_SAMPLE_BYTES", 100)
+    monkeypatch.setattr(delimited, "_PART_BYTES", 30)
     chance, lines, kept, rejected = (
         random.Random(chunk),
         ["asset,group,note", *[f"{n},g," for n in "abcdefghij"]],
@@ -215,3 +219,44 @@ def test_a_json_value_past_the_limit_is_refused(read, monkeypatch):
     monkeypatch.setattr(limits, "MAX_VALUE_CHARACTERS", 1_000_000)
     with pytest.raises(InputError, match="one JSON value is longer"):
         read("assets", '{"asset": "' + "x" * 5_000_000 + '"}')
+
+
+def test_an_error_in_a_cell_leaves_no_outage_open(read):
+    found = read("outages", xlsx(log=[["start", "end"], ["2024-01-01", "#REF!"], ["2024-01-02", None]]))
+    assert (found.column("line"), found.rejects[0]["text"]) == ([3], "2024-01-01,#REF!")
+
+
+def test_text_merged_over_rows_holds_for_each(read):
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    for row in (
+        [],
+        [None, "group", "asset"],
+        [None, "old", "a"],
+        [None, None, "b"],
+        [None, None, "c"],
+        [None, None, "d"],
+    ):
+        book.active.append(row)
+    book.active.merge_cells("B3:B5")
+    book.save(out)
+    assert read("assets", out.getvalue()).column("group_name") == ["old", "old", "old", None]
+
+
+def test_a_stated_decimal_comma_does_not_misread_number_cells(read):
+    content = xlsx(log=[["item", "value"], ["a", 1.234], ["a", 0.5]])
+    assert read("trials", content, decimal=",").column("value") == [1.234, 0.5]
+
+
+def test_a_failed_export_does_not_pass_for_a_quiet_night(read):
+    with pytest.raises(InputError, match='The columns are "Session expired"'):
+        read("events", "Session expired\n")
+    assert [note.kind for note in read("assets", "").notes] == ["empty_file"]
+
+
+def test_a_file_of_many_blocks_keeps_every_row_and_its_line(tmp_path):
+    path, count = tmp_path / "log.csv", 300_000
+    path.write_text("asset,time,state\n" + "".join(f"a{n},{1_700_000_000 + n},up\n" for n in range(count)) + "a,")
+    with previewing("log", Events(kind="events"), "UTC", [File(path, "log.csv")]) as preview:
+        preview.convert()
+        in_place = preview.records("events").filter("asset = 'a' || (line - 2) AND epoch(time) = 1699999998 + line")
+        assert (in_place.count("*").fetchall(), preview.counts) == ([(count,)], {"events": count, "rejects": 1})

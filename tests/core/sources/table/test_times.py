@@ -115,7 +115,7 @@ def test_numbers_that_could_count_anything_need_a_key(read, times):
 def test_excel_day_numbers_are_flagged_until_confirmed(read):
     guessed, stated = read("events", log("45355.5")), read("events", log("45355.5"), time={"format": "excel"})
     assert guessed.column("time") == stated.column("time") == [utc("2024-03-04T12:00")]
-    assert ([note.kind for note in guessed.notes], stated.notes) == (["guessed times"], [])
+    assert ([note.kind for note in guessed.notes], stated.notes) == (["guessed_times"], [])
 
 
 @pytest.mark.parametrize("zone", ["Europe/Berlin", "America/Sao_Paulo", "Australia/Lord_Howe", "Asia/Kolkata"])
