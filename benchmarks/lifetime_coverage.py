@@ -1,4 +1,4 @@
-"""How often `auto`'s 90 % bounds hold the truth, with 30 % censored: python -m benchmarks.lifetime_coverage [SAMPLES]"""
+"""How often `auto`'s 90 % bounds hold, with 30 % censored: python -m benchmarks.lifetime_coverage [SAMPLES]"""
 
 import sys
 

@@ -61,7 +61,7 @@ def simulated(name, count):
 
 
 def cluster(folder, reference_data, days):
-    """For a run as of each day: the Brier score, the count's error, the constant rate's two, and if the interval held."""
+    """Over runs as of each day: mean Brier score and count error, the constant rate's two, and the coverage."""
     (folder / "outlast.yaml").write_text(CLUSTER_PROJECT.format(path=reference_data / "gpu_cluster/fault_trace.json"))
     outages, rows = outlast.run(folder)["outages"], []
     for day in days:

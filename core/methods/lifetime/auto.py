@@ -3,8 +3,9 @@
 A fitted law's cumulative hazard is a time scale on which, were the law true, failures would come at unit rate. On that
 scale the rate is estimated as kernel-weighted failures over kernel-weighted exposure:
 
-    ĥ(t) = h₀(t) · (Σ K·failures + c) / (Σ K·expected failures + c)
+    ĥ(t) = h₀(t) · (Σ K·failures + c) / (Σ K·expected failures + c/r)
 
+Here r is the same ratio with a wider kernel, which so stands in where few units were at risk.
 Censoring and late entry are in the exposure, so both boundaries are corrected by construction. A wide kernel gives the
 law back, and a narrow one the Nelson–Aalen estimate. Every pair of law and bandwidth is a candidate, and the estimate
 is their mean, weighted by leave-one-out likelihood.
@@ -25,7 +26,7 @@ from .spells import Spells
 from .uncertainty import from_ranks
 
 _PRIOR_FAILURES = 0.25
-"""The c above: where no unit was at risk, the hazard is the law's."""
+"""The c above."""
 
 _ROUGHNESS_PRICE = 1.5
 """A candidate's prior weight is its degrees of freedom to the minus this, since cross-validation undersmooths."""
@@ -33,6 +34,7 @@ _ROUGHNESS_PRICE = 1.5
 _CROWD = 3.0
 _MODERATE = 2
 _RESTRAINT = 0.1
+_STEEPEST_TAIL = 20.0
 _FLOOR = 1e-200
 
 
@@ -65,7 +67,7 @@ def auto_curves(spells: Spells, bin_count: int) -> Curves:
         np.log(bins.end),
         np.cumsum(np.where(bins.atom > 0, bins.atom, rise), axis=1),
         tail_hazard=rise[:, -1] / (bins.end[:, -1] - bins.end[:, -2]),
-        tail_shape=np.maximum(np.fmin(final_shape, _late_shape(bins, rise)), 1),
+        tail_shape=np.clip(np.fmin(final_shape, _late_shape(bins, rise)), 1, _STEEPEST_TAIL),
     )
     uncertainty = from_ranks(spells, table, estimate, evidence)
     return Curves(estimate, uncertainty, np.full(spells.groups, "auto"), spells.failures, spells.longest)
@@ -120,10 +122,14 @@ def _smooth(bins: Bins, rises: Floats) -> tuple[Floats, Floats, Floats]:
     # A product for each group, so that its bits do not depend on the batch.
     sums = np.concatenate([bins.failures[:, None], expected], axis=1) @ _kernels(count)
     sums = sums.reshape(groups, laws + 1, -1, count)
-    near, near_expected = sums[:, :1] + _PRIOR_FAILURES, sums[:, 1:]
+    near, near_expected = sums[:, :1] + _PRIOR_FAILURES, sums[:, 1:] + _FLOOR
     # The prior must not swallow a crowd of failures where the law expects next to none, as at a timeout.
-    crowded = near / np.maximum(near - _CROWD, 1e-30)
-    near_expected = np.minimum(near_expected + _PRIOR_FAILURES, (near_expected + _FLOOR) * crowded + (near <= _CROWD))
+    crowded = np.where(near > _CROWD + 1e-6, _CROWD / np.maximum(near - _CROWD, 1e-6), np.inf) * near_expected
+    prior = np.full(rises.shape, _PRIOR_FAILURES)
+    for width in range(near.shape[2]):
+        if width > _MODERATE:
+            prior = _PRIOR_FAILURES * near_expected[:, :, width - 2] / near[:, :, width - 2]
+        near_expected[:, :, width] += np.minimum(prior, crowded[:, :, width])
     log_left_out = np.log(np.maximum(near - 1, _PRIOR_FAILURES))
     freedom = (failures * (np.log(near) - log_left_out)).sum(axis=3)
     correction = near / near_expected

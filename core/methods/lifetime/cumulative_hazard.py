@@ -57,7 +57,7 @@ class CumulativeHazard:
             hazard = value * np.maximum(linear + share * (2 * square + 3 * share * cube), 0) / (width * t)
             if (early := log_t < self.log_time[:, :1]).any():
                 row = early.nonzero()[0]
-                first, power = np.exp(self.log_time[row, 0]), np.maximum(self.slope[row, 0], 1)
+                first, power = np.exp(self.log_time[row, 0]), self._first_power[row]
                 scaled, base = t[early] / first, np.exp(self.log_value[row, 0])
                 value[early], hazard[early] = base * scaled**power, base * power / first * scaled ** (power - 1)
             if (late := log_t >= self.log_time[:, -1:]).any():
@@ -78,7 +78,7 @@ class CumulativeHazard:
             for halving in range(1, 45):
                 trial = share + 0.5**halving
                 share = np.where(level + trial * (linear + trial * (square + trial * cube)) <= wanted, trial, share)
-            early = self.log_time[:, :1] + (wanted - self.log_value[:, :1]) / np.maximum(self.slope[:, :1], 1)
+            early = self.log_time[:, :1] + (wanted - self.log_value[:, :1]) / self._first_power[:, None]
             last, shape = self.log_time[:, -1:], self.tail_shape[:, None]
             beyond = (value - np.exp(self.log_value[:, -1:])) * shape / (self.tail_hazard[:, None] * np.exp(last))
             inside = np.where(wanted < self.log_value[:, :1], early, start + share * width)
@@ -94,7 +94,7 @@ class CumulativeHazard:
         for share, weight in zip((_NODES + 1) / 2, _WEIGHTS / 2, strict=True):
             value = np.exp(self.log_value[:, :-1] + share * (left + share * (square + share * cube)))
             pieces += weight * width * np.exp(self.log_time[:, :-1] + share * width - value)
-        head = np.exp(self.log_time[:, 0] - np.exp(self.log_value[:, 0]) / (np.maximum(self.slope[:, 0], 1) + 1))
+        head = np.exp(self.log_time[:, 0] - np.exp(self.log_value[:, 0]) / (self._first_power + 1))
         # The time spent in the tail is E[t(H_last + X)] − t_last for a unit exponential X: a trapezoid rule in log X.
         last, shape = np.exp(self.log_time[:, -1:]), self.tail_shape[:, None]
         extra = np.exp(np.arange(-14, 4, 0.4))
@@ -102,6 +102,11 @@ class CumulativeHazard:
         tail = 0.4 * (gained * extra * np.exp(-extra)).sum(axis=1) * np.exp(-np.exp(self.log_value[:, -1]))
         means: Floats = (head + np.cumsum(pieces, axis=1)[:, -1] + tail) * np.exp(-self.at_zero)
         return means
+
+    @property
+    def _first_power(self) -> Floats:
+        """Exactly one for a hazard that is about level, which then stays positive at zero."""
+        return np.where(self.slope[:, 0] > 1.01, self.slope[:, 0], 1.0)
 
     def _piece(self, after: Ints) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats]:
         """Start, width and cubic coefficients of the piece that ends at each given knot."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -97,6 +97,8 @@ class Curves(LifeLaws):
 
     def bounds(self, figure: Figure, t: ArrayLike, confidence: float = 0.9) -> tuple[Floats, Floats]:
         """Pointwise two-sided bounds on a figure. They always hold the estimate."""
+        if figure not in get_args(Figure):
+            raise ValueError(f"There are no bounds on {figure!r} here. Choose from {', '.join(get_args(Figure))}.")
         estimate: Floats = getattr(self, figure)(t)
         if figure in ("reliability", "unreliability"):
             return enclose(estimate, *(getattr(law, figure)(t) for law in self.band(confidence)))

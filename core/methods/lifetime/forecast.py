@@ -98,14 +98,19 @@ def _candidates(origins: Origins) -> dict[str, Floats]:
     pooled = origins.fit(split=False, ageing=(True, True))
     hazards["age"] = origins.ahead(pooled)
     hazards["age after a repair"] = origins.ahead(origins.fit(split=True, ageing=(False, True)))
-    if origins.failures[-1] >= _FAILURES_TO_CHOOSE:
+    blend = np.mean([-np.expm1(-hazard) for hazard in hazards.values()], axis=0)
+    multiple, unequal = origins.own_record(constant)
+    if unequal.any() or origins.failures[-1] >= _FAILURES_TO_CHOOSE:
         apart = origins.fit(split=True, ageing=(True, True))
-        hazards["age, first spells apart"] = origins.ahead(apart)
-        hazards["own record"] = hazards["constant rate"] * origins.own_record(constant)
-        hazards["age and own record"] = hazards["age, first spells apart"] * origins.own_record(apart)
+        aged_multiple, still_unequal = origins.own_record(apart)
+        by_age = origins.ahead(apart)
+        own = {"own record": hazards["constant rate"] * multiple, "age and own record": by_age * aged_multiple}
+        hazards |= {"age, first spells apart": by_age, **own}
         hazards["age and recent rate"] = hazards["age"] * origins.recent_level(pooled)
-    chances = {name: -np.expm1(-hazard) for name, hazard in hazards.items()}
-    return {**chances, "blend": np.mean(list(chances.values())[:3], axis=0)}
+        # One bad unit can never sway a backtest, but its own forecast must not ignore its record.
+        with_record = np.mean([-np.expm1(-hazard) for hazard in own.values()], axis=0)
+        blend = np.where((unequal & still_unequal)[origins.origin], with_record, blend)
+    return {name: -np.expm1(-hazard) for name, hazard in hazards.items()} | {"blend": blend}
 
 
 class _Record:

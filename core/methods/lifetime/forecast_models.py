@@ -24,6 +24,7 @@ _SHAPE_DOUBT = 0.6
 _PRIOR_FAILURES = 0.5
 _RECENT_HORIZONS = 3
 _RECENT_PRIOR = 3.0
+_BEYOND_DOUBT = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,10 +122,11 @@ class Origins:
             return law.rate.take(cell)
         return law.rate.take(cell) * ((self.age + 1) ** shape - self.age**shape)
 
-    def own_record(self, law: Weibulls) -> Floats:
+    def own_record(self, law: Weibulls) -> tuple[Floats, Flags]:
         """Each unit's multiple of the law's hazard: its failures over those due, shrunk by a gamma prior.
 
-        The prior's variance is what the units' counts show beyond chance, so like units all get one.
+        The prior's variance is what the units' counts show beyond chance, so like units all get one. The second
+        result tells at which origins that excess is beyond doubt.
         """
         history = self.history
         due = np.zeros(len(self.row))
@@ -138,8 +140,10 @@ class Origins:
                 so_far = (self.age[pairs] ** shape - self.entry[pairs] ** shape) * (self.stratum[pairs] == stratum)
                 due[pairs] += law.rate[self.origin[pairs], stratum] * (history.earlier(met, self.row[pairs]) + so_far)
         seen = self._own_failures
-        variance = np.maximum(ratio(self.total((seen - due) ** 2 - seen), self.total(due**2), 0.0), 0)[self.origin]
-        return (1 + variance * seen) / (1 + variance * due)
+        excess, squares = self.total((seen - due) ** 2 - seen), self.total(due**2)
+        variance = np.maximum(ratio(excess, squares, 0.0), 0)[self.origin]
+        unequal = excess > _BEYOND_DOUBT * np.sqrt(2 * squares + self.total(due))
+        return (1 + variance * seen) / (1 + variance * due), unequal
 
     @cached_property
     def _own_failures(self) -> Floats:

@@ -6,6 +6,8 @@ from scipy.special import fdtri, gammaincinv
 
 from .arrays import Floats, ratio, tail_probability
 
+_PRIOR_REPAIRS, _PRIOR_VARIATION = 10.0, 4.0
+
 
 def mtbf_bounds(up_time: ArrayLike, failures: ArrayLike, *, confidence: float = 0.9) -> tuple[Floats, Floats]:
     """The exact two-sided chi-square bounds for a constant rate, observed for a fixed time.
@@ -25,9 +27,13 @@ def mtbf_bounds(up_time: ArrayLike, failures: ArrayLike, *, confidence: float = 
 
 
 def effective_repairs(outages: Floats, total: Floats, squares: Floats) -> Floats:
-    """How many exponential repair times would tell the mean as well as these do: fewer, if a few long ones dominate."""
+    """How many exponential repair times would tell the mean as well as these do: fewer, if a few long ones dominate.
+
+    Repair times have long tails that a small sample seldom shows, so their variation is drawn towards a high one.
+    """
     variation = ratio(outages * squares, total**2, 1.0) - 1
-    return outages / np.maximum(variation * ratio(outages + 1, outages - 1, 1.0), 1)
+    variation = (outages * variation + _PRIOR_REPAIRS * _PRIOR_VARIATION) / (outages + _PRIOR_REPAIRS)
+    return outages / np.maximum(variation, 1)
 
 
 def mttr_bounds(mttr: Floats, repairs: Floats, confidence: float) -> tuple[Floats, Floats]:

@@ -42,7 +42,7 @@ def failure_trend(times: ArrayLike, watched: ArrayLike, *, confidence: float = 0
 
     >>> trend = failure_trend([310, 560, 700, 790, 860, 910, 950, 985], watched=[1000])
     >>> print(f"{trend.laplace:.2f} {trend.p_value:.3f} {trend.shape:.2f}")
-    2.53 0.011 3.02
+    2.53 0.011 3.01
     """
     failures, ends = _checked(times, watched)
     ends = ends[ends > 0]

@@ -110,6 +110,7 @@ def from_ranks(spells: Spells, table: RiskTable, estimate: CumulativeHazard, evi
     if spells.entry is not None:
         watched = ratio(np.diff(exposure_by(spells, time), prepend=0), np.diff(time, prepend=0), 1.0)
         unseen = np.cumsum(np.diff(np.exp(estimate.log_value), prepend=0) * np.clip(1 - watched, 0, 1), axis=1)
+        unseen *= spells.segments.sum(spells.entry)[:, None] > 0
 
     return Uncertainty(
         mean + low,

@@ -1,0 +1,64 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.lifetime_fleets import FLEETS, history_of
+from benchmarks.lifetime_forecasts import simulated
+from outlast.core.methods.lifetime import Spells, estimate_curves
+from outlast.core.methods.lifetime.counts import survivors_forecast
+from outlast.core.methods.lifetime.forecast import forecast
+
+ALL_UP = np.ones(300, bool)
+
+
+@pytest.mark.parametrize("fleet", ["relapsing", "wearing out", "unequal units", "small"])
+def test_each_backtest_is_the_forecast_that_the_log_until_then_gives(fleet):
+    unit, time = FLEETS[fleet](np.random.default_rng(0))
+    whole = forecast(history_of(unit, time, 300, 375), ALL_UP, 30, 0.9)
+    assert len(whole.origin) == 12
+    for index, origin in enumerate(whole.origin[:-1]):
+        then = forecast(history_of(unit, time, 300, origin), ALL_UP, 30, 0.9)
+        assert then.model[-1] == whole.model[index]
+        for figure in "expected", "expected_lo", "expected_hi", "baseline":
+            assert getattr(then, figure)[-1] == pytest.approx(getattr(whole, figure)[index], rel=1e-6)
+        failed = np.isin(np.arange(300), unit[(time > origin) & (time <= origin + 30)])
+        assert whole.actual[index] == failed.sum()
+        assert whole.brier[index] == pytest.approx(np.mean((then.chance - failed) ** 2))
+        assert whole.baseline[index] == pytest.approx(-300 * np.expm1(-30 * (time <= origin).sum() / (300 * origin)))
+
+
+@pytest.mark.parametrize("fleet", ["relapsing", "wearing out", "unequal units", "worsening"])
+def test_beats_the_constant_rate_where_that_is_wrong(fleet):
+    figures, _ = simulated(fleet, 20)
+    assert figures["Brier"] < figures["baseline Brier"]
+    assert figures["error"] < figures["baseline error"]
+
+
+@pytest.mark.parametrize("fleet", ["steady", "common shocks"])
+def test_the_interval_covers_whether_or_not_failures_cluster(fleet):
+    figures, _ = simulated(fleet, 120)
+    assert 0.85 <= figures["coverage"] <= 0.98
+    assert figures["Brier"] < 1.01 * figures["baseline Brier"]
+
+
+def test_the_time_unit_does_not_matter():
+    days = history_of(*FLEETS["relapsing"](np.random.default_rng(1)), 300, 360)
+    seconds = replace(days, start=days.start * 86_400, end=days.end * 86_400, until=days.until * 86_400)
+    one, other = forecast(days, ALL_UP, 30, 0.9), forecast(seconds, ALL_UP, 30 * 86_400, 0.9)
+    assert other.chance == pytest.approx(one.chance)
+    assert other.expected_hi.tolist() == one.expected_hi.tolist()
+
+
+def test_survivors_are_forecast_by_their_age_and_the_range_widens_past_the_data():
+    random = np.random.default_rng(0)
+    life, age = random.weibull(3, 4000), random.uniform(0, 1, 4000)
+    spells = Spells(np.minimum(life, age), life <= age)
+    widths = []
+    for horizon in 0.1, 1.0:
+        expected, low, high = survivors_forecast(spells, estimate_curves(spells), horizon, 0.9)
+        actual = ((life > age) & (life <= age + horizon)).sum()
+        assert low <= actual <= high
+        assert expected == pytest.approx(actual, rel=0.15)
+        widths.append(high - low)
+    assert widths[1] > 4 * widths[0]
