@@ -15,6 +15,7 @@ FURTHEST_EXTRAPOLATION = 10.0
 """An age past this multiple of the longest spell rests on the tail rule alone, and only its lower bound is given."""
 
 _CLUSTERED = 2.0
+_EARLY_FAILURES = 0.8
 
 
 def life_columns(
@@ -107,8 +108,12 @@ def group_notes(
             known & spells.has_intervals,
             "Some failures are known only to an interval, so there is no MTBF or Kaplan–Meier.",
         ),
-        (shaped & spells.has_intervals, "The curve and its bounds assume the fitted law."),
+        (np.char.endswith(curves.method, " fit"), "The curve and its bounds assume the fitted law."),
         (shaped & empty("weibull_shape"), "The failure times do not settle a Weibull shape."),
+        (
+            logged & (rows["weibull_shape_hi"] < _EARLY_FAILURES).to_numpy(),
+            "Many failures come early in a spell, so R understates a unit that has been up for a while.",
+        ),
         (known & (horizon > curves.observed_until), "The horizon is past the longest spell, so R is extrapolated."),
         (known & failed & empty("mean_life_h"), "Ages far past the longest spell have only a lower bound."),
         (

@@ -1,6 +1,7 @@
 """Estimating lifetime curves: the choice between a method and its fallbacks."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Literal, get_args
 
 import numpy as np
@@ -9,8 +10,9 @@ from .arrays import Ints
 from .auto import auto_curves, bin_counts
 from .classical import classical_curve
 from .curve import Curve, Curves
-from .fits import FEWEST_FAILURES, fit_law
-from .model_curves import constant_rate_curves, fitted_curves
+from .fits import FEWEST_FAILURES
+from .intervals import interval_curves
+from .model_curves import constant_rate_curves
 from .spells import Spells
 
 Method = Literal["auto", "reflected", "published", "plain"]
@@ -21,15 +23,17 @@ _BINS_AT_ONCE = 16_384
 def estimate_curves(spells: Spells, method: Method = "auto") -> Curves:
     """Every group's curve.
 
-    A group with fewer than three failures gets a constant rate. One with left- or interval-censored failures gets its
-    Weibull or lognormal fit, whichever is likelier.
+    A group with fewer than three failures gets a constant rate. One whose failures are known only to wide intervals
+    gets its Weibull or lognormal fit, whichever is likelier.
     """
     if method not in get_args(Method):
         raise ValueError(f"There is no lifetime method {method!r}. Choose from {', '.join(get_args(Method))}.")
     enough = (spells.failures >= FEWEST_FAILURES) & (spells.exposure > 0)
     parts = [
         *_by_kernel(spells, np.flatnonzero(enough & ~spells.has_intervals), method),
-        *_by_fit(spells, np.flatnonzero(enough & spells.has_intervals)),
+        *interval_curves(
+            spells, np.flatnonzero(enough & spells.has_intervals), partial(estimate_curves, method=method)
+        ),
     ]
     done = np.concatenate([np.arange(0), *(groups for groups, _ in parts)])
     rest = np.setdiff1d(np.arange(spells.groups), done)
@@ -61,16 +65,3 @@ def _by_kernel(spells: Spells, groups: Ints, method: Method) -> Iterator[tuple[I
         for start in range(0, len(alike), at_once):
             batch = alike[start : start + at_once]
             yield batch, auto_curves(spells.select(batch), count)
-
-
-def _by_fit(spells: Spells, groups: Ints) -> Iterator[tuple[Ints, Curves]]:
-    if not len(groups):
-        return
-    chosen = spells.select(groups)
-    weibull, lognormal = fit_law(chosen, "weibull"), fit_law(chosen, "lognormal")
-    is_lognormal = lognormal.log_likelihood > np.nan_to_num(weibull.log_likelihood, nan=-np.inf)
-    for fit, wins in ((weibull, ~is_lognormal), (lognormal, is_lognormal)):
-        winners = np.flatnonzero(wins & (fit.shape > 0.05) & (fit.shape < 20 if fit is lognormal else True))
-        with np.errstate(all="ignore"):
-            curves = fitted_curves(chosen, fit)
-        yield groups[winners], curves.take(winners)

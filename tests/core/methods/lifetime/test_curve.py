@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from benchmarks.lifetime_laws import STANDARD
 from outlast.core.methods.lifetime import Spells, estimate_curve, estimate_curves, fit_law, mtbf_bounds
 
 METHODS = ["auto", "reflected", "published", "plain"]
@@ -105,6 +106,17 @@ def test_interval_censoring_gives_the_likelier_fit_with_a_band_that_covers():
     assert curves.reliability(700)[weibull] == pytest.approx(np.exp(-((700 / fit.scale) ** fit.shape))[weibull])
     low, high = curves.bounds("reliability", 700)
     assert 0.85 < np.mean((low < np.exp(-0.49)) & (np.exp(-0.49) < high)) < 0.95
+
+
+def test_narrow_intervals_keep_the_kernel_and_its_freedom_from_any_law():
+    law = STANDARD["bathtub mixture"]
+    life = law.rvs(3000, np.random.default_rng(0))
+    curve = estimate_curve(Spells(np.ceil(life / 24) * 24, lower=np.floor(life / 24) * 24))
+    times = np.array([100, 720, 1500])
+    low, high = curve.bounds("reliability", times, 0.99)
+    assert curve.method == "auto"
+    assert curve.reliability(times) == pytest.approx(1 - law.cdf(times), abs=0.02)
+    assert ((low < 1 - law.cdf(times)) & (1 - law.cdf(times) < high)).all()
 
 
 def test_draws_are_seeded_and_spread_as_the_bounds_are():

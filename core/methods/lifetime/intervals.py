@@ -1,0 +1,66 @@
+"""Curves for groups in which some failures are known only to an interval."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from .arrays import Flags, Floats, Ints
+from .curve import Curves
+from .fits import fit_law
+from .model_curves import fitted_curves
+from .risk import risk_table
+from .spells import Spells
+from .uncertainty import from_ranks
+
+_MOST_OVERLAP = 0.15
+_LEAST_WEIBULL_SHAPE, _MOST_SIGMA = 0.05, 10.0
+
+
+def interval_curves(
+    spells: Spells, groups: Ints, estimate: Callable[[Spells], Curves]
+) -> Iterator[tuple[Ints, Curves]]:
+    """A kernel estimate where the intervals are narrow or few, else the likelier fit, if there is one."""
+    if not len(groups):
+        return
+    narrow = _are_narrow(spells.select(groups))
+    if narrow.any():
+        yield groups[narrow], _between_the_ends(spells.select(groups[narrow]), estimate)
+    if narrow.all():
+        return
+    groups, wide = groups[~narrow], spells.select(groups[~narrow])
+    weibull, lognormal = fit_law(wide, "weibull"), fit_law(wide, "lognormal")
+    has_weibull, has_lognormal = weibull.shape > _LEAST_WEIBULL_SHAPE, lognormal.shape < _MOST_SIGMA
+    is_lognormal = has_lognormal & (~has_weibull | (lognormal.log_likelihood > weibull.log_likelihood))
+    for fit, wins in (weibull, has_weibull & ~is_lognormal), (lognormal, is_lognormal):
+        with np.errstate(all="ignore"):
+            curves = fitted_curves(wide, fit)
+        yield groups[wins], curves.take(np.flatnonzero(wins))
+
+
+def _are_narrow(spells: Spells) -> Flags:
+    """Whether no one age lies inside the intervals of more than a small share of a group's failures."""
+    lower, overlap = _lower(spells), np.zeros(spells.groups)
+    for group, rows in enumerate(spells.segments.slices):
+        count = spells.count[rows] * (lower[rows] < spells.duration[rows])
+        order = np.argsort(np.append(spells.duration[rows], lower[rows]), kind="stable")
+        overlap[group] = np.cumsum(np.append(-count, count)[order]).max()
+    return overlap <= _MOST_OVERLAP * spells.failures
+
+
+def _between_the_ends(spells: Spells, estimate: Callable[[Spells], Curves]) -> Curves:
+    """The estimate from the intervals' middles, in a band that holds wherever in them the failures were."""
+    lower = _lower(spells)
+    earliest, middle, latest = (
+        Spells(times, spells.failed, count=spells.count, entry=spells.entry, group=spells.segments.group)
+        for times in (lower, (lower + spells.duration) / 2, spells.duration)
+    )
+    curves = estimate(middle)
+    high, low = (
+        from_ranks(end, risk_table(end), curves._cumulative, curves._uncertainty.evidence) for end in (earliest, latest)
+    )
+    return replace(curves, _uncertainty=replace(high, low_mean=low.low_mean, low_shape=low.low_shape))
+
+
+def _lower(spells: Spells) -> Floats:
+    return spells.duration if spells.lower is None else spells.lower
