@@ -28,7 +28,7 @@ SYSTEMS = Table(
         "recent_observed_availability": number("observed availability in the recent period"),
         "single_points": count("units whose failure alone stops it"),
         "dependence": text("none, measured, stated, or measured and stated"),
-        "method": text("exact, numerical (with cold standby or a reduced mixture), or refused"),
+        "method": text("exact, numerical (with cold standby, or merged cases of dependence), simulated or refused"),
         "note": text("why a figure is empty, and what the others assume"),
     },
 )

@@ -12,8 +12,9 @@ from ...project.load import ProjectFile
 from ..step import Inputs, Results
 from ..units import Catalogue
 from .advice import Advice
+from .composition import State
 from .layout import ReadFile, lay_out
-from .model import Cases, Model
+from .model import Model
 from .no_repair import NoRepair
 from .observed import note_disagreement, observed_figures
 from .unread import UnreadNames
@@ -86,10 +87,10 @@ def _add_modelled(model: Model, system: dict[str, Any], tables: Rows) -> None:
     new, repaired = NoRepair(model), WithRepair(model)
     system |= new.figures | repaired.figures | {"single_points": int(advice.single.sum())}
     tables["system_curves"] = new.curves
-    bases = {basis: cases for basis, cases in (("horizon", new.cases), ("availability", repaired.cases)) if cases}
-    for basis, cases in bases.items():
-        tables["importance"] += [row | {"basis": basis} for row in advice.importance_rows(cases)]
-        tables["cut_sets"] += [row | {"basis": basis} for row in advice.cut_set_rows(cases)]
+    bases = {basis: state for basis, state in (("horizon", new.state), ("availability", repaired.state)) if state}
+    for basis, state in bases.items():
+        tables["importance"] += [row | {"basis": basis} for row in advice.importance_rows(state)]
+        tables["cut_sets"] += [row | {"basis": basis} for row in advice.cut_set_rows(state)]
     for node in model.layout.nodes:
         if "unit" in node:
             row = model.kinds[node["unit"]]
@@ -97,7 +98,7 @@ def _add_modelled(model: Model, system: dict[str, Any], tables: Rows) -> None:
     system |= _describe_method(model, list(bases.values()))
 
 
-def _describe_method(model: Model, bases: list[Cases]) -> dict[str, str]:
+def _describe_method(model: Model, bases: list[State]) -> dict[str, str]:
     dependence = model.dependence("whole")
     measured = bool(dependence.regimes or model.dependence("horizon").regimes)
     stated = bool(dependence.correlations) or any(cause.beta for cause in dependence.common_causes)
@@ -109,10 +110,12 @@ def _describe_method(model: Model, bases: list[Cases]) -> dict[str, str]:
         )
     if measured_spares:
         model.notes.append(f"The standby block ignores the dependence measured for {model.listing(measured_spares)}.")
-    error = max((cases.error for cases in bases), default=0.0)
-    if any(cases.error > _MERGING_WORTH_A_NOTE * model.chances(cases).down.item() for cases in bases):
+    error, simulated = max((state.error for state in bases), default=0.0), any(state.simulated for state in bases)
+    if simulated:
+        model.notes.append(f"The cases of its dependence were sampled: a chance is good to ±{error:.1g}.")
+    elif any(state.error > _MERGING_WORTH_A_NOTE * state.chances.down.item() for state in bases):
         model.notes.append(f"Rare cases of its dependence were merged, which may move a chance by up to {error:.1g}.")
     return {
         "dependence": " and ".join(["measured"] * measured + ["stated"] * stated) or "none",
-        "method": "numerical" if error or model.standbys else "exact",
+        "method": "simulated" if simulated else "numerical" if error or model.standbys else "exact",
     }

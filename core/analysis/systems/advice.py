@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...methods.system import Chances, cut_sets, importance, single_points
+from ...methods.system import cut_sets, single_points
 from ...methods.system.cut_sets import Failure
 from ...methods.system.structure import units_of
-from .model import Cases, Model
+from .composition import State
+from .model import Model
 
 MOST_CUT_SETS = 20
 _NAMES_SHOWN = 6
@@ -25,14 +26,13 @@ class Advice:
         self.single = single_points(model.solution)
         self.single[list(model.layout.standbys)] = False
 
-    def importance_rows(self, cases: Cases) -> list[dict[str, Any]]:
+    def importance_rows(self, state: State) -> list[dict[str, Any]]:
         if not self.like:
             return []
         speakers, sizes = [units[0] for units in self.like.values()], [len(units) for units in self.like.values()]
-        up, down = (side[..., 0] for side in cases.units)
-        found = importance(self.model.solution, up, down, weights=cases.weights[:, 0], units=speakers)
+        found = state.importance(np.array(speakers))
         measures = {
-            "probability": (down[list(self.like)] * cases.weights[:, 0]).sum(axis=1),
+            "probability": state.units.down[list(self.like), 0],
             "birnbaum": found.birnbaum,
             "fussell_vesely": found.fussell_vesely,
             "risk_achievement_worth": found.risk_achievement_worth,
@@ -46,19 +46,17 @@ class Advice:
             for rank, at in enumerate(order.tolist(), 1)
         ]
 
-    def cut_set_rows(self, cases: Cases) -> list[dict[str, Any]]:
+    def cut_set_rows(self, state: State) -> list[dict[str, Any]]:
         """They are found by the units' own chances; their probabilities then allow for dependence."""
-        solution, weights = self.model.solution, cases.weights[:, 0]
-        units = Chances(*(side[..., 0] for side in cases.units))
-        risk = self.model.chances(cases).down.item()
+        risk = state.chances.down.item()
         rows: list[dict[str, Any]] = []
-        for cut in cut_sets(solution, down=(units.down * weights).sum(axis=1).clip(0, 1), most=MOST_CUT_SETS):
-            chances = np.prod([weights, *(failure.chance(solution, units) for failure in cut.failures)], axis=0)
+        for cut in cut_sets(self.model.solution, *(side[:, 0] for side in state.units), most=MOST_CUT_SETS):
+            chance = state.chance_of(cut.failures)
             members = ", ".join(sorted(map(self._describe, cut.failures))) or "none: it is down with every unit up"
             blocks = (self.model.layout.standbys.get(failure.units[0]) for failure in cut.failures)
             size = cut.size + sum(len(block.parts) - 1 for block in blocks if block)
-            share = chances.sum() / risk if risk else None
-            rows.append({"members": members, "size": size, "probability": chances.sum(), "share": share})
+            share = chance / risk if risk else None
+            rows.append({"members": members, "size": size, "probability": chance, "share": share})
         rows.sort(key=lambda row: (-float(f"{row['probability']:.12g}"), row["members"]))
         return [row | {"rank": rank} for rank, row in enumerate(rows, 1)]
 

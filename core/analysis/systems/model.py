@@ -5,40 +5,23 @@ that the inputs cannot give is NaN.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ...errors import InputError
 from ...methods.dependence import Dependence
-from ...methods.dependence.joint import JointLoss
 from ...methods.system import Chances, Solution, standby_life
 from ...methods.system.counting import Floats
 from ...methods.system.standby import Life
 from ...methods.system.structure import is_coherent, units_of
 from ..step import Inputs
 from ..units import Basis, Catalogue
+from .composition import Composition
 from .layout import Standby, lay_out
 from .solving import solve_within_limits
 
 DRAWS = 200
-WORK = 2e9
-"""Arithmetic operations, by `Solution.cost`, for one family of figures: a few seconds."""
-_CASES = (8, 512)
-_COST_OF_A_ROW = 100
-
-
-@dataclass(frozen=True)
-class Cases:
-    """Units are independent within a case. Weights are (cases, points), and chances (rows, cases, points)."""
-
-    weights: Floats
-    units: Chances
-    error: float = 0.0
-
-    def mean(self, figure: Floats) -> Floats:
-        return np.asarray((self.weights * figure).sum(axis=0))
 
 
 class Model:
@@ -55,6 +38,7 @@ class Model:
         self.kinds[list(layout.numbers.values())] = [self.fleet.kind_of[unit] for unit in layout.numbers]
         self.kinds[[*layout.events, *layout.standbys]] = np.arange(self.fleet_rows, self.rows)
         self.notes = [*layout.notes, *self.fleet.notes]
+        self.seed = int(inputs.random("dependence").integers(2**62))
         self._standby_lives: dict[tuple[int, int], Life] = {}
         self._check_events()
         self._check_spares()
@@ -128,31 +112,15 @@ class Model:
     def rows_under(self, row: int) -> list[int]:
         return sorted({int(self.kinds[unit]) for part in self.standbys[row].parts for unit in units_of(part)})
 
-    def affordable_cases(self, points: int) -> int:
-        """How many cases can be worked out at that many points; 0 if not even one."""
-        return min(int(WORK / ((self.solution.cost + _COST_OF_A_ROW * self.rows) * points)), _CASES[1])
+    def composition(self, basis: Basis | None) -> Composition:
+        """With the dependence on that basis, or with none."""
+        return Composition(self.solution, self.dependence(basis) if basis else Dependence(), self.rows)
 
-    def joint(self, units: Chances, dependence: Dependence, *, drawn: bool = False) -> JointLoss | None:
-        """For chances of shape (rows, points). Where the points are draws, the dependence is drawn with them."""
-        if not dependence:
-            return None
-        down = units.down[: self.fleet_rows]
-        return dependence.draw(down, self.inputs.random("dependence")) if drawn else dependence.apply(down)
-
-    def cases(self, units: Chances, joint: JointLoss | None, points: int | None = None) -> Cases:
-        """`points` is the number in all, where these are only some of them."""
-        if joint is None:
-            return Cases(np.ones((1, units.up.shape[1])), Chances(units.up[:, None], units.down[:, None]))
-        mixture = joint.mixture(max(self.affordable_cases(points or units.up.shape[1]), _CASES[0]))
-        up, down = (np.repeat(side[:, None], len(mixture.weights), axis=1) for side in units)
-        moved = np.unique(np.concatenate([np.empty(0, np.intp), *(factor.kinds for factor in joint.factors)]))
-        down[moved] = np.where(down[moved] == 1, 1, mixture.down.transpose(1, 0, 2)[moved])
-        up[moved] = 1 - down[moved]
-        return Cases(mixture.weights, Chances(up, down), mixture.error)
-
-    def chances(self, cases: Cases) -> Chances:
-        up, down = (cases.mean(side) for side in self.solution.chances(*cases.units))
-        return Chances(np.where(down < up, 1 - down, up), np.where(down < up, down, 1 - up))
+    def can_bound(self, composition: Composition, points: int, figures: str) -> bool:
+        """Whether the figures have bounds that can be worked out at that many points; if too many, a note says so."""
+        if self.estimated and not composition.affords(points):
+            self.notes.append(f"It is too large for bounds on {figures}.")
+        return self.estimated and composition.affords(points)
 
     def bounds(self, name: str, estimate: float, draws: Floats) -> dict[str, float]:
         """The central interval of the draws, widened to hold the estimate. An endless bound is empty."""

@@ -7,7 +7,8 @@ import numpy as np
 from ...methods.system import Chances, harmonic_mean_life, mean_life
 from ...methods.system.counting import Floats
 from ...methods.system.structure import AtLeast
-from .model import DRAWS, Cases, Model
+from .composition import State
+from .model import DRAWS, Model
 
 _CURVE_POINTS = 40
 _CURVE_END = 0.03
@@ -15,35 +16,33 @@ _HAZARD_STEP = 1e-4
 _SEARCH_TIMES = 10 ** np.arange(-3, 12, 0.125)
 _POINTS_IN_ALL, _TIMES_OF_DRAWS = 700, 150
 _POINTS_AT_ONCE = 100
-_TOO_LARGE = "It is too large for {} to be worked out in a night's run."
 
 
 class NoRepair:
-    """Fills `figures` and `curves`. `cases` is the system at the horizon, or None if that cannot be had."""
+    """Fills `figures` and `curves`. `state` is the system at the horizon, or None if that cannot be had."""
 
     def __init__(self, model: Model) -> None:
         self.model, self.horizon = model, model.inputs.project.horizon
         self.dependence = model.dependence("horizon")
+        self.composition = model.composition("horizon")
         self.figures: dict[str, float] = {}
         self.curves: list[dict[str, Any]] = []
-        self.cases: Cases | None = None
+        self.state: State | None = None
         self.units = Chances(*(side[..., 0] for side in model.lives(np.array([self.horizon]))))
         if len(unknown := np.flatnonzero(np.isnan(self.units.down))):
             model.notes.append(f"There is no reliability, since {model.listing(unknown)} has no lifetime.")
             return
-        self.figures["reliability_independent"] = model.chances(model.cases(self.units, None)).up.item()
+        self.figures["reliability_independent"] = model.composition(None).at(self.units, model.seed).chances.up.item()
         if model.dependent_spares(self.dependence)[0]:
             return
-        self.cases = model.cases(self.units, model.joint(self.units, self.dependence))
-        up, down = (side.item() for side in model.chances(self.cases))
+        self.state = self.composition.at(self.units, model.seed)
+        up, down = (side.item() for side in self.state.chances)
         self.figures |= {"reliability": up, "unreliability": down}
-        if model.estimated and model.affordable_cases(DRAWS):
-            drawn = self._drawn(np.array([self.horizon]), DRAWS)
+        if model.can_bound(self.composition, DRAWS, "its reliability"):
+            drawn = self._drawn(np.array([self.horizon]))
             self.figures |= model.bounds("reliability", up, drawn.up) | model.bounds("unreliability", down, drawn.down)
         if self._has_curve():
-            bounded = model.estimated and model.affordable_cases(DRAWS * _TIMES_OF_DRAWS) > 0
-            if model.estimated and not bounded:
-                model.notes.append(_TOO_LARGE.format("the bounds of its curve and MTTF"))
+            bounded = model.can_bound(self.composition, DRAWS * _TIMES_OF_DRAWS, "its curve and MTTF")
             self._add_mean_life(bounded)
             self._add_curves(bounded)
         if any(kind.group and kind.frequency > 0 for kind in model.fleet.kinds):
@@ -54,18 +53,16 @@ class NoRepair:
         model, found = self.model, []
         for start in range(0, len(times), _POINTS_AT_ONCE):
             units = Chances(*(side[..., 0] for side in model.lives(times[start : start + _POINTS_AT_ONCE])))
-            found.append(model.chances(model.cases(units, model.joint(units, self.dependence), _POINTS_IN_ALL)))
+            found.append(self.composition.at(units, model.seed).chances)
         return Chances(*np.concatenate(found, axis=1))
 
-    def _drawn(self, times: Floats, points: int = DRAWS * _TIMES_OF_DRAWS) -> Chances:
+    def _drawn(self, times: Floats) -> Chances:
         """Shape (times, draws). A draw is one plausible truth at every time."""
         model, lives = self.model, self.model.lives(times, DRAWS)
         found = np.full((2, len(times), DRAWS), np.nan)
         for index in np.flatnonzero(~np.isnan(lives.down).any(axis=(0, 2))):
             units = Chances(lives.up[:, index], lives.down[:, index])
-            certain = ((units.down == 0) | (units.down == 1)).all()
-            joint = None if certain else model.joint(units, self.dependence, drawn=True)
-            found[:, index] = model.chances(model.cases(units, joint, points))
+            found[:, index] = self.composition.at(units, model.seed, drawn=True).chances
         return Chances(*found)
 
     def _has_curve(self) -> bool:
@@ -77,8 +74,8 @@ class NoRepair:
             reason = "Its parts have fixed probabilities, so there is no curve or MTTF."
         elif timed:
             reason = f"There is no curve or MTTF, since {model.listing(timed)} is not a plain lifetime."
-        elif not model.affordable_cases(_POINTS_IN_ALL):
-            reason = _TOO_LARGE.format("its curve and MTTF")
+        elif not self.composition.affords(_POINTS_IN_ALL):
+            reason = "It is too large for its curve and MTTF to be worked out."
         else:
             return True
         model.notes.append(reason)

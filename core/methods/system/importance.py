@@ -17,14 +17,32 @@ class Importance:
     """From Q, the chance that the system is down, and what it becomes with one unit held up or held down."""
 
     risk: float
+    risk_if_up: Floats
+    risk_if_down: Floats
     birnbaum: Floats
     """Q(down) − Q(up)."""
-    fussell_vesely: Floats
-    """1 − Q(up) / Q; NaN if Q is 0."""
-    risk_achievement_worth: Floats
-    """Q(down) / Q."""
-    risk_reduction_worth: Floats
-    """Q / Q(up); infinite if the system cannot fail while the unit is up."""
+    risk_saved: Floats
+    """Q − Q(up). These differences are computed apart, which keeps their digits."""
+
+    @property
+    def fussell_vesely(self) -> Floats:
+        """1 − Q(up) / Q; NaN if Q is 0."""
+        return np.minimum(_ratio(self.risk_saved, self.risk), 1)
+
+    @property
+    def risk_achievement_worth(self) -> Floats:
+        """Q(down) / Q."""
+        return _ratio(self.risk_if_down, self.risk)
+
+    @property
+    def risk_reduction_worth(self) -> Floats:
+        """Q / Q(up); infinite if the system cannot fail while the unit is up."""
+        return _ratio(self.risk, self.risk_if_up)
+
+
+def _ratio(amount: ArrayLike, base: ArrayLike) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.asarray(np.divide(amount, base), float)
 
 
 def importance(
@@ -59,8 +77,7 @@ def importance(
     if_up[lost] = _risks_holding(solution, given, shares, chosen[lost], 1.0)
     lost = if_down < _CANCELLED * risk
     if_down[lost] = _risks_holding(solution, given, shares, chosen[lost], 0.0)
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        return Importance(risk, slopes.sum(axis=1), np.minimum(saved / risk, 1), if_down / risk, risk / if_up)
+    return Importance(risk, if_up, if_down, slopes.sum(axis=1), saved)
 
 
 def single_points(solution: Solution) -> NDArray[np.bool_]:

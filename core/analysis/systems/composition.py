@@ -1,0 +1,207 @@
+"""A solved structure whose units may fail together.
+
+Dependence is a mixture of cases, within each of which the units are independent. A part of the structure that holds a
+source of dependence whole is an island: it is averaged alone, and is one independent unit of the rest.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ...methods.dependence import CommonCause, Correlation, Dependence, Regimes
+from ...methods.dependence.joint import Factor, JointLoss, Mixture, either
+from ...methods.system import Chances, Importance, Solution, importance
+from ...methods.system.counting import Floats, Integers
+from ...methods.system.cut_sets import Failure
+from ...methods.system.islands import split_islands
+
+WORK = 1.5e9
+"""Arithmetic operations, by `Solution.cost`, for one family of figures: a few seconds."""
+_COST_OF_A_ROW = 60
+_COST_OF_A_BETA_RULE = (50_000, 100)
+"""For a stated correlation at one point: a fixed part, and one for each square of its cases."""
+_CASES = (16, 20_000)
+_MAX_NUMBERS = 10_000_000
+_MAX_MERGED_WEIGHT = 1e-3
+
+_Source = CommonCause | Correlation | Regimes
+
+
+class Composition:
+    def __init__(self, solution: Solution, dependence: Dependence, rows: int) -> None:
+        sources: list[_Source] = [
+            *(cause for cause in dependence.common_causes if cause.beta),
+            *dependence.correlations,
+            *dependence.regimes,
+        ]
+        rest, islands = split_islands(solution, [source.kinds for source in sources], rows)
+        self.solution, self.rows = rest.solution, rows
+        self.dependence = _dependence([sources[index] for index in rest.sources])
+        self.islands = [
+            Composition(island.solution, _dependence([sources[index] for index in island.sources]), rows)
+            for island in islands
+        ]
+        self.home = np.full(len(solution.kinds), -1)
+        """Each unit's island, or −1."""
+        for number, island in enumerate(islands):
+            nodes = np.array([literal >> 1 for module in island.solution.modules for literal in module.inputs], np.intp)
+            self.home[nodes[nodes < len(self.home)]] = number
+
+    def affords(self, points: int) -> bool:
+        """Whether that many points can be worked out with all their cases."""
+        return self.cost * points <= WORK
+
+    @cached_property
+    def cost(self) -> float:
+        drawn = self.dependence.draw(np.full((self.rows, 1), 0.05), np.random.default_rng(0))
+        sizes = [len(factor.weights) for factor in drawn.factors]
+        if math.prod(sizes) > self.case_limit:
+            return math.inf
+        fixed, square = _COST_OF_A_BETA_RULE
+        rules = len(self.dependence.correlations) * (fixed + square * max(sizes, default=0) ** 2)
+        return math.prod(sizes) * self._case_cost + rules + sum(island.cost for island in self.islands)
+
+    @cached_property
+    def case_limit(self) -> int:
+        evaluations = 10 + 2 * len(self.dependence.common_causes)
+        affordable = min(WORK / (self._case_cost * evaluations), _MAX_NUMBERS / len(self.solution.kinds))
+        return int(np.clip(affordable, *_CASES))
+
+    @property
+    def _case_cost(self) -> int:
+        return self.solution.cost + _COST_OF_A_ROW * self.rows
+
+    def at(self, units: Chances, seed: int, *, drawn: bool = False) -> "State":
+        """For chances of shape (rows, points). Where the points are draws, the dependence is drawn with them."""
+        islands = [
+            island.at(units, (seed << 20) + number + 1, drawn=drawn) for number, island in enumerate(self.islands)
+        ]
+        joint = None
+        if self.dependence and not ((units.down == 0) | (units.down == 1)).all():
+            rng = np.random.default_rng(seed)
+            joint = self.dependence.draw(units.down, rng) if drawn else self.dependence.apply(units.down)
+        sides = (np.vstack([side, *(island.chances[at] for island in islands)]) for at, side in enumerate(units))
+        return State(self, Chances(*sides), joint, islands, seed)
+
+
+def _dependence(sources: list[_Source]) -> Dependence:
+    return Dependence(
+        regimes=tuple(source for source in sources if isinstance(source, Regimes)),
+        correlations=tuple(source for source in sources if isinstance(source, Correlation)),
+        common_causes=tuple(source for source in sources if isinstance(source, CommonCause)),
+    )
+
+
+class State:
+    """A composition with its units' chances. Weights are (cases, points); chances in cases (rows, cases, points)."""
+
+    def __init__(
+        self, of: Composition, units: Chances, joint: JointLoss | None, islands: list["State"], seed: int
+    ) -> None:
+        self._of, self.units, self._joint, self._islands, self._seed = of, units, joint, islands, seed
+        self._weights, self._cases = np.ones((1, units.up.shape[1])), Chances(units.up[:, None], units.down[:, None])
+        self.error = sum((island.error for island in islands), 0.0)
+        """Of its chances: a bound where light cases were merged, or two standard errors where they were sampled."""
+        self.simulated = any(island.simulated for island in islands)
+        sampled = False
+        if joint is not None:
+            mixture = joint.mixture(of.case_limit)
+            if sampled := mixture.error > _MAX_MERGED_WEIGHT:
+                mixture = _sample(joint, of.case_limit, np.random.default_rng(seed))
+            up, down = (np.repeat(side[:, None], len(mixture.weights), axis=1) for side in units)
+            moved = _kinds_of(joint.factors)
+            down[moved] = np.where(down[moved] == 1, 1, mixture.down.transpose(1, 0, 2)[moved])
+            up[moved] = 1 - down[moved]
+            self._weights, self._cases = mixture.weights, Chances(up, down)
+            self.error += mixture.error
+        by_case = of.solution.chances(*self._cases)
+        working, stopped = map(self._mean, by_case)
+        likely = stopped < working
+        self.chances = Chances(np.where(likely, 1 - stopped, working), np.where(likely, stopped, 1 - working))
+        if sampled:
+            self.simulated = True
+            self.error += 2 * float(by_case.down.std(axis=0).max()) / math.sqrt(len(self._weights))
+
+    def frequency(self, mending: Floats) -> Floats:
+        """In the long run it fails as often as it is mended: when a unit, or a common cause, that decides it ends.
+
+        `mending` is the rate at which a unit of each row that is down is mended, of shape (rows, points).
+        """
+        of, joint, down = self._of, self._joint, self._cases.down
+        flows = np.empty(down.shape)
+        flows[: of.rows] = np.where(down[: of.rows] < 1, down[: of.rows], 0) * mending[:, None]
+        for row, island in enumerate(self._islands, of.rows):
+            flows[row] = island.frequency(mending)
+        frequency = self._mean(of.solution.frequency(self._cases, flows))
+        if joint is None:
+            return frequency
+
+        # The joint law lists the common causes first. Each lasts as long as a repair of its best unit.
+        causes = len(of.dependence.common_causes)
+        for index, shock in enumerate(joint.factors[:causes]):
+            spared, struck = (self._risk(_with_shock(joint, index, state)) for state in (0, 1))
+            best = shock.kinds[self.units.down[shock.kinds].argmin(axis=0)]
+            frequency += shock.weights[1] * mending[best, np.arange(len(best))] * np.maximum(struck - spared, 0)
+
+        # Units that fail and return all at once pass through no deciding state, and the sum would miss them.
+        if moved := _kinds_of(joint.factors[causes:]).tolist():
+            shocks_only = Dependence(common_causes=of.dependence.common_causes).apply(self.units.down[: of.rows])
+            slowest = mending[moved].min(axis=0, where=mending[moved] > 0, initial=np.inf)
+            added = self.chances.down - self._risk(shocks_only)
+            frequency = np.maximum(frequency, added * np.where(slowest < np.inf, slowest, 0))
+        return frequency
+
+    def importance(self, units: Integers) -> Importance:
+        """At the first point."""
+        of, homes = self._of, self._of.home[units]
+        standing = np.where(homes < 0, units, len(of.home) + homes)
+        up, down = (side[..., 0] for side in self._cases)
+        found = importance(of.solution, up, down, weights=self._weights[:, 0], units=standing)
+        for number, island in enumerate(self._islands):
+            inside = homes == number
+            own, slope = island.importance(units[inside]), found.birnbaum[inside]
+            if_up, if_down = found.risk_if_up[inside], found.risk_if_down[inside]
+            found.risk_if_up[inside] = if_up * (1 - own.risk_if_up) + if_down * own.risk_if_up
+            found.risk_if_down[inside] = if_up * (1 - own.risk_if_down) + if_down * own.risk_if_down
+            found.birnbaum[inside], found.risk_saved[inside] = slope * own.birnbaum, slope * own.risk_saved
+        return found
+
+    def chance_of(self, failures: Sequence[Failure]) -> float:
+        """That all the failures hold, at the first point."""
+        cases, weights, outside = Chances(*(side[..., 0] for side in self._cases)), self._weights[:, 0], 1.0
+        by_home: dict[int, list[Failure]] = {}
+        for failure in failures:
+            by_home.setdefault(int(self._of.home[failure.units[0]]), []).append(failure)
+        for failure in by_home.pop(-1, []):
+            weights = weights * failure.chance(self._of.solution, cases)
+        for home, inside in by_home.items():
+            outside *= self._islands[home].chance_of(inside)
+        return outside * float(weights.sum())
+
+    def _mean(self, figure: Floats) -> Floats:
+        return np.asarray((self._weights * figure).sum(axis=0))
+
+    def _risk(self, joint: JointLoss) -> Floats:
+        return State(self._of, self.units, joint, self._islands, self._seed).chances.down
+
+
+def _kinds_of(factors: Sequence[Factor]) -> Integers:
+    return np.unique(np.concatenate([np.empty(0, np.intp), *(factor.kinds for factor in factors)]))
+
+
+def _with_shock(joint: JointLoss, index: int, state: float) -> JointLoss:
+    shock = Factor.shock(joint.factors[index].kinds, np.full(joint.own.shape[1], state))
+    return replace(joint, factors=(*joint.factors[:index], shock, *joint.factors[index + 1 :]))
+
+
+def _sample(joint: JointLoss, count: int, rng: np.random.Generator) -> Mixture:
+    """Equally likely cases, by Latin hypercube."""
+    down = np.repeat(joint.own[None], count, axis=0)
+    for factor in joint.factors:
+        levels = (rng.permutation(count) + rng.random()) / count
+        case = (levels[:, None, None] > factor.weights.cumsum(axis=0)[:-1]).sum(axis=1)
+        down[:, factor.kinds] = either(down[:, factor.kinds], np.take_along_axis(factor.down, case[:, None], axis=0))
+    return Mixture(np.full((count, down.shape[2]), 1 / count), down)

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+from outlast.core.analysis.systems import composition
+from outlast.core.analysis.systems.composition import Composition
+from outlast.core.methods.dependence import CommonCause, Correlation, Dependence
+from outlast.core.methods.system import Chances, at_least, cut_sets, importance, series, solve
+from tests.random_structures import random_structure
+
+
+def chances(down):
+    return Chances(1 - down, down)
+
+
+@pytest.mark.parametrize("coherent", [True, False])
+def test_islands_give_what_the_whole_mixture_gives(coherent):
+    rng, islands = np.random.default_rng(8), 0
+    for _ in range(240):
+        units = int(rng.integers(4, 12))
+        solution = solve(random_structure(rng, units, coherent=coherent)[0], range(units))
+        pairs = [rng.choice(units, 2, replace=False) for _ in range(3)]
+        causes = tuple(CommonCause(pair, 0.3) for pair in pairs[1 : rng.integers(1, 4)])
+        dependence = Dependence(correlations=(Correlation(pairs[0], 2, 0.2),), common_causes=causes)
+        down = rng.uniform(0.05, 0.5, (units, 1))
+        mixture = dependence.apply(down).mixture()
+        weights, cases = mixture.weights[:, 0], mixture.down[..., 0].T
+        expected = importance(solution, down=cases, weights=weights)
+
+        composed = Composition(solution, dependence, units)
+        islands += len(composed.islands)
+        state = composed.at(chances(down), 0)
+        found = state.importance(np.arange(units))
+        assert state.chances.down.item() == pytest.approx(expected.risk, abs=1e-14)
+        for measure in ("birnbaum", "risk_if_up", "risk_if_down", "risk_saved"):
+            assert getattr(found, measure) == pytest.approx(getattr(expected, measure), abs=1e-14)
+        for cut in cut_sets(solution, down=down[:, 0], most=3):
+            by_case = np.prod([weights, *(each.chance(solution, chances(cases)) for each in cut.failures)], axis=0)
+            assert state.chance_of(cut.failures) == pytest.approx(by_case.sum())
+    assert islands > 30
+
+
+def test_forty_common_causes_in_separate_blocks_stay_exact():
+    solution = solve(series(at_least(2, range(3 * block, 3 * block + 3)) for block in range(40)), np.arange(120) // 3)
+    dependence = Dependence(common_causes=tuple(CommonCause(np.array([block]), 0.1) for block in range(40)))
+    state = Composition(solution, dependence, 40).at(chances(np.full((40, 1), 0.05)), 0)
+    own = 0.95**0.9
+    assert (state.chances.up.item(), state.error) == (pytest.approx((0.95**0.1 * (3 * own**2 - 2 * own**3)) ** 40), 0)
+
+
+def test_too_many_cases_are_sampled_with_an_honest_error(monkeypatch):
+    solution = solve(at_least(22, range(28)), np.arange(28) // 4)
+    dependence = Dependence(correlations=tuple(Correlation(np.array([kind]), 4, 0.4) for kind in range(7)))
+    units = chances(np.full((7, 1), 0.15))
+    exact = Composition(solution, dependence, 7).at(units, 0)
+    monkeypatch.setattr(composition, "_CASES", (16, 200))
+    sampled = [Composition(solution, dependence, 7).at(units, seed) for seed in range(30)]
+    assert (exact.simulated, exact.error, sampled[0].simulated) == (False, 0, True)
+    assert sum(abs(state.chances.down - exact.chances.down) < state.error < 0.06 for state in sampled) >= 27
