@@ -52,21 +52,27 @@ def split_islands(solution: Solution, sources: Sequence[Integers], rows: int) ->
     for module in solution.modules:
         members.setdefault(island_of[module.node], []).append(module)
     rest = members.pop(root)
-    tops = list(members)
-    kinds = np.concatenate([solution.kinds, rows + np.arange(len(tops))])
-    mainland = Region(_renumbered(solution, rest, solution.root, kinds, tops), np.flatnonzero(shared).tolist())
-    islands = {top: Region(_renumbered(solution, members[top], 2 * top, solution.kinds, []), []) for top in tops}
+    islands, roots = {}, []
+    for top, modules in members.items():
+        # A module may be true while its units are down; an island works while they are up, as a unit does.
+        plain = _renumbered(solution, modules, 2 * top, solution.kinds, [])
+        negated = int(plain.chances(up=np.ones(rows)).down)
+        islands[top] = Region(replace(plain, root=plain.root ^ negated), [])
+        roots.append(2 * top + negated)
+    kinds = np.concatenate([solution.kinds, rows + np.arange(len(roots))])
+    mainland = Region(_renumbered(solution, rest, solution.root, kinds, roots), np.flatnonzero(shared).tolist())
     for index in np.flatnonzero(active & ~shared).tolist():
         islands[island_of[int(homes[index]) + units]].sources.append(index)
     return mainland, list(islands.values())
 
 
 def _renumbered(whole: Solution, modules: list[Module], root: int, kinds: Integers, as_units: list[int]) -> Solution:
-    nodes = [*as_units, *(module.node for module in modules)]
-    numbers = {node: number for number, node in enumerate(nodes, len(whole.kinds))}
+    """The literals `as_units` become units, and the modules are numbered after them."""
+    literals = [*as_units, *(2 * module.node for module in modules)]
+    numbers = {literal >> 1: 2 * node + (literal & 1) for node, literal in enumerate(literals, len(whole.kinds))}
 
     def new(literal: int) -> int:
-        return 2 * numbers.get(literal >> 1, literal >> 1) + (literal & 1)
+        return numbers.get(literal >> 1, literal & ~1) ^ (literal & 1)
 
-    kept = tuple(Module(numbers[module.node], tuple(map(new, module.inputs)), module.rule) for module in modules)
+    kept = tuple(Module(numbers[module.node] >> 1, tuple(map(new, module.inputs)), module.rule) for module in modules)
     return replace(whole, modules=kept, root=new(root), kinds=kinds)

@@ -5,6 +5,7 @@ from outlast.core.analysis.systems import composition
 from outlast.core.analysis.systems.composition import Composition
 from outlast.core.methods.dependence import CommonCause, Correlation, Dependence
 from outlast.core.methods.system import Chances, at_least, cut_sets, importance, series, solve
+from outlast.core.methods.system.structure import substitute
 from tests.random_structures import random_structure
 
 
@@ -37,6 +38,23 @@ def test_islands_give_what_the_whole_mixture_gives(coherent):
             by_case = np.prod([weights, *(each.chance(solution, chances(cases)) for each in cut.failures)], axis=0)
             assert state.chance_of(cut.failures) == pytest.approx(by_case.sum())
     assert islands > 30
+
+
+def test_common_causes_fail_as_often_as_parts_in_series_with_their_units():
+    rng = np.random.default_rng(9)
+    for _ in range(150):
+        units = int(rng.integers(4, 10))
+        structure, pairs = random_structure(rng, units)[0], rng.permutation(units)[:4].reshape(2, 2)
+        dependence = Dependence(common_causes=tuple(CommonCause(pair, 0.25) for pair in pairs))
+        composed = Composition(solve(structure, range(units)), dependence, units)
+        found = composed.at(chances(np.full((units, 1), 0.2)), 0).frequency(np.full((units, 1), 0.1))
+
+        parts, down = list(range(units)), np.array([*[0.2] * units, *[1 - 0.8**0.25] * 2])
+        for cause, pair in enumerate(pairs.tolist(), units):
+            for unit in pair:
+                parts[unit], down[unit] = series([unit, cause]), 1 - 0.8**0.75
+        spelled_out = solve(substitute(structure, parts), range(units + 2))
+        assert found.item() == pytest.approx(spelled_out.frequency(chances(down), 0.1 * down))
 
 
 def test_forty_common_causes_in_separate_blocks_stay_exact():
