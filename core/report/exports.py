@@ -125,7 +125,14 @@ def _headlines(results: Results) -> Iterator[dict[str, object]]:
     """The figures with a target, then one for each other system, model, group and voter."""
     judged = [row for row in results.table("targets") if _plain(row.actual) is not None]
     for row in judged:
-        yield {"kind": row.kind, "name": row.name, "measure": row.measure, "value": row.actual, "target": row.required}
+        yield {
+            "kind": row.kind,
+            "name": row.name,
+            "measure": row.measure,
+            "value": row.actual,
+            "observed": row.method == "observed",
+            "target": row.required,
+        }
     covered = {(row.kind, row.name) for row in judged}
     for table, kind, columns in _HEADLINES:
         for row in results.table(table):
@@ -137,6 +144,7 @@ def _headlines(results: Results) -> Iterator[dict[str, object]]:
                     "name": row.name,
                     "measure": measure,
                     "value": getattr(row, column),
+                    "observed": "observed" in column or (kind, column) == ("group", "availability"),
                     "target": None,
                 }
 

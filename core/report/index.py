@@ -33,6 +33,7 @@ class Headline(BaseModel):
     name: str
     measure: str
     value: Finite
+    observed: bool
     target: Finite | None
 
     @property
@@ -96,7 +97,7 @@ def _entry(path: Path, cached: Entry | None) -> Entry | None:
 
 def _page(entries: dict[str, Entry | None], readable: list[Entry]) -> bytes:
     zone = ZoneInfo(readable[-1].timezone if readable else "UTC")
-    whole = [entry for entry in readable if entry.period is None]
+    whole = sorted((entry for entry in readable if entry.period is None), key=lambda entry: entry.as_of)
     history: defaultdict[str, dict[float, float]] = defaultdict(dict)
     for entry in whole:
         day = axes.day_number(entry.as_of.astimezone(zone))
@@ -153,5 +154,6 @@ def _chart(headline: Headline, by_day: dict[float, float]) -> Chart | None:
     plot.dots(found if len(found) <= 40 else found[-1:], "main")
     if required is not None:
         plot.horizontal(required / size, f"Target, {show(required, digits=6)}")
-    now = show(latest) if required is None else figures.beside(latest, required, show)
-    return plot.chart(headline.title, f"Now {now}.", small=True)
+    computed = figures.chance if show is figures.percent and not headline.observed else show
+    now = computed(latest) if required in (None, latest) else figures.beside(latest, required or 0, computed)
+    return plot.chart(headline.title, f"The latest is {now}.", small=True)

@@ -80,11 +80,23 @@ class Results:
     def ranked_groups(self) -> list[Row]:
         """Those that miss a target first, then those that are getting worse, then by time down and by failures."""
         missed = self.missing_target("group")
-        worse = {trend.name for trend in self.table("trends") if trend.verdict == "worsening"}
+        worse = {trend.name for trend in self.worsening}
         return sorted(
             self.table("groups"),
             key=lambda row: (row.name not in missed, row.name not in worse, -(row.down_h or 0), -(row.failures or 0)),
         )
+
+    @cached_property
+    def level_among_groups(self) -> float:
+        """The level at which a test stands out among those of all groups: of 200, some pass any plain test by chance."""
+        tested = sum(trend.p_value is not None for trend in self.table("trends"))
+        return float(1 - self.run.confidence) / max(tested, 1)
+
+    @cached_property
+    def worsening(self) -> list[Row]:
+        """The trends that stand out, the clearest first."""
+        rows = [trend for trend in self.table("trends") if trend.verdict == "worsening"]
+        return sorted((row for row in rows if row.p_value <= self.level_among_groups), key=lambda row: row.p_value)
 
     def targets_of(self, kind: str, name: str) -> list[Row]:
         return [target for target in self.table("targets") if (target.kind, target.name) == (kind, name)]

@@ -4,7 +4,7 @@ Time is cut once, at every edge that any of these needs; each table then adds up
 """
 
 from collections.abc import Iterator
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -37,7 +37,7 @@ def calendar_tables(inputs: Inputs) -> dict[str, pa.Table]:
     first, last = int(since.min()), max(end for _, _, end in groups)
 
     zone = ZoneInfo(inputs.project.timezone)
-    days = np.arange(_day_of(first, zone), _day_of(max(last - 1, first), zone) + timedelta(1), dtype="datetime64[D]")
+    days = np.arange(_day_of(first, zone), _day_of(max(last - 1, first), zone) + 1)
     months = np.unique(days.astype("datetime64[M]")).astype("datetime64[D]")
     days = days[-max(MAX_DAILY_ROWS // len(groups), 31) :]
     day_starts, month_starts = _midnights(days, zone), _midnights(months, zone)
@@ -70,8 +70,8 @@ def _microseconds(moment: datetime) -> int:
     return (moment - _EPOCH) // _MICROSECOND
 
 
-def _day_of(microseconds: int, zone: ZoneInfo) -> date:
-    return (_EPOCH + microseconds * _MICROSECOND).astimezone(zone).date()
+def _day_of(microseconds: int, zone: ZoneInfo) -> np.datetime64:
+    return np.datetime64((_EPOCH + microseconds * _MICROSECOND).astimezone(zone).date())
 
 
 def _midnights(days: NDArray[np.datetime64], zone: ZoneInfo) -> Integers:

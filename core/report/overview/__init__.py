@@ -1,10 +1,11 @@
 """The first screen: does anything need the reader, what changed, and what should they do?"""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 from .. import targets
 from ..document import Tone
-from ..figures import counted, is_are
+from ..figures import counted, is_are, listed, shortened
 from ..results import Results, Row
 from .changes import changes_since_previous
 from .findings import ranked_findings
@@ -26,7 +27,15 @@ class Overview:
 
 
 def data_alerts(results: Results) -> list[Row]:
-    return [row for row in results.table("quality") if row.fails_check or row.severity == "error"]
+    return _merged([row for row in results.table("quality") if row.fails_check or row.severity == "error"])
+
+
+def _merged(findings: list[Row]) -> list[Row]:
+    """Each message once, with all its subjects."""
+    subjects = defaultdict(list)
+    for finding in findings:
+        subjects[finding.message].append(shortened(finding.subject or "The project", 80))
+    return [Row(subject=listed(names), message=message) for message, names in subjects.items()]
 
 
 def verdict_of(results: Results, findings: list[Remark]) -> tuple[Tone, str]:
@@ -53,5 +62,5 @@ def overview_of(results: Results) -> Overview:
         targets.worst_first(results.table("targets")),
         findings,
         changes_since_previous(results),
-        [row for row in results.table("quality") if row.severity == "warning" and not row.fails_check],
+        _merged([row for row in results.table("quality") if row.severity == "warning" and not row.fails_check]),
     )

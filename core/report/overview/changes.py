@@ -85,10 +85,10 @@ def _failures(now: Results, before: Results) -> Iterator[Remark]:
 
 
 def _trends(now: Results, before: Results) -> Iterator[Remark]:
-    earlier = before.named("trends")
+    earlier, marked = before.named("trends"), {trend.name for run in (now, before) for trend in run.worsening}
     for name, trend in now.named("trends").items():
         was = earlier.get(name, trend).verdict
-        if was != trend.verdict and {was, trend.verdict} & {"worsening", "improving"}:
+        if was != trend.verdict and name in marked:
             text = f"The trend of {quoted(name)} went from {was} to {trend.verdict}."
             yield Remark(text, tone="warn" if trend.verdict == "worsening" else "plain", link=anchor("group", name))
 

@@ -21,15 +21,14 @@ def down_now(results: Results) -> Iterator[Remark]:
         cause = f" ({figures.shortened(longest.cause, 80)})" if longest.cause else ""
         yield Remark(
             f"{counted(total, 'asset')} {is_are(total)} still down.",
-            f"{quoted(longest.asset)} has been down {'longest, ' if total > 1 else ''}for {length}{cause}.",
+            f"{quoted(longest.asset)} has been down {'longest, ' if total > 1 else ''}for {'' if longest.failure else 'at least '}{length}{cause}.",
             "warn",
             "outages",
         )
 
 
 def worsening(results: Results) -> Iterator[Remark]:
-    rows = sorted((row for row in results.table("trends") if row.verdict == "worsening"), key=lambda row: row.p_value)
-    if rows:
+    if rows := results.worsening:
         trend, group = rows[0], results.named("groups")[rows[0].name]
         rate = ""
         if trend.current_mtbf_h and group.mtbf_h:
@@ -67,7 +66,7 @@ def bad_week(results: Results) -> Iterator[Remark]:
 
 
 def outliers(results: Results) -> Iterator[Remark]:
-    if rows := results.query("outliers"):
+    if rows := results.query("outliers", level=results.level_among_groups):
         worst = rows[0]
         text = (
             f"{worst.total:,} assets fail more often than their group explains."
@@ -133,7 +132,7 @@ def forecast(results: Results) -> Iterator[Remark]:
         interval = figures.bounds(row.expected_lo, row.expected_hi, figures.count)
         record = "It has no track record yet."
         if row.backtests and row.backtest_error is not None:
-            record = f"{counted(row.backtests, 'earlier forecast')} erred by {number(row.backtest_error, digits=2)}"
+            record = f"Its {counted(row.backtests, 'earlier forecast')} erred by {number(row.backtest_error, digits=2)}"
             record += " on average." if row.backtests > 1 else "."
         yield Remark(
             f"About {row.expected:,.0f} of the {counted(row.units, 'working unit')} in {quoted(row.name)} "

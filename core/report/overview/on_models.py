@@ -102,9 +102,10 @@ def modelled_systems(results: Results) -> Iterator[Remark]:
     missed = results.missing_target("system")
     rows = [row for row in results.table("systems") if (row.unreliability or 0) > 0 and row.name not in missed]
     if system := max(rows, key=lambda row: row.unreliability, default=None):
+        ages = system.name in results.by_name("system_curves", [system.name])
+        when = f" within {results.horizon}, if nothing is repaired," if ages else ""
         yield Remark(
-            f"With no repair, system {quoted(system.name)} fails within {results.horizon} "
-            f"with probability {chance(system.unreliability)}.",
+            f"System {quoted(system.name)} fails{when} with probability {chance(system.unreliability)}.",
             reasons.for_system(results, system, "horizon"),
             link=anchor("system", system.name),
         )

@@ -1,5 +1,5 @@
 -- Assets that are down at the end of the run, longest first. A log that ended earlier says nothing of that moment.
-SELECT asset, start_time, cause, count(*) OVER () AS total
+SELECT asset, start_time, failure, cause, count(*) OVER () AS total
 FROM outages
 SEMI JOIN (SELECT name AS asset FROM asset_totals WHERE state = 'down' AND until >= $as_of) USING (asset)
 WHERE end_time IS NULL

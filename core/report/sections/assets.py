@@ -43,6 +43,7 @@ def section(results: Results, assets: list[Row]) -> Section | None:
     total = assets[0].total
     lead = sentences(
         "Outliers come first: they fail more often than the rest of their group explains."
+        + (" Each group is tested alone, so among many groups a few are there by chance." if several_groups else "")
         if any(asset.outlier for asset in assets)
         else "",
         "The risk is the forecast chance of a failure, given each asset's age and history."

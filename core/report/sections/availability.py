@@ -13,6 +13,7 @@ WIDE_DAYS, SMALL_DAYS = 366, 90
 MOST_MONTHS = 12
 MOST_CHARTS = 8
 MOST_MONTHLY_GROUPS = 40
+_PERIOD_HOURS = {"day": 24, "week": 168, "month": 720}
 _PERIODS = {"day": "Last 24 hours", "week": "Last 7 days", "month": "Last 30 days"}
 
 
@@ -67,9 +68,15 @@ def _periods(results: Results) -> Grid | None:
     titles = {**_PERIODS, "whole": f"All of {results.run.period}" if results.run.period else "Whole history"}
 
     def column(period: str) -> Column:
-        return Column(
-            titles[period], lambda row: _cell(found.get((row.name, period)), required.get(row.name), failures=True)
-        )
+        def cell(group: Row) -> Cell:
+            row = found.get((group.name, period))
+            shown = _cell(row, required.get(group.name), failures=True)
+            if row and period in _PERIOD_HOURS and not shown.missing:
+                covered = (min(row.end_time, group.until) - row.start_time).total_seconds() / 3600
+                shown.below += f"\nonly {figures.duration(covered)} of it" if covered < _PERIOD_HOURS[period] else ""
+            return shown
+
+        return Column(titles[period], cell)
 
     def target(row: Row) -> str:
         return percent(required[row.name], digits=6) if row.name in required else ""
@@ -77,7 +84,6 @@ def _periods(results: Results) -> Grid | None:
     note = sentences(
         f"Availability is up time over up plus down time. The periods end at {results.time(results.run.as_of)}.",
         "A figure with a cross is below the group's target." if required else "",
-        f"They do not reach back before {results.run.period}." if results.run.period else "",
     )
     columns = [words("Group", _name), *map(column, titles), Column("Target", target, optional=True)]
     return grid("Recent periods", results.logged_groups, columns, note=note, table="periods")
@@ -117,7 +123,7 @@ def _daily_chart(all_days: list[Row], title: str, required: float | None, explan
     floors = {"planned": scale.low - 1.7 * lane, "unknown": scale.low - 2.9 * lane}
     labels = {**scale.ticks(5), **{floor: state for state, floor in floors.items()}}
     first, last = days[0].day.toordinal(), days[-1].day.toordinal()
-    plot = Plot(axes.dates(first, last + 1), axes.Axis(floors["unknown"], 1, lambda _: labels))
+    plot = Plot(axes.dates(min(first, last - 13), last + 1), axes.Axis(floors["unknown"], 1, lambda _: labels))
     gap = 0.1 if last - first < 60 else 0.0
 
     def bar(row: Row, bottom: float, top: float) -> tuple[float, float, float, float]:

@@ -11,6 +11,7 @@ from ..document import (
     Note,
     Section,
     Tiles,
+    Tone,
     anchor,
     as_sentence,
     charts,
@@ -94,8 +95,8 @@ def _card(row: Row, history: list[Row], curve: list[Row], conditions: list[Row],
         charts(_history(row, history), _operating_curve(row, curve)),
     ]
     gist = f"{counted(row.trials or 0, 'trial')}, {counted(row.failures or 0, 'failure')}"
-    mark = ("good", "Met") if met else ("bad", "Not met")
-    return Card(anchor("demonstration", row.name), row.name, gist, mark, blocks, is_open)  # type: ignore[arg-type]
+    mark: tuple[Tone, str] = ("good", "Met") if met else ("bad", "Not met")
+    return Card(anchor("demonstration", row.name), row.name, gist, mark, blocks, is_open)
 
 
 def _prior(row: Row) -> str:

@@ -9,6 +9,7 @@ from ..document import (
     Note,
     Section,
     Tiles,
+    Tone,
     anchor,
     as_sentence,
     badge,
@@ -77,8 +78,8 @@ def _availability(group: Row) -> Cell:
 def _trend(trend: Row | None) -> Cell:
     if trend is None or not trend.verdict:
         return Cell("no log", missing=True)
-    tone = "warn" if trend.verdict == "worsening" else "good" if trend.verdict == "improving" else None
-    return Cell(trend.verdict, missing=trend.verdict == "too few failures", tone=tone)  # type: ignore[arg-type]
+    tone: Tone | None = "warn" if trend.verdict == "worsening" else "good" if trend.verdict == "improving" else None
+    return Cell(trend.verdict, missing=trend.verdict == "too few failures", tone=tone)
 
 
 def _forecast(results: Results, group: Row) -> Cell:
@@ -106,7 +107,10 @@ def _table(results: Results) -> Grid | None:
         words("Trend", lambda row: _trend(trends.get(row.name)), optional=True),
         Column(f"To fail in {results.horizon}", lambda row: _forecast(results, row), optional=True),
     ]
-    note = "MTBF is up time per failure, and MTTR down time per ended outage. A Weibull shape above 1 means wear-out."
+    note = sentences(
+        "MTBF is up time per failure, and MTTR down time per ended outage. A Weibull shape above 1 means wear-out.",
+        "Each trend is tested alone, so among many groups a few appear by chance." if len(trends) > 5 else "",
+    )
     return grid("", results.ranked_groups, columns, note=note, table="groups", id="group-list")
 
 

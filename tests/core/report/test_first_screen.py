@@ -1,6 +1,8 @@
 import json
 import re
 
+import numpy as np
+
 from outlast.core.report import results
 from outlast.core.report.figures import SPACE
 
@@ -99,3 +101,17 @@ def test_a_table_too_long_for_a_spreadsheet_is_left_to_a_query(workspace, monkey
     assert "tables/assets.csv" in page
     sql, run = re.search(r'outlast query "(FROM outages)" --run ([\w-]+)', page).groups()
     assert len(workspace.command("query", sql, "--run", run, "--format", "json").json) == 3
+
+
+def test_noise_in_many_groups_makes_no_finding(workspace):
+    rng = np.random.default_rng(0)
+    start = np.datetime64("2025-01-01T00:00") + rng.integers(360 * 1440, size=6000)
+    rows = [
+        f"a{asset},g{asset % 60},{at},{at + 1}" for asset, at in zip(rng.integers(300, size=6000), start, strict=True)
+    ]
+    workspace.write("log.csv", "\n".join(["asset,group,start,end", *rows]))
+    tables = workspace.run("sources: {log: {kind: outages, path: log.csv, since: 2025-01-01, until: 2026-01-01}}")
+    assert (tables["trends"].verdict == "worsening").any()
+    assert tables["assets"].outlier.any()
+    assert not [text for text in said(workspace, "findings") if "more frequent" in text or "more often" in text]
+    assert latest(workspace, "summary.md").count("g0, g1, g10 and 57 more:") == 1
