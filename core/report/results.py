@@ -88,7 +88,7 @@ class Results:
 
     @cached_property
     def level_among_groups(self) -> float:
-        """The level at which a test stands out among those of all groups: of 200, some pass any plain test by chance."""
+        """The level at which a test stands out among those of all groups; of many, some pass by chance."""
         tested = sum(trend.p_value is not None for trend in self.table("trends"))
         return float(1 - self.run.confidence) / max(tested, 1)
 

@@ -18,10 +18,11 @@ def down_now(results: Results) -> Iterator[Remark]:
     if rows := results.query("open_outages", as_of=results.run.as_of):
         longest, total = rows[0], rows[0].total
         length = duration((results.run.as_of - longest.start_time).total_seconds() / 3600)
+        length = length if longest.failure else f"at least {length}"
         cause = f" ({figures.shortened(longest.cause, 80)})" if longest.cause else ""
         yield Remark(
             f"{counted(total, 'asset')} {is_are(total)} still down.",
-            f"{quoted(longest.asset)} has been down {'longest, ' if total > 1 else ''}for {'' if longest.failure else 'at least '}{length}{cause}.",
+            f"{quoted(longest.asset)} has been down {'longest, ' if total > 1 else ''}for {length}{cause}.",
             "warn",
             "outages",
         )
