@@ -20,7 +20,7 @@ from ...methods.system.islands import split_islands
 
 WORK = 1.5e9
 """Arithmetic operations, by `Solution.cost`, for one family of figures: a few seconds."""
-_COST_OF_A_ROW = 60
+_COST_OF_A_ROW, _COST_OF_A_SOURCE = 60, 2000
 _COST_OF_A_BETA_RULE = (50_000, 100)
 """For a stated correlation at one point: a fixed part, and one for each square of its cases."""
 _CASES = (16, 20_000)
@@ -62,7 +62,8 @@ class Composition:
             return math.inf
         fixed, square = _COST_OF_A_BETA_RULE
         rules = len(self.dependence.correlations) * (fixed + square * max(sizes, default=0) ** 2)
-        return math.prod(sizes) * self._case_cost + rules + sum(island.cost for island in self.islands)
+        own = math.prod(sizes) * self._case_cost + rules + _COST_OF_A_SOURCE * len(sizes)
+        return own + sum(island.cost for island in self.islands)
 
     @cached_property
     def case_limit(self) -> int:

@@ -122,14 +122,21 @@ class _Builder:
         if block.standby:
             return self._standby(parts, block.switch, place.at("standby"))
         if len(set(parts)) < len(parts) and not block.series:
-            self.layout.notes.append("A block names a part twice: it is one part. Use `count` for separate ones.")
+            self.layout.notes.append("A block names a part twice: it is one part, counted twice. For two, use `count`.")
         return AtLeast(needed, tuple(parts))
 
     def _listed(self, block: Block, place: _Place) -> list[Part]:
         place = place.at("of" if block.of else block.shape or "")
         if block.count:
             return self._copies(block.parts[0], block.count, place.at(0))
-        return [each for index, part in enumerate(block.parts) for each in self._parts(part, place.at(index))]
+        lists = [self._parts(part, place.at(index)) for index, part in enumerate(block.parts)]
+        # A group leaves out the members that the list names otherwise.
+        named = {parts[0] for parts in lists if len(parts) == 1}
+        for parts in lists:
+            if len(parts) > 1:
+                parts[:] = [part for part in parts if part not in named]
+                named.update(parts)
+        return [part for parts in lists for part in parts]
 
     def _parts(self, part: str | Block, place: _Place) -> list[Part]:
         """A group gives each of its members."""

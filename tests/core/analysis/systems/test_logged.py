@@ -26,6 +26,7 @@ systems:
   store_if_independent: {{at_least: 8, of: disks, dependence: independent}}
   both: {{series: [air, store, cable]}}
   head: {{series: [fan0, air]}}
+  listed: {{at_least: 9, of: [fan0, fans]}}
   uncovered: {{parallel: [air, cable]}}
   late: {{series: [feed-old, feed-new]}}
   idle: {{series: feed-idle}}
@@ -100,6 +101,7 @@ def test_observed_availability_of_a_member_beside_its_group(systems, logs):
     working = (fans.total_down(np.arange(10) == 0) == 0) & (fans.total_down(np.ones(10, bool)) <= 1)
     expected = np.average(working, weights=np.diff(fans.edges))
     assert systems.observed_availability["head"] == pytest.approx(expected, abs=1e-6)
+    assert systems.observed_availability["listed"] == pytest.approx(systems.observed_availability["air"])
 
 
 def test_parts_with_no_log_qualify_what_is_observed(systems):
