@@ -1,6 +1,6 @@
 """Reads files as a run would, in a temporary folder and with no store: for `outlast check` and `outlast init`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -28,6 +28,7 @@ class Preview:
     reading: Reading[Any]
     files: dict[int, str] = field(default_factory=dict)
     batches: list[Rows] = field(default_factory=list)
+    hints: Mapping[str, Any] = field(default_factory=dict)
     kept: int = 0
     filtered: int = 0
     notes: list[Note] = field(default_factory=list)
@@ -75,9 +76,9 @@ class Preview:
             union = " UNION ALL BY NAME ".join(f"FROM {rows.view}" for rows in batches)
             reading.database.execute(f"CREATE OR REPLACE VIEW raw_all AS {union}")
             batches = [Rows("raw_all", self.rows, self.files)]
-        hints = reader.survey(reading, batches, {}) if reader.survey and len(batches) > 1 else {}
+        self.hints = reader.survey(reading, batches, {}) if reader.survey and len(batches) > 1 else {}
         for rows in batches:
-            outcome = reader.convert(reading, replace(rows, hints=hints), self._write)
+            outcome = reader.convert(reading, replace(rows, hints=self.hints), self._write)
             self.kept += outcome.kept
             self.filtered += outcome.filtered
             self.notes += outcome.notes

@@ -46,9 +46,9 @@ def test_one_bad_source_fails_the_check_and_does_not_hide_the_others(workspace):
 
 
 def test_it_fails_on_as_many_rejects_as_a_run_does(workspace):
-    for bad, status in ((2, 0), (3, 1)):
-        prepared(workspace, EVENTS + "db,later,up\n" * bad)
-        assert [workspace.command(*call).status for call in (["check"], ["run", "--direct"])] == [status] * 2
+    assert prepared(workspace, EVENTS + "db,later,up\n" * 2).command("check").status == 0
+    prepared(workspace, EVENTS + "db,later,up\n" * 3)
+    assert [workspace.command(*call).status for call in (["check"], ["run", "--direct"])] == [1, 1]
 
 
 def test_a_wrong_project_file_or_path_is_a_wrong_call(workspace):

@@ -159,6 +159,14 @@ def test_each_sheet_of_a_workbook_is_a_source(workspace):
     ]
 
 
+def test_the_time_format_is_told_and_its_order_fixed(workspace):
+    sources, said = init(workspace, workspace.write("log.csv", "asset,time,state\na,3/14/2024 1:05 PM,down\n"))
+    assert sources["log"]["time"] == {"format": "%m/%d/%Y %I:%M %p"}
+    assert ('written as "%m/%d/%Y %I:%M %p"' in said, "`timezone`" in said) == (True, True)
+    sources, said = init(workspace, workspace.write("log.csv", "asset,time,state\na,1710000000,down\n"), "--force")
+    assert ("time" in sources["log"], "from 1970" in said, "`timezone`" in said) == (False, True, False)
+
+
 def test_a_log_of_today_earns_no_up_time_in_the_future(workspace):
     sources, _ = init(workspace, workspace.write("log.csv", f"{EVENTS}db,{datetime.now(UTC):%Y-%m-%d},FAILED\n"))
     assert sources["log"]["until"] == "now"

@@ -27,6 +27,7 @@ class Proposal:
     """By key."""
     guesses: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    has_local_times: bool = False
 
     @property
     def kind(self) -> str | None:

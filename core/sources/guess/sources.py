@@ -11,10 +11,12 @@ from ..formats import readers
 from ..preview import Preview, previewing
 from ..reader import File
 from ..table import decoding, names
+from ..table.model import Table, TableFile
 from . import tables
 from .problems import problem_column
 from .profile import Column
 from .proposal import Proposal, Question, shared_start
+from .times import describe_times
 
 _TIMES = {"events": ("time", "time"), "outages": ("start_time", "coalesce(end_time, start_time)")}
 _EXAMPLES = {
@@ -94,6 +96,11 @@ def _try(proposal: Proposal, now: datetime) -> None:
                 return
             is_read = _convert(proposal, preview)
             _choose_problem(proposal, preview, spare)
+            source = _source(proposal.keys)
+            if is_read and isinstance(source, Table):
+                describe_times(proposal, preview, source)
+            else:
+                proposal.has_local_times = isinstance(source, TableFile) and proposal.kind != "lifetimes"
             if is_read:
                 _report(proposal, preview, now)
     except OutlastError as error:
@@ -159,7 +166,8 @@ def _report(proposal: Proposal, preview: Preview, now: datetime) -> None:
         else:
             proposal.guesses.append(text)
     reader = readers()[str(proposal.kind)]
-    if reader.role == "log" and not reader.lists_healthy_assets:
+    failures_only = not reader.lists_healthy_assets or any(note.kind == "failures_only" for note in preview.notes)
+    if reader.role == "log" and failures_only:
         _state_the_window(proposal, preview, now)
 
 

@@ -15,6 +15,7 @@ from .query import is_empty, texts
 
 MAX_COUNT = 10**15
 MAX_HOURS = 1e12
+_TIME_ROLES = ("time", "start", "end", "since", "until")
 _CLOCK_ALONE = r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AaPp]\.?[Mm]\.?)?(Z| ?[+-]\d\d:?\d\d)?"
 
 
@@ -78,6 +79,9 @@ class Mapped(Conversion):
         rest = (f"regexp_replace({part}, '^(1899-12-3[01]|1900-01-01)[ T]', '')" for part in parts[1:])
         whole = " || ' ' || ".join([date, *rest])
         return self._joined(parts, f"coalesce({whole}, 'incomplete')")
+
+    def time_columns(self) -> list[str]:
+        return [self.time_column(role) for role in self.source.ROLES if role in _TIME_ROLES and self.knows(role)]
 
     def _is_clock_alone(self, value: str) -> bool:
         values = self.query.values([value], first=100)

@@ -10,7 +10,6 @@ from . import durations, names, numbers
 from .mapping import Mapped
 from .times import Times
 
-TIME_ROLES = ("time", "start", "end", "since", "until")
 NUMBER_ROLES = ("duration", "count", "entry", "lower", "upper", "trials", "failures", "value")
 MAX_FIELDS = 2_000
 
@@ -28,7 +27,7 @@ def _add(table: Mapped, hints: dict[str, Any]) -> None:
     if table.form == "json":
         hints["fields"] = sorted({*hints.get("fields", ()), *map(names.key, table.columns)})[:MAX_FIELDS]
     known = [role for role in table.source.ROLES if table.knows(role)]
-    clocks = [table.time_column(role) for role in known if role in TIME_ROLES]
+    clocks = table.time_columns()
     if clocks and table.source.time.format is None:
         _agree(hints, "order", Times(table.reading, table.query, clocks, table.form).shown_order())
     amounts = [durations.leading_number(table.column(role)) for role in known if role in NUMBER_ROLES]

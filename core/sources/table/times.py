@@ -65,10 +65,6 @@ class Times:
     def guessed_excel(self) -> bool:
         return self.is_excel and self._keys.format is None
 
-    @property
-    def patterns(self) -> list[str]:
-        return [found.pattern for found in self._usable()]
-
     def learn_from_first_rows(self) -> None:
         self._learn(self._query.values(self._values, first=SAMPLE_ROWS), SAMPLE_ROWS)
 
@@ -138,7 +134,7 @@ class Times:
         others = [f"CASE WHEN {strptime(text, patterns)} IS NULL THEN {value} END" for value, text in pairs]
         return self._add_formats(self._query.values(others))
 
-    def _usable(self) -> list[Format]:
+    def usable(self) -> list[Format]:
         """Beside a stated format, only those that do not put the year, month and day in another order."""
         usable = [found for found in self._formats if found.order in (None, self.order)]
         if self._keys.format in (None, EXCEL):
@@ -150,7 +146,7 @@ class Times:
         return [Format(stated, None, 0 if named else None), *(found for found in usable if found.pattern != stated)]
 
     def _define(self) -> None:
-        usable = self._usable()
+        usable = self.usable()
         steps = zip(self._values, self._texts, self._numbers, self._locals, self._absolutes, strict=True)
         for value, text, number, local, absolute in steps:
             local_patterns = [found.pattern for found in usable if found.is_local]

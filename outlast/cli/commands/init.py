@@ -44,7 +44,7 @@ def init(
             say(f"  - {guess}")
         for question in proposal.questions:
             say(f"  TO DO: {question.text}")
-    if any(proposal.kind not in (None, "lifetimes") for proposal in proposals):
+    if any(proposal.has_local_times for proposal in proposals):
         say("Times without an offset are taken as UTC; if they are local, set `timezone`.")
     if not proposals:
         say(f"Wrote {target}, with no source yet. Add one, or run `outlast init --force FILE…`.")

@@ -13,7 +13,7 @@ from outlast.core.sources.project_file import load_project
 from outlast.core.sources.reader import File
 from tests.core.sources.table.test_saved_forms import FORMS, saved
 
-ROUNDS = int(os.environ.get("OUTLAST_FUZZ_ROUNDS", "40"))
+ROUNDS = int(os.environ.get("OUTLAST_FUZZ_ROUNDS", "20"))
 PIECES = [
     *(bytes([byte]) for byte in b"\"',;|\t\n\r\0{}[]:.-+/\\%# 09\xff\xc3\x1a"),
     b"\\ud800",

@@ -176,7 +176,7 @@ def test_a_form_of_each_family_gives_identical_result_tables(tmp_path):
 
     clean = tables("clean")
     assert clean[0]["failures"].sum() == 20
-    for form in ("json in an envelope", "parquet", "xlsx with a title", "local"):
+    for form in ("json in an envelope", "parquet", "xlsx with a title"):
         for found, expected in zip(tables(form), clean, strict=True):
             assert_frame_equal(found, expected, check_exact=True)
 

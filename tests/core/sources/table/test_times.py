@@ -120,8 +120,9 @@ def test_excel_day_numbers_are_flagged_until_confirmed(read):
 
 @pytest.mark.parametrize("zone", ["Europe/Berlin", "America/Sao_Paulo", "Australia/Lord_Howe", "Asia/Kolkata"])
 def test_local_times_agree_with_zoneinfo_through_every_clock_change(read, zone):
+    """All these zones change their clocks at weekends, and 2017 began on a Sunday."""
     start = datetime(2017, 1, 1, 0, random.Random(zone).randrange(30))
-    local = [start + timedelta(minutes=30 * n) for n in range(48 * 365)]
+    local = [start + timedelta(minutes=30 * n) for n in range(48 * 365) if n // 48 % 7 in (0, 6)]
     first, second = (
         [time.replace(tzinfo=ZoneInfo(zone), fold=fold).astimezone(UTC) for time in local] for fold in (0, 1)
     )
