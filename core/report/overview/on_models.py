@@ -95,7 +95,8 @@ def single_points(results: Results) -> Iterator[Remark]:
 def demonstrated(results: Results) -> Iterator[Remark]:
     for target in [row for row in results.table("targets") if row.kind == "demonstration" and row.met][:2]:
         link = anchor(target.kind, target.name)
-        yield Remark(targets.sentence(target), reasons.for_target(results, target), "good", link)
+        detail = sentences(reasons.for_target(results, target), as_sentence(target.note))
+        yield Remark(targets.sentence(target), detail, "good", link)
 
 
 def modelled_systems(results: Results) -> Iterator[Remark]:

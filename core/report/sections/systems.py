@@ -156,7 +156,7 @@ def _cut_sets(cuts: list[Row]) -> Grid | None:
         numbers("Probability", "probability", number),
         Column("Share", lambda row: figure(row.share and round(row.share, 12), percent, "cannot fail")),
     ]
-    note = "Each row is a smallest set of units that stops the system. Sets overlap, so shares may pass 100 %."
+    note = "Each row is a smallest set of units that stops the system. Sets overlap, so their shares need not add up."
     return grid("Likeliest ways to fail", cuts, columns, note=note, table="cut_sets", most=5)
 
 
