@@ -10,6 +10,7 @@ from ..store.catalog import Catalog
 from ..store.draft import Draft
 from ..store.ledger import Entry, live_files
 from ..store.packs import write_pack
+from ..store.runs import reported_runs
 from ..store.store import Store
 from ..store.views import write_views_file
 from ..store.writer import commit, remove_files, writing
@@ -57,7 +58,7 @@ def _needed(store: Store, entries: list[Entry], kept: set[str]) -> set[str]:
 
 def plan(store: Store, rule: Retention) -> Pruning:
     entries, runs = store.ledger.entries(), store.kept_runs()
-    dropped = _dropped(runs, set(store.reported_runs()[-1:]), rule)
+    dropped = _dropped(runs, set(reported_runs(store)[-1:]), rule)
     needed = _needed(store, entries, {run["run_id"] for run in runs} - set(dropped))
     sizes = {name: store.existing(name).stat().st_size for name in live_files(entries)}
     removed = sorted(set(sizes) - needed)
@@ -97,5 +98,5 @@ def prune(project: Path, rule: Retention) -> Pruning:
         remove_files(store.project, sorted(name for name in gone if (store.project / name).exists()))
         if pruning.runs:
             write_views_file(store, store.run(), draft.folder)
-            write_index(store.reports, store.reported_runs())
+            write_index(store.reports, reported_runs(store))
     return pruning

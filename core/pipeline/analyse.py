@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from ..analysis.step import Inputs, Step
-from ..errors import UsageError
 from ..project.model import Project
+from ..sources.checking import named_file
 from ..store.ledger import Entry
 from ..store.views import create_views, table_sql, write_views_file
 from ..store.writer import commit
@@ -18,7 +18,6 @@ from .outputs import Output, Parts, combined, paths_of, save
 from .runner import Runner
 from .timelines import Share, Totals, build_timelines, job_scope, list_assets, total_groups
 
-MAX_NAMED_FILE_BYTES = 100_000_000
 SPELLS_IN_PARTITION = 1_500_000
 _MODELS = ("systems", "vitality", "demonstrations", "voters")
 _GROUP_COLUMN = dict.fromkeys(["asset_totals", "outages", "intervals", "spells"], "group_name") | {
@@ -44,7 +43,7 @@ def estimate(job: Job, estimation: Estimation) -> Output:
     def read_file(name: str) -> bytes:
         if job.named_files is not None:
             return job.draft.read_checked(job.named_files[name])
-        content = _named_file(job, name)
+        content = named_file(job.draft.project, name)
         named[name] = job.draft.keep_bytes(content, "files", ".bin")
         return content
 
@@ -56,17 +55,6 @@ def estimate(job: Job, estimation: Estimation) -> Output:
         period_start = job.period.start if job.period else None
         inputs = Inputs(job.project_file, estimation.as_of, period_start, database, read_file, *vars(share).values())
         return Output(save(job, database, scratch, step(inputs), f"{estimation.step}{share.partition}"), named)
-
-
-def _named_file(job: Job, name: str) -> bytes:
-    path = job.draft.project / name
-    if not path.is_file():
-        raise UsageError(
-            name, "the project file names it, but it is no file.", "Give its path from the project's folder."
-        )
-    if path.stat().st_size > MAX_NAMED_FILE_BYTES:
-        raise UsageError(name, "the file is larger than 100 MB.", "Split it.")
-    return path.read_bytes()
 
 
 def _group_partitions(job: Job, project: Project, parts: Parts, asset_partitions: int) -> int:

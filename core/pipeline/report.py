@@ -1,6 +1,5 @@
 """The third stage: a committed run's tables to its report."""
 
-import re
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -10,6 +9,7 @@ from ..report.write import check_failures, headlines, write_index, write_report
 from ..store.files import files_under
 from ..store.latest import point_latest
 from ..store.ledger import Entry
+from ..store.runs import previous_run, reported_runs
 from ..store.store import Store
 from ..store.views import create_views, tables_of
 from ..store.writer import commit
@@ -26,22 +26,6 @@ class RunSummary:
     headlines: list[str]
     check_failures: list[str]
     """Missed targets, and findings about the data that fail `--check`."""
-
-
-def previous_run(store: Store, run: Entry) -> Entry | None:
-    """The run to compare with: the last run of the present, or else the one of like period that is nearest before it."""
-
-    def period_form(entry: Entry) -> str:
-        return re.sub(r"\d", "0", entry["period"] or "")
-
-    earlier = [
-        entry
-        for entry in reversed(store.kept_runs())
-        if entry["number"] < run["number"] and period_form(entry) == period_form(run)
-    ]
-    if not (run["asked_as_of"] or run["period"]) and (present := [e for e in earlier if not e["asked_as_of"]]):
-        return present[0]
-    return max((e for e in earlier if e["as_of"] <= run["as_of"]), key=lambda entry: entry["as_of"], default=None)
 
 
 def _provenance(store: Store, run: Entry, previous: Entry | None) -> Provenance:
@@ -84,5 +68,5 @@ def report(job: Job, runner: Runner) -> RunSummary:
     if names := [path.relative_to(staged).as_posix() for path in files_under(staged / "reports")]:
         commit(job.draft, "report", names, run_id=run_id)
     point_latest(store.reports, run_id)
-    write_index(store.reports, store.reported_runs())
+    write_index(store.reports, reported_runs(store))
     return summary

@@ -25,7 +25,7 @@ class Runner(Protocol):
 
 class Direct:
     def map(self, work: Callable[[Job, Item], Result], job: Job, items: Sequence[Item]) -> list[Result]:
-        results = []
+        results: list[Result] = []
         for item in items:
             announce(work.__name__, item, len(results), len(items))
             results.append(work(job, item))

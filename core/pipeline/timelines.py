@@ -12,6 +12,7 @@ from ..analysis.timelines.roster import build_roster
 from ..analysis.timelines.windows import Scope, scope_of
 from ..database import literal, parquet, script
 from ..sources.reader import Note
+from ..store.records import to_microseconds
 from ..store.views import create_views
 from .job import Job
 from .outputs import Output, Parts, paths_of, save
@@ -99,7 +100,7 @@ def build_timelines(job: Job, share: Share) -> tuple[Output, dict[str, int]]:
         for table in _ROSTER_TABLES:
             database.execute(f"CREATE VIEW {table} AS FROM {parquet([_shared(job, table)])}")
         database.execute(f"CREATE MACRO in_partition(asset) AS {share.holds('asset')}")
-        tables, short = timeline_tables(database, stored.microseconds(scope.period and scope.period.start))
+        tables, short = timeline_tables(database, to_microseconds(scope.period.start) if scope.period else None)
         return Output(save(job, database, scratch, tables, f"timelines{share.partition}", ordered=True)), short
 
 
@@ -114,7 +115,7 @@ def total_groups(job: Job, totals: Totals) -> Output:
         unknown = "SELECT name, unknown_h, unknown_h / (up_h + down_h + planned_h + unknown_h) FROM totals"
         for name, hours, share in database.execute(f"{unknown} WHERE unknown_h > 0").fetchall():
             message = f"No source saw {100 * share:.3g} % of its time, which counts as neither up nor down."
-            severity = "warning" if share >= _NOTABLE_UNKNOWN_SHARE else "info"
-            findings.append(quality.finding(name, Note("unknown_time", message, hours, severity)))
+            note = Note("unknown_time", message, hours, "warning" if share >= _NOTABLE_UNKNOWN_SHARE else "info")
+            findings.append(quality.finding(name, note))
         results = {"group_totals": database.sql("FROM totals"), "quality": pd.DataFrame(findings)}
         return Output(save(job, database, scratch, results, "totals"))

@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import os
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, Literal, NotRequired, TypedDict, cast
@@ -9,6 +11,7 @@ from typing import Any, Literal, NotRequired, TypedDict, cast
 from ..errors import StoreError
 
 GENESIS = "0" * 64
+_ENTRY = re.compile(r"\d{8}\.json")
 RESTORE = "Restore the project folder from a copy; `outlast verify` lists what is damaged."
 
 
@@ -71,8 +74,14 @@ class Ledger:
         self.folder = folder
         self._read: dict[Path, Entry] = {}
 
-    def paths(self) -> list[Path]:
-        return sorted(self.folder.glob("[0-9]" * 8 + ".json"), key=lambda path: path.name)
+    def paths(self, after: int = 0) -> list[Path]:
+        return [self.folder / name for name in self._names() if name > file_name(after)]
+
+    def _names(self) -> list[str]:
+        return sorted(filter(_ENTRY.fullmatch, os.listdir(self.folder))) if self.folder.is_dir() else []  # noqa: PTH208
+
+    def entry(self, number: int) -> Entry:
+        return self.read(self.folder / file_name(number))
 
     def read(self, path: Path) -> Entry:
         if path not in self._read:
@@ -87,7 +96,7 @@ class Ledger:
         return self._read[path]
 
     def newest_first(self) -> Iterator[Entry]:
-        return map(self.read, reversed(self.paths()))
+        return (self.read(self.folder / name) for name in reversed(self._names()))
 
     def entries(self) -> list[Entry]:
         return [self.read(path) for path in self.paths()]

@@ -31,7 +31,7 @@ def copy_to(database: Connection, rows: Relation, select: str, path: Path, *, th
     view = f"rows_{uuid.uuid4().hex}"
     rows.create_view(view)
     copied = database.execute(
-        f"COPY (SELECT {select} FROM {view} {then}) TO {literal(path)} (FORMAT parquet{options})"
+        f"COPY (SELECT {select} FROM {view} {then}) TO {literal(path)} (FORMAT parquet, PARQUET_VERSION v2{options})"
     ).fetchall()
     database.execute(f"DROP VIEW {view}")
     return int(copied[0][0])

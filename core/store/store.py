@@ -55,11 +55,6 @@ class Store:
         pruned = self.pruned_runs()
         return [entry for entry in self.ledger.entries() if entry["kind"] == "run" and entry["run_id"] not in pruned]
 
-    def reported_runs(self) -> list[str]:
-        entries = self.ledger.entries()
-        pruned = {run for entry in entries for run in entry.get("pruned_runs", ())}
-        return [entry["run_id"] for entry in entries if entry["kind"] == "report" and entry["run_id"] not in pruned]
-
     def run(self, name: str | None = None) -> Entry:
         """A finished run, by its id, the start of its id, `latest` or `previous`."""
         if name in (None, "latest"):

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..database import Connection, connect, exact_path, identifier, literal, parquet
 from ..tables import all_tables
 from .ledger import Entry
-from .runs import RUN_COLUMNS, run_rows
+from .runs import RUN_COLUMNS, remember_runs, run_rows
 from .store import Store
 
 VIEWS_FILE = "outlast.duckdb"
@@ -57,6 +57,7 @@ def create_history(database: Connection, store: Store) -> None:
 
 def write_views_file(store: Store, run: Entry, scratch: Path) -> None:
     """Built aside and renamed in, since even a read-only shell would block a writer."""
+    remember_runs(store, scratch)
     draft = scratch / VIEWS_FILE
     with connect(draft) as database:
         database.begin()

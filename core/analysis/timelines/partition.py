@@ -34,7 +34,7 @@ def _texts(values: pa.ChunkedArray | tuple[str, ...], which: Indexes) -> pa.Arra
 
 
 def _ratio(top: NDArray[np.float64], bottom: NDArray[np.float64] | Indexes) -> NDArray[np.float64]:
-    return np.divide(top, bottom, out=np.full(len(top), np.nan), where=bottom > 0)
+    return top / np.where(bottom > 0, bottom, np.nan)
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class _Cut:
 
     @property
     def present(self) -> Flags:
-        return (self.since < self.timelines.until) | (self.since == self.timelines.since)
+        return np.logical_or(self.since < self.timelines.until, self.since == self.timelines.since)
 
     def names(self, of: Points) -> dict[str, pa.Array]:
         return {column: _texts(self.assets[column], owners(of)) for column in ("asset", "group_name")}

@@ -17,17 +17,25 @@ _STALE_LIVE_SOURCE = timedelta(days=2)
 _STALE_BESIDE_OTHERS = timedelta(days=30)
 _FUTURE = timedelta(days=1)
 _ABOUT_GROUPS = {
-    "no_roster": "Only assets that appear in the log are counted, so any that never failed are missing and the figures "
-    "are too gloomy. Give the group a `size`, or add an `assets` source.",
-    "not_on_roster": "Some of its assets are in a log but on no roster. If one is a listed asset under another spelling, "
-    "it is counted twice.",
+    "no_roster": (
+        "Only assets that appear in the log are counted, so any that never failed are missing and the figures are too "
+        "gloomy. Give the group a `size`, or add an `assets` source."
+    ),
+    "not_on_roster": (
+        "Some of its assets are in a log but on no roster. If one is a listed asset under another spelling, it is "
+        "counted twice."
+    ),
+    "similar_names": "Some asset names differ between sources only in letter case, and count as separate assets.",
     "size_exceeded": "The records name more units than the group's `size`; all of them are counted. Correct the size.",
     "not_watched": "Some of its assets lie outside the window of every log, and are left out.",
-    "mixed_windows": "Assets that are in no log count as up throughout the windows of several logs that differ. If that "
-    "is wrong, name the group's `source`, or give `since` and `until` in an `assets` source.",
-    "logged_and_tested": "Some assets have both a timeline and a `lifetimes` row. If these tell of the same failure, it "
-    "is counted twice.",
-    "unused_maintenance": "Some maintenance windows name no known asset, and change nothing. Check their names and globs.",
+    "mixed_windows": (
+        "Assets that are in no log count as up throughout the windows of several logs that differ. If that is wrong, "
+        "name the group's `source`, or give `since` and `until` in an `assets` source."
+    ),
+    "logged_and_tested": (
+        "Some assets have both a timeline and a `lifetimes` row. If these tell of one failure, it is counted twice."
+    ),
+    "unused_maintenance": "Some maintenance windows name no known asset, and change nothing. Check their globs.",
     "empty_group": "No asset belongs to this group. Check its `match`; an asset joins the first group that matches it.",
 }
 

@@ -9,6 +9,9 @@ UNION ALL
 SELECT group_name, 'not_on_roster', count_if(asset NOT IN (SELECT asset FROM listed))::BIGINT AS amount
 FROM members WHERE source IS NOT NULL GROUP BY group_name HAVING amount BETWEEN 1 AND count(*) - 1
 UNION ALL
+SELECT group_name, 'similar_names', count(*)
+FROM (FROM members QUALIFY count(DISTINCT source) OVER (PARTITION BY lower(asset)) > 1) GROUP BY group_name
+UNION ALL
 SELECT group_name, 'size_exceeded', -missing::BIGINT FROM shortfall WHERE missing < 0
 UNION ALL
 SELECT group_name, 'not_watched', count(*) FROM members ANTI JOIN watches USING (asset) GROUP BY group_name

@@ -92,4 +92,4 @@ class Spans:
 
 def all_edges(*sets: Spans) -> Points:
     edges = np.sort(np.concatenate([side for spans in sets for side in (spans.start, spans.end)]), kind="stable")
-    return edges[np.concatenate([[True], edges[1:] != edges[:-1]])[: len(edges)]]
+    return np.compress(np.concatenate([[True], edges[1:] != edges[:-1]])[: len(edges)], edges)

@@ -65,7 +65,10 @@ def _watched(project: Project, stored: StoredSource, now: datetime) -> Watched:
         until = (stored.last_read or now) if settings.until == "now" else min(in_utc(settings.until, zone), known_until)
     if reader.role == "log":
         since, until = since or first, until or last
-    return Watched(settings, stored, reader.role, reader.lists_healthy_assets, first, last, since, until)
+    failures_only = any(note.kind == "failures_only" for tally in stored.tallies() for note in tally.notes)
+    return Watched(
+        settings, stored, reader.role, reader.lists_healthy_assets and not failures_only, first, last, since, until
+    )
 
 
 def scope_of(project: Project, catalog: Catalog, now: datetime, asked: datetime | None, period: Period | None) -> Scope:

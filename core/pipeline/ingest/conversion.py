@@ -8,6 +8,8 @@ import pyarrow as pa
 
 from ...database import Relation
 from ...errors import InputError
+from ...sources.limits import TOLERATED_REJECTS
+from ...sources.reader import Note
 from ...store.catalog import RecordFile, StoredSource, Tally
 from ...store.records import BUCKETED_FROM_ROWS, records_sql, write_records
 from ..job import Job
@@ -15,7 +17,6 @@ from ..runner import Runner
 from .collection import raw_batches
 from .source import BoundSource, RawBatch
 
-TOLERATED_REJECTS = 3
 _SMALL_FILES_BEFORE_MERGING = 24
 
 
@@ -79,6 +80,13 @@ def convert_rows(job: Job, conversion: Conversion) -> tuple[Tally, list[RecordFi
     return tally, files
 
 
+def convert_again(job: Job, conversion: Conversion) -> tuple[Tally, list[RecordFile]] | InputError:
+    try:
+        return convert_rows(job, conversion)
+    except InputError as error:
+        return error
+
+
 def merge_records(job: Job, merge: Merge) -> list[RecordFile]:
     batches = sorted({batch for file in merge.files for batch in file.batches} & merge.batches)
     with job.database() as (database, scratch):
@@ -121,11 +129,29 @@ def _convert_batches(source: BoundSource, stored: StoredSource, runner: Runner) 
     done = frozenset(id_ for id_, batch in by_id.items() if batch.tally and batch.tally.recipe == recipe)
     waiting = tuple(batch for batch in raw_batches(stored) if batch.id not in done)
     _surveyed(source, stored, waiting, runner)
-    stored.records = _tidied(source.job, stored.records, done, runner)
-    conversions = [Conversion(source.name, (batch,), stored.hints) for batch in waiting]
-    for batch, (tally, files) in zip(waiting, runner.map(convert_rows, source.job, conversions), strict=True):
-        by_id[batch.id].tally = tally
-        stored.records += files
+    conversions = {batch.id: Conversion(source.name, (batch,), stored.hints) for batch in waiting}
+    results: dict[int, tuple[Tally, list[RecordFile]] | InputError] = {}
+    for work, was_converted in ((convert_rows, False), (convert_again, True)):
+        ids = [id_ for id_ in conversions if bool(by_id[id_].tally) == was_converted]
+        results |= zip(ids, runner.map(work, source.job, [conversions[id_] for id_ in ids]), strict=True)
+    misfits = {id_: result for id_, result in results.items() if isinstance(result, InputError)}
+    # A log's columns may change over the years, but a mapping that does not fit its newest file is wrong.
+    if misfits and max(by_id) in misfits:
+        raise misfits[max(by_id)]
+    stored.records = _tidied(source.job, stored.records, done.union(misfits), runner)
+    for id_, result in results.items():
+        if isinstance(result, InputError):
+            by_id[id_].tally = _kept_as_it_was(by_id[id_].tally, recipe, result)
+        else:
+            by_id[id_].tally = result[0]
+            stored.records += result[1]
+
+
+def _kept_as_it_was(tally: Tally | None, recipe: str, error: InputError) -> Tally:
+    assert tally is not None
+    message = f"Older files do not fit the mapping, and keep the records that an earlier one gave: {error.cause}"
+    notes = [note for note in tally.notes if note.kind != "earlier_mapping"]
+    return tally.model_copy(update={"recipe": recipe, "notes": [*notes, Note("earlier_mapping", message)]})
 
 
 def _tidied(job: Job, records: list[RecordFile], batches: frozenset[int], runner: Runner) -> list[RecordFile]:
@@ -158,5 +184,5 @@ def _refuse_many_rejects(source: BoundSource, stored: StoredSource) -> None:
         f"{stored.files_by_batch()[batch]}, line {line}",
         f"{reason.rstrip('.')}. In all, {rejected:,} of the source's {rows:,} rows cannot be read, "
         f"which is more than {100 * source.settings.max_rejects:g} %.",
-        f"Correct the rows or the mapping (`outlast check` shows how it reads), or raise sources.{source.name}.max_rejects.",
+        f"Correct the rows or the mapping (see `outlast check`), or raise sources.{source.name}.max_rejects.",
     )

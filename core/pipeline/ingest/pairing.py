@@ -6,6 +6,7 @@ from ...analysis.timelines.pairs import pair
 from ...database import hasher, parquet
 from ...store.catalog import Pairs, RecordFile, StoredSource
 from ...store.records import records_sql
+from ...version import code_digest
 from ..job import Job
 from ..runner import Runner
 
@@ -59,7 +60,8 @@ def pair_source(job: Job, stored: StoredSource, partitions: int, runner: Runner)
     if not files:
         stored.pairs = None
         return
-    recipe, batches = stored.tallies()[0].recipe, sorted(batch.id for batch in stored.batches())
+    recipe = f"{stored.tallies()[0].recipe}:{code_digest('analysis/timelines')}"
+    batches = sorted(batch.id for batch in stored.batches())
     old = stored.pairs
     if old and (old.recipe, old.hasher, len(old.spans), old.batches) != (
         recipe,
@@ -78,7 +80,7 @@ def pair_source(job: Job, stored: StoredSource, partitions: int, runner: Runner)
             partitions,
             tuple(file for file in files if file.may_hold(partition, partitions, hasher())),
             precedence,
-            old and (old.spans[partition], old.sightings[partition]),
+            (old.spans[partition], old.sightings[partition]) if old else None,
             old.batches[-1] if old else 0,
         )
         for partition in range(partitions)

@@ -11,7 +11,7 @@ from ...database import identifier, parquet
 from ...project.sources import KEYS_AFTER_READING, Source
 from ...sources.formats import readers
 from ...sources.reader import BATCH, Reader, Reading, Rows
-from ...version import VERSION
+from ...version import code_digest
 from ..job import Job
 
 
@@ -53,7 +53,7 @@ class BoundSource:
     def recipe(self) -> str:
         """Changes when the raw rows must be converted again."""
         mapping = self.settings.model_dump(exclude=KEYS_AFTER_READING, exclude_defaults=True)
-        return _digest([mapping, self.job.project.zone_of(self.name), VERSION])
+        return _digest([mapping, self.job.project.zone_of(self.name), code_digest("sources")])
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[Reading[Any]]:

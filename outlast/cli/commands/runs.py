@@ -11,6 +11,8 @@ def runs(project: ProjectOption = HERE, form: FormatOption = Format.table) -> No
     from outlast.core.store.runs import RUN_COLUMNS, run_rows
     from outlast.core.store.store import Store
 
-    rows = run_rows(Store.open(project))
+    store = Store.open(project)
+    inputs = {entry["run_id"]: entry["inputs"] for entry in store.ledger.entries() if "inputs" in entry}
+    rows = [row | {"inputs": inputs.get(row["id"], [])} for row in run_rows(store, from_ledger=True)]
     columns = _IN_A_TABLE if form is Format.table else [*RUN_COLUMNS, *(["inputs"] if form is Format.json else [])]
     print_rows(columns, ([row[column] for column in columns] for row in rows), form)

@@ -88,6 +88,16 @@ def test_a_changed_mapping_applies_after_the_logs_are_gone(workspace):
     assert workspace.command("run", "--direct", "--check").status == 3
 
 
+def test_older_files_keep_their_records_when_the_log_changes_its_columns(workspace):
+    workspace.write("logs/a.csv", HEADER + outage("a", 2))
+    workspace.tables(LOG % "")
+    workspace.write("logs/b.csv", HEADER.replace("asset", "box") + outage("a", 3))
+    tables = workspace.tables(LOG % ", columns: {asset: box}")
+    assert (figures(tables), findings(tables)["earlier_mapping"]) == ((2, 24), 1)
+    with pytest.raises(OutlastError, match=r"logs/b\.csv.*bxo"):
+        workspace.tables(LOG % ", columns: {asset: bxo}")
+
+
 def test_a_missing_live_log_earns_no_up_time(workspace):
     path = workspace.write("logs/a.csv", HEADER + outage("a", 2))
     first = workspace.tables("sources:\n  log: {kind: events, path: 'logs/*', since: 2024-01-01, until: now}")
