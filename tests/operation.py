@@ -142,6 +142,7 @@ def dask_cluster(folder, environment, workers=2):
 
     address = f"tcp://127.0.0.1:{free_port()}"
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    environment = {**environment, "DASK_TEMPORARY_DIRECTORY": str(folder)}
     with contextlib.ExitStack() as stack:
 
         def start(name, *arguments):
