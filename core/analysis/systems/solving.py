@@ -16,7 +16,7 @@ from ...methods.system.structure import Part, blocks
 
 LIMITS = Limits()
 SMALL_NODES = 200_000
-_GRACE_SECONDS = 10
+WALL_SECONDS = 300
 _CHILD = f"""
 import pickle, sys
 from {solve.__module__} import solve
@@ -41,12 +41,12 @@ def solve_within_limits(structure: Part, kinds: Integers) -> Solution:
             [sys.executable, "-P", "-c", _CHILD],
             input=question,
             capture_output=True,
-            timeout=LIMITS.seconds + _GRACE_SECONDS,
+            timeout=WALL_SECONDS,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
             check=False,
         )
     except subprocess.TimeoutExpired:
-        raise TooLargeError(f"its decision diagram was not finished within {LIMITS.seconds:g} s.") from None
+        raise TooLargeError(f"its decision diagram was not finished within {WALL_SECONDS:g} s.") from None
     if child.returncode:
         said = child.stderr.decode(errors="replace").strip().rpartition("\n")[2] or "it may have run out of memory"
         raise TooLargeError(f"the process that builds its decision diagram ended early ({said}).")

@@ -10,7 +10,7 @@ from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate, islice
 from operator import and_
-from time import monotonic
+from time import process_time
 
 import numpy as np
 from oxidd.bcdd import BCDDFunction, BCDDManager
@@ -41,7 +41,7 @@ class Budget:
     deadline: float
 
     def check_time(self) -> None:
-        if monotonic() > self.deadline:
+        if process_time() > self.deadline:
             raise TooLargeError("its decision diagram was not finished in the time allowed.")
 
 

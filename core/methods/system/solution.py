@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from time import monotonic
+from time import process_time
 from typing import NamedTuple
 
 import numpy as np
@@ -23,11 +23,11 @@ _NUMBERS_AT_ONCE = 2_000_000
 
 @dataclass(frozen=True)
 class Limits:
-    """On the decision diagrams: nodes while one is built, nodes in all when done, and time as the last guard."""
+    """On the decision diagrams: nodes while one is built, nodes in all when done, and CPU time as the last guard."""
 
     working_nodes: int = 20_000_000
     kept_nodes: int = 8_000_000
-    seconds: float = 100.0
+    seconds: float = 90.0
 
 
 class Chances(NamedTuple):
@@ -198,7 +198,7 @@ def solve(structure: Part, kinds: ArrayLike | None = None, *, limits: Limits = L
     rows = np.arange(units[-1] + 1) if kinds is None else np.asarray(kinds, np.intp)
     if units[0] < 0 or (units[-1] >= len(rows) and units_of(structure)) or (rows < 0).any():
         raise ValueError(f"a unit has no kind.\nNumber the units from 0 to {len(rows) - 1}, and the kinds from 0.")
-    budget = Budget(limits.working_nodes, limits.kept_nodes, monotonic() + limits.seconds)
+    budget = Budget(limits.working_nodes, limits.kept_nodes, process_time() + limits.seconds)
     circuit = normal_form(structure, len(rows))
     simplify(circuit)
     uses = circuit.uses()

@@ -247,11 +247,11 @@ def test_a_larger_diagram_gives_the_same_figures_in_a_child_process(workspace, s
 
 
 @pytest.mark.parametrize(
-    ("limits", "cause"), [(Limits(working_nodes=2), "more nodes"), (Limits(seconds=-9.99), "within")]
+    ("limit", "value", "cause"), [("LIMITS", Limits(working_nodes=2), "more nodes"), ("WALL_SECONDS", 0.01, "within")]
 )
-def test_a_system_past_a_limit_is_refused_and_the_others_are_not(workspace, monkeypatch, limits, cause):
+def test_a_system_past_a_limit_is_refused_and_the_others_are_not(workspace, monkeypatch, limit, value, cause):
     monkeypatch.setattr(solving, "SMALL_NODES", 2)
-    monkeypatch.setattr(solving, "LIMITS", limits)
+    monkeypatch.setattr(solving, limit, value)
     tables = workspace.tables(COMPONENTS + SYSTEMS.split("  twice")[0])
     found = tables["systems"].set_index("name")
     assert found.method.to_dict() == {"line": "exact", "shared": "refused"}
