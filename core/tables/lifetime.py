@@ -89,7 +89,7 @@ FITS = Table(
         **bounded("shape", "the Weibull shape, or the lognormal σ"),
         "log_likelihood": number("with time in hours"),
         "aic": number("Akaike's criterion: less is better"),
-        "best": flag("whether it has the least AIC of the three"),
+        "best": flag("whether it has a lower AIC than the other laws that could be fitted, if there are any"),
     },
     detail=True,
 )

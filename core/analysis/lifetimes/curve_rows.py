@@ -98,7 +98,7 @@ def fit_columns(spells: Spells, confidence: float) -> dict[Law, Columns]:
     aic = np.array([law["aic"] for law in columns.values()])
     best = np.argmin(np.nan_to_num(aic, nan=np.inf), axis=0)
     for index, law in enumerate(columns.values()):
-        law["best"] = (best == index) & np.isfinite(law["aic"])
+        law["best"] = (best == index) & (np.isfinite(aic).sum(axis=0) > 1)
     return columns
 
 

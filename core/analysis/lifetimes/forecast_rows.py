@@ -1,19 +1,20 @@
 """The tables `forecasts` and `backtests`."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...methods.lifetime import Curves, Spells
-from ...methods.lifetime.arrays import Floats, Ints
-from ...methods.lifetime.counts import survivors_forecast
+from ...methods.lifetime.arrays import Floats, Segments
+from ...methods.lifetime.counts import SurvivorsForecast, survivors_forecast
 from ...methods.lifetime.forecast import FEWEST_FAILURES, Forecast, forecast
 from ..step import Inputs
 from .logs import MICROSECONDS_AN_HOUR, STILL_CURRENT, Log
-from .samples import Columns, stacked
+from .samples import Columns, joined, stacked
 
+_NO_FAILURE = "With no failure yet, half of one stands in for the rate: only the upper bound means much."
 _BACKTEST_COLUMNS = ("units", "expected", "expected_lo", "expected_hi", "actual", "baseline", "brier", "baseline_brier")
 
 
@@ -22,7 +23,7 @@ def forecast_tables(
 ) -> tuple[pd.DataFrame, pd.DataFrame, Floats]:
     """The two tables, and each asset's chance of failing."""
     horizon, confidence, names = inputs.project.horizon, inputs.project.confidence, groups["name"].tolist()
-    rows: list[dict[str, Any]] = [{"name": name, "note": "No unit was seen up."} for name in names]
+    rows: list[dict[Any, Any]] = [{"name": name, "note": "No unit was seen up."} for name in names]
     backtests, chance = [], np.full(len(assets), np.nan)
     for log in logs:
         if not log.history.length.any():
@@ -33,14 +34,17 @@ def forecast_tables(
         rows[log.group] = {"name": names[log.group], **_logged_row(log, made, behind_h > STILL_CURRENT * horizon)}
         backtests.append(_backtest_rows(names[log.group], log, made))
 
-    code, age = assets["code"].to_numpy(), assets["age_h"].to_numpy(np.float64, na_value=np.nan)
-    for group in np.flatnonzero((groups["logged_units"] == 0).to_numpy() & curves.known).tolist():
-        members: Ints = np.arange(*np.searchsorted(code, [group, group + 1]))
-        members = members[np.isfinite(age[members])]
-        row, chance[members] = _tested_row(
-            spells.select(np.array([group])), curves.take(np.array([group])), age[members], horizon, confidence
-        )
+    tested = np.flatnonzero((groups["logged_units"] == 0).to_numpy() & curves.known)
+    survivors = spells.select(tested)
+    by_age = survivors_forecast(survivors, curves.take(tested), horizon, confidence)
+    age = assets["age_h"].to_numpy(np.float64, na_value=np.nan)
+    members = Segments.of_sizes(np.bincount(assets["code"], minlength=len(names))).slices
+    for index, (group, row) in enumerate(zip(tested, _tested_rows(survivors, by_age, horizon), strict=True)):
         rows[group] = {"name": names[group], **row}
+        own = survivors.segments.slices[index]
+        if (alive := ~survivors.failed[own]).any():
+            found = np.interp(age[members[group]], survivors.duration[own][alive], by_age.chance[own][alive])
+            chance[members[group]] = np.where(np.isnan(age[members[group]]), np.nan, found)
 
     table = stacked(backtests)
     if len(table):
@@ -53,7 +57,7 @@ def _logged_row(log: Log, made: Forecast, is_stale: bool) -> dict[str, Any]:
     row |= {"method": str(made.model[-1]), "dispersion": made.dispersion[-1], "backtests": len(made.origin) - 1}
     notes, failures = [], log.history.failed.sum()
     if failures == 0:
-        notes.append("With no failure yet, half of one stands in for the rate: only the upper bound means much.")
+        notes.append(_NO_FAILURE)
     elif failures < FEWEST_FAILURES:
         notes.append("The failures are too few for any model but a constant rate.")
     if is_stale:
@@ -81,20 +85,29 @@ def _backtest_rows(name: str, log: Log, made: Forecast) -> Columns:
     }
 
 
-def _tested_row(
-    spells: Spells, curve: Curves, ages: Floats, horizon: float, confidence: float
-) -> tuple[dict[str, Any], Floats]:
-    """For a group known only from `lifetimes` rows, whose survivors are taken to be in service."""
-    units = spells.count[~spells.failed].sum()
-    expected, low, high = survivors_forecast(spells, curve, horizon, confidence)
-    note = "Lifetimes have no dates, so this is not backtested, and it takes every survivor to be still in service."
-    if spells.count[~spells.failed & (spells.duration + horizon / 2 > spells.longest[0])].sum() > units / 2:
-        note += " Most survivors will be older than any unit seen, so it is extrapolated."
-    if not spells.failures[0]:
-        note += " With no failure yet, half of one stands in for the rate: only the upper bound means much."
-    row = {"units": units, "expected": expected, "expected_lo": low, "expected_hi": high, "backtests": 0, "note": note}
-    row |= {
-        "method": "curve, given age",
-        "baseline": -units * np.expm1(-horizon * spells.failures[0] / spells.exposure[0]),
+def _tested_rows(spells: Spells, made: SurvivorsForecast, horizon: float) -> list[dict[Hashable, Any]]:
+    """For groups known only from `lifetimes` rows."""
+    alive = spells.count * ~spells.failed
+    units = spells.segments.sum(alive)
+    beyond = spells.segments.sum(alive * (spells.duration + horizon / 2 > spells.segments.spread(spells.longest)))
+    notes = joined(
+        spells.groups,
+        (
+            units >= 0,
+            "Lifetimes have no dates, so this is not backtested, and it takes every survivor to be in service.",
+        ),
+        (beyond > units / 2, "Most survivors will be older than any unit seen, so it is extrapolated."),
+        (spells.failures == 0, _NO_FAILURE),
+    )
+    columns = {
+        "units": units,
+        "expected": made.expected,
+        "expected_lo": made.expected_lo,
+        "expected_hi": made.expected_hi,
     }
-    return row, -np.expm1(curve.cumulative_hazard(ages)[0] - curve.cumulative_hazard(ages + horizon)[0])
+    baseline = -units * np.expm1(-horizon * spells.failures / spells.exposure)
+    return (
+        pd.DataFrame(columns)
+        .assign(baseline=baseline, method="curve, given age", backtests=0, note=pd.Series(notes))
+        .to_dict("records")
+    )

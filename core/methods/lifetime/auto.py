@@ -5,10 +5,10 @@ scale the rate is estimated as kernel-weighted failures over kernel-weighted exp
 
     ĥ(t) = h₀(t) · (Σ K·failures + c) / (Σ K·expected failures + c/r)
 
-Here r is the same ratio with a wider kernel, which so stands in where few units were at risk.
-Censoring and late entry are in the exposure, so both boundaries are corrected by construction. A wide kernel gives the
-law back, and a narrow one the Nelson–Aalen estimate. Every pair of law and bandwidth is a candidate, and the estimate
-is their mean, weighted by leave-one-out likelihood.
+Here r is the same ratio under a wider kernel, which thus stands in where few units were at risk. Censoring and late
+entry are in the exposure, so both boundaries are corrected by construction. A wide kernel gives the law back, and a
+narrow one the Nelson–Aalen estimate. Every pair of law and bandwidth is a candidate, and the estimate is their mean,
+weighted by leave-one-out likelihood.
 """
 
 from functools import cache
@@ -19,10 +19,9 @@ from .arrays import Floats, Ints, ratio
 from .bins import Bins, bin_spells
 from .cumulative_hazard import CumulativeHazard
 from .curve import Curves
-from .fits import find_peak
-from .likelihood import Law, Likelihood, standard_hazard
 from .risk import risk_table
 from .spells import Spells
+from .starts import FLOOR, rough_fit, starts
 from .uncertainty import from_ranks
 
 _PRIOR_FAILURES = 0.25
@@ -31,11 +30,11 @@ _PRIOR_FAILURES = 0.25
 _ROUGHNESS_PRICE = 1.5
 """A candidate's prior weight is its degrees of freedom to the minus this, since cross-validation undersmooths."""
 
-_CROWD = 3.0
 _MODERATE = 2
-_RESTRAINT = 0.1
+"""The place among the kernels of the one that is a tenth of the range wide."""
+
+_CROWD = 3.0
 _STEEPEST_TAIL = 20.0
-_FLOOR = 1e-200
 
 
 def bin_counts(failures: Floats) -> Ints:
@@ -45,24 +44,12 @@ def bin_counts(failures: Floats) -> Ints:
 def auto_curves(spells: Spells, bin_count: int) -> Curves:
     """The curves of groups that all have failures and exposure, and no interval censoring."""
     table = risk_table(spells, tolerance=1e-9)
-    weibull, lognormal = _parameters(spells, "weibull"), _parameters(spells, "lognormal")
+    weibull = rough_fit(spells, "weibull")
     # The cube root of a cumulative hazard is close to normal, so one bandwidth suits all of it.
     bins = bin_spells(spells, table, np.maximum(weibull[1] / 3, 0.03), bin_count)
-    y = np.log(bins.end / spells.longest[:, None])
-    starts = [
-        _law_start("weibull", y, *weibull),
-        _law_start("lognormal", y, *lognormal),
-        _gompertz_start(bins, weibull[1]),
-    ]
-    rises = np.maximum(np.stack([rise for rise, _ in starts], axis=1), _FLOOR)
-    expected = (rises * bins.at_risk[:, None]).sum(axis=2, keepdims=True)
-    rises *= np.minimum(
-        ratio(np.maximum(bins.failures.sum(axis=1), _PRIOR_FAILURES)[:, None, None], expected, 1.0), 1e6
-    )
-    rises = np.clip(rises, _FLOOR, 50)
+    rises, final_shapes = starts(spells, bins, weibull)
     rise, law_weights, evidence = _smooth(bins, rises)
-
-    final_shape = (law_weights * np.stack([shape for _, shape in starts], axis=1)).sum(axis=1)
+    final_shape = (law_weights * final_shapes).sum(axis=1)
     estimate = CumulativeHazard.through(
         np.log(bins.end),
         np.cumsum(np.where(bins.atom > 0, bins.atom, rise), axis=1),
@@ -80,36 +67,8 @@ def _late_shape(bins: Bins, rise: Floats) -> Floats:
         (column * bins.at_risk).reshape(len(rise), 4, -1).sum(axis=2)[:, 2:]
         for column in (width, rise, width * (bins.end - width / 2))
     )
-    log_hazard, log_age = (np.log(np.maximum(ratio(column, exposure), _FLOOR)) for column in (failures, age))
+    log_hazard, log_age = (np.log(np.maximum(ratio(column, exposure), FLOOR)) for column in (failures, age))
     return 1 + ratio(np.diff(log_hazard), np.diff(log_age))[:, 0]
-
-
-def _parameters(spells: Spells, law: Law) -> Floats:
-    """Any values make a valid start, so plain ones stand in where the likelihood has no maximum."""
-    peak = find_peak(Likelihood.of(spells, law), spells.failures > 0, restraint=_RESTRAINT, tolerance=0.02)[:2]
-    return np.where(np.isnan(peak), np.array([[0.0], [1.0]]), peak)
-
-
-def _law_start(law: Law, y: Floats, a: Floats, b: Floats) -> tuple[Floats, Floats]:
-    """The rise of H in each bin, and the Weibull shape that matches the hazard's trend at the end."""
-    value, slope, bend = standard_hazard(law, np.clip(b[:, None] * y - a[:, None], -300, 300))
-    return np.diff(value, prepend=0), b * np.maximum(bend[:, -1], _FLOOR) / np.maximum(slope[:, -1], _FLOOR)
-
-
-def _gompertz_start(bins: Bins, weibull_shape: Floats) -> tuple[Floats, Floats]:
-    """A hazard that is positive at zero and grows exponentially, fitted to the bins by Newton's method."""
-    end = bins.end / bins.end[:, -1:]
-    width = np.diff(end, prepend=0)
-    age, exposure = end - width / 2 - 1, np.maximum(width * bins.at_risk, _FLOOR)
-    mean_age = ratio((bins.failures * age).sum(axis=1), bins.failures.sum(axis=1), -1.0)
-    growth = np.clip(weibull_shape - 1, 0, 100)
-    for _ in range(6):
-        weight = exposure * np.exp(growth[:, None] * age)
-        weight /= weight.sum(axis=1, keepdims=True)
-        mean = (weight * age).sum(axis=1)
-        variance = (weight * (age - mean[:, None]) ** 2).sum(axis=1) + 1e-12
-        growth = np.clip(growth + np.clip((mean_age - mean) / variance, -5, 5), 0, 100)
-    return width * np.exp(growth[:, None] * age), 1 + growth
 
 
 def _smooth(bins: Bins, rises: Floats) -> tuple[Floats, Floats, Floats]:
@@ -122,7 +81,7 @@ def _smooth(bins: Bins, rises: Floats) -> tuple[Floats, Floats, Floats]:
     # A product for each group, so that its bits do not depend on the batch.
     sums = np.concatenate([bins.failures[:, None], expected], axis=1) @ _kernels(count)
     sums = sums.reshape(groups, laws + 1, -1, count)
-    near, near_expected = sums[:, :1] + _PRIOR_FAILURES, sums[:, 1:] + _FLOOR
+    near, near_expected = sums[:, :1] + _PRIOR_FAILURES, sums[:, 1:] + FLOOR
     # The prior must not swallow a crowd of failures where the law expects next to none, as at a timeout.
     crowded = np.where(near > _CROWD + 1e-6, _CROWD / np.maximum(near - _CROWD, 1e-6), np.inf) * near_expected
     prior = np.full(rises.shape, _PRIOR_FAILURES)

@@ -1,5 +1,7 @@
 """Intervals for how many units fail."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .arrays import Floats, ratio, tail_probability
@@ -31,28 +33,48 @@ def count_bounds(units: Floats, mean: Floats, variance: Floats, confidence: floa
     return np.minimum(low, mean), np.maximum(np.minimum(high, units), mean)
 
 
-def survivors_forecast(spells: Spells, curve: Curves, horizon: float, confidence: float) -> tuple[float, float, float]:
-    """How many of one group's survivors fail within the horizon, by its curve and their ages, with an interval."""
-    age, count = spells.duration[~spells.failed], spells.count[~spells.failed]
-    leaves = np.clip(curve.observed_until[0], age, age + horizon)
+class SurvivorsForecast(NamedTuple):
+    """One value a group, but for `chance`, which has one for each spell and is NaN for those that failed."""
 
+    expected: Floats
+    expected_lo: Floats
+    expected_hi: Floats
+    chance: Floats
+
+
+def survivors_forecast(spells: Spells, curves: Curves, horizon: float, confidence: float) -> SurvivorsForecast:
+    """How many of each group's survivors fail within the horizon, by its curve and their ages."""
+    rows = np.flatnonzero(~spells.failed)
+    segments = spells.segments.keep(rows)
+    counts, chance = np.zeros((3, spells.groups)), np.full(len(spells.failed), np.nan)
+    # Groups of like size are padded to one width, with survivors that count for none.
+    widths = np.where(segments.sizes > 0, 2 ** np.ceil(np.log2(np.maximum(segments.sizes, 1))), 0).astype(np.intp)
+    for width in np.unique(widths[widths > 0]).tolist():
+        groups = np.flatnonzero(widths == width)
+        real = np.arange(width) < segments.sizes[groups, None]
+        row = rows.take(segments.edges[groups, None] + np.arange(width) * real)
+        age, count = spells.duration[row], spells.count[row] * real
+        counts[:, groups], chances = _by_age(curves.take(groups), age, count, horizon, confidence)
+        chance[row[real]] = chances[real]
+    return SurvivorsForecast(counts[0], counts[1], counts[2], chance)
+
+
+def _by_age(curves: Curves, age: Floats, count: Floats, horizon: float, confidence: float) -> tuple[Floats, Floats]:
     def met(law: LifeLaws, start: Floats, end: Floats) -> Floats:
-        hazard: Floats = np.maximum(law.cumulative_hazard(end)[0] - law.cumulative_hazard(start)[0], 0)
-        return hazard
-
-    def failing(hazard: Floats) -> float:
-        return -float((count * np.expm1(-hazard)).sum())
+        return np.maximum(law.cumulative_hazard(end) - law.cumulative_hazard(start), 0)
 
     # Within the data the doubt is that of the hazard half way, and past them that of the tail rule.
-    within, middle = met(curve, age, leaves), (age + leaves) / 2
-    factors = [ratio(bound[0], curve.hazard(middle)[0], 1.0) for bound in curve.bounds("hazard", middle, confidence)]
+    leaves = np.clip(curves.observed_until[:, None], age, age + horizon)
+    within, middle = met(curves, age, leaves), (age + leaves) / 2
+    factors = [ratio(bound, curves.hazard(middle), 1.0) for bound in curves.bounds("hazard", middle, confidence)]
     fewest, most = (
-        failing(within * factor + met(law, leaves, age + horizon))
-        for factor, law in zip(factors, reversed(curve.band(confidence)), strict=True)
+        -(count * np.expm1(-within * factor - met(law, leaves, age + horizon))).sum(axis=1)
+        for factor, law in zip(factors, reversed(curves.band(confidence)), strict=True)
     )
-    expected = failing(met(curve, age, age + horizon))
+    chance = -np.expm1(-met(curves, age, age + horizon))
+    units, expected = count.sum(axis=1), (count * chance).sum(axis=1)
     # The doubt is lopsided, so each side joins its own to the units' luck.
-    (low,), (high,) = count_bounds(count.sum(keepdims=True), np.array([expected]), np.zeros(1), confidence)
-    low = expected - np.hypot(expected - low, max(expected - fewest, 0))
-    high = expected + np.hypot(high - expected, max(most - expected, 0))
-    return expected, max(float(np.floor(low + 1e-6)), 0.0), min(float(np.ceil(high - 1e-6)), float(count.sum()))
+    low, high = count_bounds(units, expected, np.zeros(len(units)), confidence)
+    low = np.floor(expected - np.hypot(expected - low, np.maximum(expected - fewest, 0)) + 1e-6)
+    high = np.ceil(expected + np.hypot(high - expected, np.maximum(most - expected, 0)) - 1e-6)
+    return np.array([expected, np.clip(low, 0, expected), np.clip(high, expected, units)]), chance

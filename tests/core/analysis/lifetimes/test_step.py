@@ -164,6 +164,19 @@ def test_row_order_changes_no_bit(plant, workspace):
         pd.testing.assert_frame_equal(shuffled[name], plant[name], check_exact=True)
 
 
+def test_a_tested_unit_s_chance_follows_from_its_age(workspace):
+    life, age = 1000 * np.random.default_rng(0).weibull(3, 60), np.linspace(50, 1200, 60)
+    rows = pd.DataFrame(
+        {"asset": [f"u{n:02}" for n in range(60)], "duration": np.minimum(life, age), "failed": life <= age}
+    )
+    workspace.write("bench.csv", rows.to_csv(index=False))
+    tables = workspace.run("{horizon: 100h, sources: {bench: {kind: lifetimes, path: bench.csv, unit: h}}}")
+    curve = estimate_curve(Spells(rows.duration, rows.failed))
+    expected = np.where(rows.failed, np.nan, 1 - curve.reliability(age + 100) / curve.reliability(age))
+    np.testing.assert_allclose(tables["assets"].p_failure, expected, rtol=1e-6)
+    assert tables["forecasts"].expected.item() == pytest.approx(np.nansum(expected))
+
+
 def test_the_cluster_log(reference_data, workspace):
     tables = workspace.run(CLUSTER_PROJECT.format(path=reference_data / "gpu_cluster/fault_trace.json"))
     nodes = row(tables["groups"], "nodes")

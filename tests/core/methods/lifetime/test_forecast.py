@@ -56,7 +56,7 @@ def test_survivors_are_forecast_by_their_age_and_the_range_widens_past_the_data(
     spells = Spells(np.minimum(life, age), life <= age)
     widths = []
     for horizon in 0.1, 1.0:
-        expected, low, high = survivors_forecast(spells, estimate_curves(spells), horizon, 0.9)
+        (expected,), (low,), (high,), _ = survivors_forecast(spells, estimate_curves(spells), horizon, 0.9)
         actual = ((life > age) & (life <= age + horizon)).sum()
         assert low <= actual <= high
         assert expected == pytest.approx(actual, rel=0.15)
