@@ -18,11 +18,11 @@ def mean_errors(name, law, size, censored, count):
 
 
 def main(count=200):
-    for laws in STANDARD, OTHERS:
+    for laws, each in (STANDARD, count), (OTHERS, max(count // 4, 1)):
         print("| law |", " | ".join(f"n = {size}{', censored' * censored}" for size, censored in CELLS), "|")
         ratios = []
         for name, law in laws.items():
-            errors = [mean_errors(name, law, *cell, count) for cell in CELLS]
+            errors = [mean_errors(name, law, *cell, each) for cell in CELLS]
             print(f"| {name} |", " | ".join(f"{old:.2f} → {new:.2f}" for old, new in errors), "|", flush=True)
             ratios += [new / old for old, new in errors]
         print(f"geometric mean ratio {np.exp(np.log(ratios).mean()):.3f}, largest {max(ratios):.2f}\n")

@@ -25,7 +25,7 @@ def coverage(name, law, size, count):
     return {name: ((low <= truth) & (truth <= high)).mean(axis=0) for name, (truth, (low, high)) in figures.items()}
 
 
-def main(count=2000):
+def main(count=1000):
     for title, laws in ("the four standard laws", STANDARD), ("the other laws", OTHERS):
         for size in 30, 300:
             found = [coverage(name, law, size, count) for name, law in laws.items()]

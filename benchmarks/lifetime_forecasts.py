@@ -85,7 +85,7 @@ def cluster(folder, reference_data, days):
     return np.mean(rows, axis=0)
 
 
-def main(count=200):
+def main(count=150):
     for name in FLEETS:
         figures, model = simulated(name, count)
         print(f"{name}: {', '.join(f'{figure} {value:.4g}' for figure, value in figures.items())}; mostly {model}")

@@ -13,6 +13,7 @@ from .samples import Columns, stacked
 
 FEWEST_FAILURES = 5
 _POINTS = 40
+_STEEPEST_GROWTH = 50.0
 
 
 def trend_tables(
@@ -35,7 +36,9 @@ def trend_tables(
         if len(failed) >= FEWEST_FAILURES:
             trend = failure_trend(times, watched, confidence=confidence)
             row |= _trend_row(trend, watched.max(), confidence)
-            dispersion[log.group], fitted = trend.dispersion, (grid / trend.scale) ** trend.shape
+            dispersion[log.group] = trend.dispersion
+            if trend.shape <= _STEEPEST_GROWTH:
+                fitted = (grid / trend.scale) ** trend.shape
         mean = mean_cumulative(times, unit, watched, grid, confidence=confidence, dispersion=dispersion[log.group])
         curve: Columns = {"name": np.full(_POINTS, names[log.group], object), "t_h": grid, "fitted": fitted}
         curves.append(curve | vars(mean))
@@ -49,6 +52,10 @@ def _trend_row(trend: Trend, end: float, confidence: float) -> dict[str, Any]:
         "laplace": trend.laplace,
         "dispersion": trend.dispersion,
         "p_value": trend.p_value,
+    }
+    if trend.shape > _STEEPEST_GROWTH:
+        return row | {"note": "The failures are all at the very end of the log, which no growth model describes."}
+    row |= {
         "growth_shape": trend.shape,
         "growth_shape_lo": trend.shape_lo,
         "growth_shape_hi": trend.shape_hi,

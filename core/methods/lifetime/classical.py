@@ -19,6 +19,8 @@ PUBLISHED_REACH = 100.0
 """`published` has no finite mean, so its tail gives way to a constant hazard at this multiple of the longest spell."""
 
 _REACH = 6.0
+_SUMMED = 8.5
+_AT_ONCE = 48
 _MOST_EXACT_POINTS = 500
 _MOST_KNOTS = 1200
 
@@ -114,13 +116,27 @@ def _mixture(
 ) -> tuple[Floats, Floats, Floats]:
     """The mass in (0, t], the mass past t, and the density of a sum of Gaussian kernels."""
     failed, surviving, density = np.zeros((3, len(time)))
-    for start in range(0, len(points), 512):
-        centre, weight = points[start : start + 512] / bandwidth, weights[start : start + 512]
-        direct, image = time[:, None] / bandwidth - centre, -time[:, None] / bandwidth - centre
-        below_zero = ndtr(image) if mirrored else ndtr(-centre)
-        failed += ((ndtr(direct) - below_zero) * weight).sum(axis=1)
-        surviving += ((ndtr(-direct) + mirrored * below_zero) * weight).sum(axis=1)
-        density += ((np.exp(-(direct**2) / 2) + mirrored * np.exp(-(image**2) / 2)) * weight).sum(axis=1)
+    scaled = time / bandwidth
+    for start in range(0, len(points), _AT_ONCE):
+        centre, weight = points[start : start + _AT_ONCE] / bandwidth, weights[start : start + _AT_ONCE]
+        first, last = np.searchsorted(scaled, [centre.min() - _SUMMED, centre.max() + _SUMMED])
+        near = slice(first if start else 0, last)  # the first kernels are summed down to zero, for small F's digits
+        distance = scaled[near, None] - centre
+        smaller = ndtr(-np.abs(distance))
+        failed[near] += (np.where(distance < 0, smaller, 1 - smaller) * weight).sum(axis=1)
+        surviving[near] += (np.where(distance < 0, 1 - smaller, smaller) * weight).sum(axis=1)
+        density[near] += (np.exp(-(distance**2) / 2) * weight).sum(axis=1)
+        failed[last:] += weight.sum()
+        surviving[: near.start] += weight.sum()
+        if not mirrored:
+            failed -= (ndtr(-centre) * weight).sum()
+        elif not start or centre.min() < _SUMMED:
+            near = slice(0, np.searchsorted(scaled, _SUMMED))
+            image = -scaled[near, None] - centre
+            mass = (ndtr(image) * weight).sum(axis=1)
+            failed[near] -= mass
+            surviving[near] += mass
+            density[near] += (np.exp(-(image**2) / 2) * weight).sum(axis=1)
     return failed, surviving, density / (bandwidth * np.sqrt(2 * np.pi))
 
 
@@ -129,8 +145,9 @@ def _censored_term(time: Floats, survived: Floats, weights: Floats, bandwidth: f
     count, moment = np.append(0, np.cumsum(weights)), np.append(0, np.cumsum(weights * survived))
     offsets = np.linspace(-_REACH, _REACH, 241)
     ages = time[:, None] + bandwidth * offsets
-    passed = np.searchsorted(survived, np.abs(ages))
-    mass = np.sign(ages) * (count[passed] - moment[passed] / np.maximum(np.abs(ages), TINY))
+    distance = np.maximum(np.abs(ages), TINY)
+    passed = np.searchsorted(survived, distance)
+    mass = np.copysign(count[passed] - moment[passed] / distance, ages)
     kernel = np.exp(-(offsets**2) / 2)
     kernel /= kernel.sum()
     return (mass * kernel).sum(axis=1), (mass * kernel * offsets).sum(axis=1) / bandwidth

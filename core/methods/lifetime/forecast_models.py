@@ -18,8 +18,8 @@ _CONSTANT = 48
 _RISES = np.diff(_EDGES[:, None] ** _SHAPES, axis=0)
 _LOG_RISES = np.log(_RISES)
 
-_SHAPE_DOUBT = 0.6
-"""The prior's standard deviation of log shape, which keeps a few failures from giving a wild one."""
+_LOG_PRIOR = -((np.log(_SHAPES) / 0.6) ** 2) / 2
+"""A lognormal prior on the shape, which keeps a few failures from giving a wild one."""
 
 _PRIOR_FAILURES = 0.5
 _RECENT_HORIZONS = 3
@@ -107,9 +107,10 @@ class Origins:
             )
         # Half a failure at the group's constant rate keeps a thin stratum near the group.
         pooled = ratio(np.maximum(self.failures, _PRIOR_FAILURES), self.exposure)[:, None]
-        profile = scores - failures[..., None] * np.log(np.maximum(exposures, 1e-300))
-        best = np.argmax(profile - (np.log(_SHAPES) / _SHAPE_DOUBT) ** 2 / 2, axis=2)
-        index = np.where(np.array(ageing) & (failures >= 3), best, _CONSTANT)
+        index = np.full(failures.shape, _CONSTANT)
+        free = np.array(ageing) & (failures >= 3)
+        profile = scores[free] - failures[free][:, None] * np.log(np.maximum(exposures[free], 1e-300))
+        index[free] = np.argmax(profile + _LOG_PRIOR, axis=1)
         exposure = np.take_along_axis(exposures, index[..., None], axis=2)[..., 0]
         prior = _PRIOR_FAILURES * (failures < 3)
         return Weibulls(index, ratio(failures + prior, exposure + prior / pooled))

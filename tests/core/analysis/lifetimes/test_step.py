@@ -116,15 +116,19 @@ def test_lifetime_rows_with_counts_and_intervals(plant):
     assert row(plant["forecasts"], "seals").units == 6
 
 
-def test_every_bound_holds_its_estimate_and_nothing_is_infinite(plant):
+def assert_sound(tables):
     checked = 0
     for name in TABLES:
-        table = plant[name]
+        table = tables[name]
         assert not np.isinf(table.select_dtypes("float")).any().any(), name
         for column in (column[:-3] for column in table if column.endswith("_lo")):
             assert not ((table[f"{column}_lo"] > table[column]) | (table[f"{column}_hi"] < table[column])).any(), column
             checked += 1
     assert checked > 25
+
+
+def test_every_bound_holds_its_estimate_and_nothing_is_infinite(plant):
+    assert_sound(plant)
 
 
 def test_the_bad_asset_and_the_worsening_group_are_found(plant):
@@ -175,6 +179,38 @@ def test_a_tested_unit_s_chance_follows_from_its_age(workspace):
     expected = np.where(rows.failed, np.nan, 1 - curve.reliability(age + 100) / curve.reliability(age))
     np.testing.assert_allclose(tables["assets"].p_failure, expected, rtol=1e-6)
     assert tables["forecasts"].expected.item() == pytest.approx(np.nansum(expected))
+
+
+@pytest.mark.parametrize("horizon", ["1min", "3d", "50y"])
+def test_odd_logs_give_finite_figures_inside_their_bounds(workspace, horizon):
+    """Groups with failures at the first or last instant, all at once, of no length, endless, or in strict rhythm."""
+    random, rows, hours = np.random.default_rng(len(horizon)), [], 24 * 60
+    for group in range(60):
+        size, units = random.choice([1, 3, 6, 15, 90]), random.choice([1, 2, 20])
+        start = [
+            random.uniform(-50, hours, size),
+            random.choice([0, hours, hours / 2][: random.integers(1, 4)], size),
+            np.full(size, hours),
+            np.arange(size) * 12.0,
+            hours - random.exponential(0.01, size),
+            hours * random.random(size) ** 8,
+        ][group % 6]
+        length = [np.zeros(size), np.ones(size), random.lognormal(0, 3, size), np.full(size, 1e5)][random.integers(4)]
+        for begin, lasts in zip(start.tolist(), length.tolist(), strict=True):
+            times = (START + timedelta(seconds=round(3600 * at)) for at in (begin, begin + lasts))
+            rows.append((f"g{group}-{random.integers(units)}", f"g{group}", *times))
+    workspace.write("log.csv", pd.DataFrame(rows, columns=["asset", "group", "start", "end"]).to_csv(index=False))
+    workspace.write("stops.csv", "asset,start,end\ng1*,2024-01-20,2024-01-25\ng2*,2024-02-25,2024-03-05\n")
+    tables = workspace.run(f"""
+        horizon: {horizon}
+        sources:
+          log: {{kind: outages, path: log.csv, since: 2024-01-01, until: 2024-03-01}}
+          stops: {{kind: maintenance, path: stops.csv}}
+    """)
+    assert_sound(tables)
+    forecasts = tables["forecasts"].dropna(subset="expected")
+    assert len(forecasts) > 40
+    assert (forecasts.expected_hi <= forecasts.units).all()
 
 
 def test_the_cluster_log(reference_data, workspace):
