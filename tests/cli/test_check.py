@@ -2,6 +2,8 @@ import csv
 import io
 
 from outlast.core.sources import checking
+from tests.core.sources.formats import monitor_support as logs
+from tests.core.sources.formats.test_prometheus_server import Mock, window
 
 PROJECT = """
 timezone: Europe/Berlin
@@ -71,3 +73,11 @@ def test_faults_in_systems_show_without_a_run(workspace):
         workspace.write("outlast.yaml", f"systems: {{plant: {system}}}")
         ended = workspace.command("check")
         assert (ended.status, message in ended.err) == (2, True)
+
+
+def test_a_server_is_asked_and_nothing_is_stored(workspace):
+    with logs.serving(Mock(logs.scraped(0, 600, down=[(60, 120)]))) as url:
+        workspace.write("outlast.yaml", window(url))
+        (found,) = workspace.command("check", "--format", "json").json
+    assert [record["state"] for record in found["records"]["events"]] == ["up", "down", "up"]
+    assert [path.name for path in workspace.folder.iterdir()] == ["outlast.yaml"]

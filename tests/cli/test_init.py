@@ -5,6 +5,7 @@ import openpyxl
 import pytest
 import yaml
 
+from tests.core.sources.formats import monitor_support as logs
 from tests.support import command
 
 EVENTS = (
@@ -143,6 +144,20 @@ def test_parts_of_one_log_become_a_glob_and_other_files_their_own_sources(worksp
     }
     assert {name: source["kind"] for name, source in sources.items()} == kinds
     assert (sources["faults"]["path"], sources["faults"]["until"]) == ("in/faults*.csv", "2024-04-10")
+
+
+def test_the_monitors_are_recognised_and_only_logs_of_failures_get_a_window(workspace):
+    files = {
+        "prometheus": logs.reply(logs.series("a", logs.scraped(0, 600, down=[(60, 120)]))),
+        "alertmanager": logs.body(logs.alert("a", 60, 120)),
+        "nagios": logs.nagios_log(*logs.rotation(0, a="UP"), (60, "HOST ALERT: a;DOWN;HARD;1;PING")),
+        "zabbix": logs.problems_csv(logs.problem_row("a", 60, 120)),
+        "slurm": logs.SLURM_HEADER + logs.slurm_row("a", 60, 120),
+    }
+    sources, said = init(workspace, *(workspace.write(f"{n}.txt", text) for n, text in enumerate(files.values())))
+    assert [source["kind"] for source in sources.values()] == list(files)
+    assert [name for name in sources if "since" in sources[name]] == ["alertmanager", "zabbix", "slurm"]
+    assert ("TO DO" in said, "`timezone`" in said) == (False, True)
 
 
 def test_each_sheet_of_a_workbook_is_a_source(workspace):

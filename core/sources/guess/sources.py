@@ -157,7 +157,8 @@ def _choose_problem(proposal: Proposal, preview: Preview, spare: list[Column]) -
 def _report(proposal: Proposal, preview: Preview, now: datetime) -> None:
     rejected = preview.counts.get("rejects", 0)
     proposal.guesses += dict.fromkeys(note.message for note in preview.notes)
-    proposal.guesses.append(f"{preview.kept:,} of {preview.rows:,} rows are read")
+    passed_over = f", and {preview.filtered:,} passed over" if preview.filtered else ""
+    proposal.guesses.append(f"{preview.kept:,} of {preview.rows:,} rows are read{passed_over}")
     if rejected:
         ((reason, _, batch, line),) = preview.records("rejects").limit(1).fetchall()
         text = f"{rejected:,} cannot be read, such as {preview.files[batch]}, line {line}: {reason}"

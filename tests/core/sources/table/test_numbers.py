@@ -50,7 +50,7 @@ def test_a_row_of_totals_is_not_counted_again(read):
 
 
 def test_names_that_may_split_or_merge_things_are_flagged(read):
-    notes = [note.message for note in read("assets", "asset\nPump 1\npump1\npump 2\n3.20117E+11\n").notes]
+    notes = [note.message for note in read("assets", "asset\nPump 1\npump1\nｐｕｍｐ１\npump 2\n3.20117E+11\n").notes]
     assert len(notes) == 2
     assert "spreadsheet has rounded" in notes[0]
-    assert '"Pump 1", "pump1"' in notes[1]
+    assert '"Pump 1", "pump1", "ｐｕｍｐ１"' in notes[1]
