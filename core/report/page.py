@@ -6,7 +6,7 @@ from .overview import Overview
 from .provenance import Provenance
 from .rendering import render
 from .results import Results, Row
-from .sections import sections_of
+from .sections import glance, sections_of
 
 _SECTION_OF = {
     "group": "groups",
@@ -27,7 +27,12 @@ def page(results: Results, overview: Overview, provenance: Provenance) -> bytes:
         return next((found for found in (link, _SECTION_OF.get((link or "").partition("-")[0])) if found in ids), None)
 
     return render(
-        "report.html", **_first_screen(results, overview, provenance), sections=sections, ids=ids, nearest=nearest
+        "report.html",
+        **_first_screen(results, overview, provenance),
+        glance=glance(results),
+        sections=sections,
+        ids=ids,
+        nearest=nearest,
     )
 
 

@@ -98,6 +98,10 @@ class Results:
         rows = [trend for trend in self.table("trends") if trend.verdict == "worsening"]
         return sorted((row for row in rows if row.p_value <= self.level_among_groups), key=lambda row: row.p_value)
 
+    @cached_property
+    def pooled_days(self) -> list[Row]:
+        return self.query("pooled_days") if self.logged_groups else []
+
     def targets_of(self, kind: str, name: str) -> list[Row]:
         return [target for target in self.table("targets") if (target.kind, target.name) == (kind, name)]
 

@@ -1,6 +1,6 @@
 """Charts as inline SVG, drawn by leather and coloured by the page's style sheet."""
 
 from . import axes
-from .plot import Plot, points
+from .plot import ROW_WIDTH, Plot, points
 
-__all__ = ["Plot", "axes", "points"]
+__all__ = ["ROW_WIDTH", "Plot", "axes", "points"]

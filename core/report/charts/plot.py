@@ -18,7 +18,7 @@ from .axes import Axis
 Point = tuple[float, float | None]
 Rectangle = tuple[float, float, float, float]
 
-SMALL_WIDTH, WIDTH, WIDE_WIDTH, HEIGHT = 290, 370, 1200, 220
+SMALL_WIDTH, WIDTH, ROW_WIDTH, HEIGHT = 290, 370, 1200, 220
 _LEATHER_MARGIN = 0.05
 _LEATHER_LEGEND = 18
 _HEADROOM = 16
@@ -75,13 +75,14 @@ class Plot:
         self.line([(self.x.low, y), (self.x.high, y)], "target", label)
 
     def chart(
-        self, title: str, explanation: str = "", *, small: bool = False, wide: bool = False, height: int = HEIGHT
+        self, title: str, explanation: str = "", *, small: bool = False, wide: int | None = None, height: int = HEIGHT
     ) -> Chart | None:
+        """With `wide`, it is drawn at that width too, for screens that have the room."""
         if not self._layers:
             return None
         legend = [(mark.style, mark.label) for _, mark in self._layers if mark.label]
         narrow = self._svg(title, SMALL_WIDTH if small else WIDTH, height)
-        return Chart(title, explanation, legend, narrow, small, self._svg(title, WIDE_WIDTH, height) if wide else None)
+        return Chart(title, explanation, legend, narrow, small, self._svg(title, wide, height) if wide else None)
 
     def _svg(self, title: str, width: int, height: int) -> Markup:
         chart = leather.Chart()

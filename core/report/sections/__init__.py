@@ -4,8 +4,9 @@ from ..document import Section
 from ..provenance import Provenance
 from ..results import Results
 from . import assets, availability, demonstrations, groups, outages, records, systems, vitality, voters
+from .availability import glance
 
-__all__ = ["sections_of"]
+__all__ = ["glance", "sections_of"]
 
 
 def sections_of(results: Results, provenance: Provenance) -> list[Section]:

@@ -4,12 +4,13 @@ from collections import defaultdict
 from datetime import date
 
 from .. import figures
-from ..charts import Plot, axes
+from ..charts import ROW_WIDTH, Plot, axes
 from ..document import Block, Cell, Chart, Column, Grid, Note, Section, anchor, charts, grid, sentences, words
 from ..figures import counted, hours, percent
 from ..results import Results, Row
 
 WIDE_DAYS, SMALL_DAYS = 366, 90
+GLANCE_WIDTH = 680
 MOST_MONTHS = 12
 MOST_CHARTS = 8
 MOST_MONTHLY_GROUPS = 40
@@ -89,35 +90,53 @@ def _periods(results: Results) -> Grid | None:
     return grid("Recent periods", results.logged_groups, columns, note=note, table="periods")
 
 
+def glance(results: Results) -> Chart | None:
+    """The recent days, for the first screen."""
+    days = _latest(results.pooled_days, SMALL_DAYS)
+    if not any(row.down_h for row in days):
+        return None
+    title = "Availability by day" if len(results.logged_groups) == 1 else "Availability by day, all groups together"
+    return _daily_plot(days, _pooled_target(results)).chart(title, wide=GLANCE_WIDTH, height=170)
+
+
+def _pooled_target(results: Results) -> float | None:
+    return _required(results).get(results.logged_groups[0].name) if len(results.logged_groups) == 1 else None
+
+
 def _days(results: Results) -> list[Block | None]:
     names, required = [group.name for group in results.logged_groups], _required(results)
-    explanation = (
-        "Each bar hangs from 100 % down to that day's availability. "
-        "The two rows beneath mark days with planned or unknown time; the taller, the more."
+    if not (days := _latest(results.pooled_days, WIDE_DAYS)):
+        return []
+    explanation = sentences(
+        "Each bar hangs from 100 % down to that day's availability.",
+        "The two rows beneath mark days with planned or unknown time; the taller, the more.",
+        _worst(days),
     )
-    whole = _daily_chart(
-        results.query("pooled_days"),
-        "By day" if len(names) == 1 else "By day, all groups together",
-        required.get(names[0]) if len(names) == 1 else None,
-        explanation,
-    )
+    title = "By day" if len(names) == 1 else "By day, all groups together"
+    whole = charts(_daily_plot(days, _pooled_target(results)).chart(title, explanation, wide=ROW_WIDTH))
     if len(names) == 1:
-        return [charts(whole)]
-    days = results.by_name("daily", names[:MOST_CHARTS])
+        return [whole]
+    found = results.by_name("daily", names[:MOST_CHARTS])
+    each = {name: _latest(found[name], SMALL_DAYS) for name in names if name in found}
+    drawn = (_daily_plot(days, required.get(name)).chart(name, _worst(days), small=True) for name, days in each.items())
     rest = Note(f"These are the {MOST_CHARTS} of {len(names):,} groups that most need attention.", "daily")
-    return [
-        charts(whole),
-        charts(*(_daily_chart(days[name], name, required.get(name)) for name in names[:MOST_CHARTS])),
-        rest if len(names) > MOST_CHARTS else None,
-    ]
+    return [whole, charts(*drawn), rest if len(names) > MOST_CHARTS else None]
 
 
-def _daily_chart(all_days: list[Row], title: str, required: float | None, explanation: str = "") -> Chart | None:
-    """With an explanation, the chart is the section's main one."""
-    most_days = WIDE_DAYS if explanation else SMALL_DAYS
-    days = [row for row in all_days if (all_days[-1].day - row.day).days < most_days]
-    if not days:
-        return None
+def _latest(days: list[Row], most: int) -> list[Row]:
+    return [row for row in days[-most:] if (days[-1].day - row.day).days < most]
+
+
+def _worst(days: list[Row]) -> str:
+    worst = min((row for row in days if row.down_h), key=lambda row: row.availability, default=None)
+    if worst is None:
+        return "None of these days had down time."
+    return (
+        f"The worst of these days was {worst.day.day}{figures.SPACE}{worst.day:%b}, at {percent(worst.availability)}."
+    )
+
+
+def _daily_plot(days: list[Row], required: float | None) -> Plot:
     scale = axes.shares([required, *(row.availability for row in days)], top=True)
     lane = 0.13 * (1 - scale.low)
     floors = {"planned": scale.low - 1.7 * lane, "unknown": scale.low - 2.9 * lane}
@@ -141,15 +160,7 @@ def _daily_chart(all_days: list[Row], title: str, required: float | None, explan
     plot.boxes([bar(row, 1, 1) for row in seen if not row.down_h], "main")
     if required is not None:
         plot.horizontal(required, f"Target, {percent(required, digits=6)}")
-    worst = min(seen, key=lambda row: row.availability, default=None)
-    text = sentences(
-        explanation,
-        f"The worst {f'of these last {most_days} days' if len(days) < len(all_days) else 'day'} was "
-        f"{worst.day.day}{figures.SPACE}{worst.day:%b}, at {percent(worst.availability)}."
-        if worst and worst.down_h
-        else "None of these days had down time.",
-    )
-    return plot.chart(title, text, wide=bool(explanation), small=not explanation)
+    return plot
 
 
 def _months(results: Results) -> Grid | None:

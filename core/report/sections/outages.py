@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from .. import figures
-from ..charts import Plot, axes
+from ..charts import ROW_WIDTH, Plot, axes
 from ..document import Cell, Chart, Column, Grid, Section, charts, grid, sentences, words
 from ..figures import counted, duration, hours, percent, quoted
 from ..results import Results, Row
@@ -69,7 +69,7 @@ def _timeline(results: Results, last_end: datetime | None) -> Chart | None:
     return plot.chart(
         f"Timeline of the last {duration(recent_h)}" if is_recent else "Timeline",
         sentences(which, "A short outage is drawn wide enough to see."),
-        wide=True,
+        wide=ROW_WIDTH,
         height=48 + 18 * len(lane),
     )
 
