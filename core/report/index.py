@@ -16,7 +16,6 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AwareDatetime, BaseModel, Field, TypeAdapter
 
-from ..project.fields import Zone
 from . import figures, targets
 from .charts import Plot, axes
 from .document import Cell, Chart, Column, Grid, Section, Tone, charts, figure, grid, words
@@ -46,7 +45,7 @@ class Entry(BaseModel):
 
     stamp: tuple[int, int] = (0, 0)
     project: str
-    timezone: Zone
+    timezone: ZoneInfo
     started: AwareDatetime
     as_of: AwareDatetime
     period: str | None
@@ -96,7 +95,7 @@ def _entry(path: Path, cached: Entry | None) -> Entry | None:
 
 
 def _page(entries: dict[str, Entry | None], readable: list[Entry]) -> bytes:
-    zone = ZoneInfo(readable[-1].timezone if readable else "UTC")
+    zone = readable[-1].timezone if readable else ZoneInfo("UTC")
     whole = sorted((entry for entry in readable if entry.period is None), key=lambda entry: entry.as_of)
     history: defaultdict[str, dict[float, float]] = defaultdict(dict)
     for entry in whole:
