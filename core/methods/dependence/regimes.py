@@ -14,8 +14,8 @@ _MOST_REGIMES = 12
 _MOST_SEGMENTS = 8000
 _CANDIDATES = 24
 _PERIODS = 10
-# Weights of this Dirichlet law spread a mean of ten periods as widely as Student's 90 % interval does.
-_PERIOD_CONCENTRATION = 0.625
+_STUDENT_OVER_NORMAL = 1.833 / 1.645
+"""How much wider a 90 % interval is for a mean of ten periods."""
 _NEARLY_CERTAIN = 1 - 1e-9
 
 
@@ -58,10 +58,18 @@ class Regimes:
         scaled = _scaled(weights, self.down, down)
         if rng is None:
             return Factor(self.kinds, weights, scaled)
-        time = tilt * (self.time.T @ rng.dirichlet(np.full(len(self.time), _PERIOD_CONCENTRATION), points).T)
+        time = tilt * (self.time.T @ rng.dirichlet(np.full(len(self.time), self._concentration()), points).T)
         unseen = time[-1] * rng.beta(0.5, 0.5 + self.weights[-1] * self.looks, points)
         time = np.vstack([time[:-1], time[-1] - unseen, unseen])
         return Factor(self.kinds, time / time.sum(axis=0), np.concatenate([scaled, either(scaled, scaled)[-1:]]))
+
+    def _concentration(self) -> float:
+        """Of the Dirichlet weights that spread the mean as Student's law does; less if bad periods run together."""
+        level = self.time @ self.down.mean(axis=1)
+        level = level - level.mean()
+        persistence = max(float(level[1:] @ level[:-1]) / max(float(level @ level), 1e-300), 0.0)
+        independent = (len(level) - 1) / _STUDENT_OVER_NORMAL**2 * (1 - persistence) / (1 + persistence)
+        return max(independent - 1, 1.0) / len(level)
 
 
 def _scaled(weights: Floats, fitted: Floats, target: Floats) -> Floats:
