@@ -1,11 +1,11 @@
 """The logged assets, and their timelines as arrays. Times are hours after the run's moment, so none is positive."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
@@ -41,12 +41,17 @@ class Roster:
         self.has_timeline = self._until > self._since
         sizes = inputs.database.execute("SELECT name, units FROM group_totals ORDER BY name").fetchall()
         self.group_sizes: dict[str, int] = dict(sizes)
-        self._rows = pd.Series(self.groups, dtype=object).groupby(self.groups).indices if self.groups else {}
+        self._rows: dict[str, list[int]] = defaultdict(list)
+        for row, group in enumerate(self.groups):
+            self._rows[group].append(row)
+        self._members: dict[str, Ints] = {}
 
     def members(self, group: str) -> Ints:
         """The group's assets with a timeline, if it has any: bench specimens are not part of the plant."""
-        rows = np.asarray(self._rows.get(group, ()), dtype=np.int64)
-        return rows[self.has_timeline[rows]] if self.has_timeline[rows].any() else rows
+        if group not in self._members:
+            rows = np.array(self._rows[group], dtype=np.int64)
+            self._members[group] = rows[self.has_timeline[rows]] if self.has_timeline[rows].any() else rows
+        return self._members[group]
 
     def totals(self, rows: Ints | slice) -> Totals:
         return Totals(*self._totals[rows].sum(axis=0).tolist())

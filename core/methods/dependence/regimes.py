@@ -1,5 +1,6 @@
 """Measured dependence: a few regimes, such as calm, a bad month and a power cut, fitted to the counts down."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -14,6 +15,7 @@ _MOST_REGIMES = 12
 _MOST_SEGMENTS = 8000
 _CANDIDATES = 24
 _PERIODS = 10
+_PERIOD_ROUNDS = 8
 _STUDENT_OVER_NORMAL = 1.833 / 1.645
 """How much wider a 90 % interval is for a mean of ten periods."""
 _NEARLY_CERTAIN = 1 - 1e-9
@@ -24,21 +26,19 @@ class Regimes:
     """States of the surroundings, in each of which the units of these kinds are down independently."""
 
     kinds: Ints
+    weights: Floats
+    """Each regime's share of the time, from the best regime to the worst."""
     down: Floats
-    """Shape (regimes, len(kinds)): the chance of being down, from the best regime to the worst."""
-    time: Floats
-    """Shape (periods, regimes): how long each regime held in each tenth of the log."""
-    looks: float
-    """The log's length in mean outages: about how many independent looks at the units it gives."""
-
-    @property
-    def weights(self) -> Floats:
-        return np.asarray(self.time.sum(axis=0) / self.time.sum())
+    """Shape (regimes, len(kinds)): the chance of being down."""
+    period_weights: Floats
+    period_down: Floats
+    """The same two, fitted again to each tenth of the log, which is their first axis."""
 
     def for_kinds(self, measured_as: Ints) -> "Regimes":
         """The regimes of other kinds, of which the i-th behaves as the measured kind `measured_as[i]`."""
         kinds = np.flatnonzero(np.isin(measured_as, self.kinds))
-        return replace(self, kinds=kinds, down=self.down[:, np.searchsorted(self.kinds, measured_as[kinds])])
+        columns = np.searchsorted(self.kinds, measured_as[kinds])
+        return replace(self, kinds=kinds, down=self.down[:, columns], period_down=self.period_down[..., columns])
 
     def factor(self, down: Floats, rng: np.random.Generator | None = None) -> Factor:
         """The regimes, moved so that each kind is down with the given chance in all.
@@ -49,27 +49,35 @@ class Regimes:
         With `rng`, each point weighs the periods of the log anew, and gives some of the worst regime's time to one
         with twice its hazard: a log that held few bad spells has probably not met the worst.
         """
-        points = down.shape[1]
         severity = self.down.mean(axis=1)
         change = np.log1p(-np.minimum(down.mean(axis=0), _NEARLY_CERTAIN)) / np.log1p(-self.weights @ severity)
         tilt = change ** ((severity - severity.min()) / (1 - severity.min()))[:, None]
         weights = self.weights[:, None] * tilt
         weights /= weights.sum(axis=0)
         scaled = _scaled(weights, self.down, down)
-        if rng is None:
-            return Factor(self.kinds, weights, scaled)
-        time = tilt * (self.time.T @ rng.dirichlet(np.full(len(self.time), self._concentration()), points).T)
-        unseen = time[-1] * rng.beta(0.5, 0.5 + self.weights[-1] * self.looks, points)
-        time = np.vstack([time[:-1], time[-1] - unseen, unseen])
-        return Factor(self.kinds, time / time.sum(axis=0), np.concatenate([scaled, either(scaled, scaled)[-1:]]))
+        return Factor(self.kinds, *((weights, scaled) if rng is None else self._drawn(weights, scaled, rng)))
+
+    def _drawn(self, weights: Floats, down: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        points = weights.shape[1]
+        periods = rng.dirichlet(np.full(_PERIODS, self._concentration()), points)
+        held = self.period_weights + 1e-6 * self.weights
+        hazard = held[:, :, None] * -np.log1p(-self.period_down)
+        more_time = (periods @ held / held.mean(axis=0)).T
+        more_hazard = np.einsum("pb,brk->rkp", periods, hazard) / hazard.mean(axis=0)[..., None] / more_time[:, None]
+        weights, down = weights * more_time, -np.expm1(np.log1p(-np.minimum(down, _NEARLY_CERTAIN)) * more_hazard)
+        # Spells that come at random give a regime's time this much scatter.
+        spells = _PERIODS * held[:, -1].mean() ** 2 / max(held[:, -1].var(), 1e-300)
+        unseen = weights[-1] * rng.beta(0.5, 0.5 + min(spells, 1e9), points)
+        weights = np.vstack([weights[:-1], weights[-1] - unseen, unseen])
+        return weights / weights.sum(axis=0), np.concatenate([down, either(down[-1:], down[-1:])])
 
     def _concentration(self) -> float:
         """Of the Dirichlet weights that spread the mean as Student's law does; less if bad periods run together."""
-        level = self.time @ self.down.mean(axis=1)
+        level = (self.period_weights * self.period_down.mean(axis=2)).sum(axis=1)
         level = level - level.mean()
         persistence = max(float(level[1:] @ level[:-1]) / max(float(level @ level), 1e-300), 0.0)
-        independent = (len(level) - 1) / _STUDENT_OVER_NORMAL**2 * (1 - persistence) / (1 + persistence)
-        return max(independent - 1, 1.0) / len(level)
+        independent = (_PERIODS - 1) / _STUDENT_OVER_NORMAL**2 * (1 - persistence) / (1 + persistence)
+        return max(independent - 1, 1.0) / _PERIODS
 
 
 def _scaled(weights: Floats, fitted: Floats, target: Floats) -> Floats:
@@ -113,8 +121,9 @@ def _fit(log: OutageLog, kind_of: Ints, kinds: Ints) -> Regimes | None:
     if len(weights) == 1:
         return None
     order = np.argsort(chances @ (seen @ model.share), kind="stable")
-    held = time @ model.memberships(weights, chances)[0][order].T
-    return Regimes(kinds, chances[order], held, model.independent_looks)
+    weights, chances = weights[order], chances[order]
+    periods = [model.of_period(each).improved(weights, chances, rounds=_PERIOD_ROUNDS) for each in time]
+    return Regimes(kinds, weights, chances, *(np.array(fits) for fits in zip(*periods, strict=True)))
 
 
 def _states(log: OutageLog, row_of: Ints) -> tuple[Floats, Floats, Floats]:
@@ -162,6 +171,13 @@ class _Likelihood:
         self.half_outage = 0.5 * np.maximum(mean_down, 1e-15) / outages
         self.independent_looks = float(outages.sum() / max(mean_down.sum(), 1e-15))
 
+    def of_period(self, time: Floats) -> "_Likelihood":
+        """The likelihood of one period, given its time in each state."""
+        part, met = copy(self), time > 0
+        part.down, part.seen, part.up = self.down[:, met], self.seen[:, met], self.up[:, met]
+        part.share, part.half_outage = time[met] / time.sum(), self.half_outage * _PERIODS
+        return part
+
     def _logs(self, chances: Floats) -> Floats:
         return np.asarray(np.log(chances) @ self.down + np.log1p(-chances) @ self.up)
 
@@ -190,10 +206,10 @@ class _Likelihood:
         trial, best = np.unravel_index(gains.argmax(), gains.shape)
         return np.append(weights * (1 - trials[trial]), trials[trial]), np.vstack([chances, candidates[best]])
 
-    def improved(self, weights: Floats, chances: Floats) -> tuple[Floats, Floats]:
+    def improved(self, weights: Floats, chances: Floats, *, rounds: int = 100) -> tuple[Floats, Floats]:
         """Expectation-maximisation."""
         previous = -np.inf
-        for _ in range(100):
+        for _ in range(rounds):
             member, logs = self.memberships(weights, chances)
             score = float(logs @ self.share)
             if abs(score - previous) * min(self.independent_looks, 1e6) < 5e-3:
@@ -202,7 +218,8 @@ class _Likelihood:
             member *= self.share
             weights = np.maximum(member.sum(axis=1), 1e-300)
             down, seen = member @ self.down.T, member @ self.seen.T
-            # A short regime in which a kind happened not to fail is no proof that it cannot.
+            # A lesser regime in which a kind happened not to fail is no proof that it cannot.
             floor = (down + self.half_outage) / (seen + self.half_outage / self.pooled)
+            floor[weights.argmax()] = 0.0
             chances = np.maximum(down / np.maximum(seen, 1e-300), floor).clip(1e-15, _NEARLY_CERTAIN)
         return weights, chances

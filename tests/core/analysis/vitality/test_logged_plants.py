@@ -199,3 +199,78 @@ def test_the_real_cluster_is_modelled_within_a_factor_of_two(reference_data):
     assert shares.loc["observed", "20"] == pytest.approx(1 - 0.862353, abs=5e-7)
     assert shares.loc["independent"].tolist() == pytest.approx([0.013, 0.00053, 0.00001, 8e-9], rel=0.06)
     assert (shares.loc["dependent"] / shares.loc["observed"]).between(0.5, 2).all()
+
+
+AWKWARD = """
+sources:
+  log: {kind: outages, path: log.csv, since: 2020-01-01, until: 2020-12-31}
+  old: {kind: outages, path: old.csv, since: 2020-01-01, until: 2020-02-01}
+groups:
+  blips: {match: blip*}
+  twins: {match: twin*}
+  dead: {match: dead*}
+  many: {match: many*}
+  fresh: {match: fresh*, source: log, size: 3}
+components:
+  twin-0: {availability: 0.5}
+vitality:
+  blips: {demand: 2, stages: {s: {units: blips}}}
+  twins: {demand: 1, stages: {s: {units: twins}}}
+  shadowed: {demand: 3, stages: {s: {units: [twins, twin-0]}}}
+  dead: {demand: 1, stages: {s: {units: dead}}}
+  fresh: {demand: 3, stages: {s: {units: fresh}}}
+  ended: {demand: 1, stages: {s: {units: old}}}
+  short: {demand: 5, stages: {s: {units: twins}}}
+"""
+
+
+@pytest.fixture(scope="module")
+def awkward(tmp_path_factory):
+    workspace, rng = Workspace(tmp_path_factory.mktemp("awkward")), np.random.default_rng(0)
+    names = ["blip-0", "blip-1", "twin-0", "twin-1", "dead-0", *(f"many-{unit}" for unit in range(140))]
+    faults = [0, 1, 4], [100, 100, -500], [100, 100, 9500]
+    twins = [2, 3] * 3, np.repeat([1000, 3000, 5000], 2), np.repeat([1010, 3010, 5010], 2)
+    workspace.write("log.csv", outages_csv(together(faults, twins, shocks(rng, range(5, 145), 8000, 900, 8)), names))
+    workspace.write("old.csv", outages_csv(([0], [10], [20]), ["retired"]))
+    return workspace.tables(AWKWARD + f"  listed: {{demand: 1, stages: {{s: {{units: [{', '.join(names[5:])}]}}}}}}\n")
+
+
+def test_outages_of_no_length_cost_no_throughput(awkward):
+    assert row(awkward, "blips")[["p_demand", "p_demand_observed"]].tolist() == [1, 1]
+    assert row(awkward, "blips", "horizon").p_demand < 1
+
+
+def test_units_that_only_ever_fail_together_are_no_redundancy(awkward):
+    assert 1 - row(awkward, "twins").p_demand == pytest.approx(30 / 8760, rel=0.02)
+
+
+def test_a_component_does_not_swallow_an_asset_of_its_name(awkward):
+    assert row(awkward, "shadowed").p_demand == pytest.approx(0.5 * (1 - 30 / 8760), rel=1e-4)
+
+
+def test_a_unit_that_was_never_up(awkward):
+    assert row(awkward, "dead")[["p_demand", "p_demand_observed"]].tolist() == [0, 0]
+    assert "never up" in row(awkward, "dead", "horizon").note
+
+
+def test_units_that_never_failed_are_not_certain(awkward):
+    found = row(awkward, "fresh")
+    assert found.p_demand_lo < found.p_demand == 1
+    assert "never failed" in found.note
+
+
+def test_a_log_that_ended_long_ago_has_no_recent_period(awkward):
+    found = row(awkward, "ended")
+    assert found.p_demand == pytest.approx(1 - 10 / 744)
+    assert found[["p_demand_recent", "p_demand_recent_observed"]].isna().all()
+
+
+def test_a_demand_above_the_capacity_is_pointed_out(awkward):
+    assert row(awkward, "short").p_demand == 0
+    assert "more than s can carry" in row(awkward, "short").note
+
+
+def test_a_long_list_of_assets_is_measured_as_its_group(awkward):
+    found = row(awkward, "listed")
+    assert 1 - found.p_demand == pytest.approx(1 - found.p_demand_observed, rel=0.02)
+    assert awkward["dependence"].query("name == 'listed' and period == 'whole'")["first"].tolist() == ["many"]
