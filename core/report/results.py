@@ -13,6 +13,9 @@ from . import figures
 
 Row = SimpleNamespace
 SPREADSHEET_ROWS = 1_048_575
+WORKING_ROWS = 100_000
+"""For the tables that only restate the outages, which would add 150 MB to each night's report of a large fleet."""
+_WORKING_TABLES = ("intervals", "spells", "daily")
 
 
 class Results:
@@ -57,7 +60,8 @@ class Results:
 
     @cached_property
     def too_long_for_csv(self) -> set[str]:
-        return {name for name, rows in self.sizes.items() if rows > SPREADSHEET_ROWS}
+        limits = dict.fromkeys(_WORKING_TABLES, WORKING_ROWS)
+        return {name for name, rows in self.sizes.items() if rows > limits.get(name, SPREADSHEET_ROWS)}
 
     @cached_property
     def previous(self) -> "Results | None":

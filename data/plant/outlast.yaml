@@ -15,6 +15,7 @@ sources:
   control-servers:
     kind: alertmanager
     path: logs/alerts.jsonl
+    where: {alertname: HostDown}
     since: 2022-01-01
     until: 2026-01-01
   equipment: {kind: assets, path: logs/equipment.csv}
@@ -78,4 +79,4 @@ voters:
   chlorine-leak:
     readings: leak-checks
     quorum: 2
-    target: {p_silent: 0.05, p_spurious: 0.02}
+    target: {p_silent: 0.05, p_spurious: 0.03}

@@ -78,7 +78,7 @@ def design_voter(
         price = np.where(strain <= _ROUNDING, _price(size, rates, costs), np.inf)
         row, column = np.unravel_index(np.lexsort((strain.ravel(), price.ravel()))[0], price.shape)
         if price[row, column] < best_price:
-            best_price = price[row, column]
+            best_price = float(price[row, column])
             best = Design(
                 members=tuple(members[row].tolist()),
                 quorum=int(column) + 1,
@@ -93,7 +93,8 @@ def _price(size: int, rates: ConditionalRates, costs: Costs | None) -> np.ndarra
     if costs is None:
         return np.full(rates.silent.shape, size)
     event = costs.event_probability
-    return size * costs.sensor + event * costs.silent * rates.silent + (1 - event) * costs.spurious * rates.spurious
+    mistakes = event * costs.silent * rates.silent + (1 - event) * costs.spurious * rates.spurious
+    return np.asarray(size * costs.sensor + mistakes)
 
 
 def _equal_choices(on_event: np.ndarray, on_quiet: np.ndarray) -> Iterator[tuple[np.ndarray, ConditionalRates]]:

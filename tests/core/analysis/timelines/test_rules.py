@@ -137,6 +137,16 @@ def test_a_silent_source_goes_stale_and_fails_the_check(workspace):
     assert workspace.command("run", "--direct", "--check", "--as-of", "2024-01-05").status == 0
 
 
+@pytest.mark.parametrize(
+    ("snapshot", "state"), [("", "up"), ("[1704067200] CURRENT HOST STATE: a;UP;HARD;1;ok\n", "unknown")]
+)
+def test_an_unlogged_unit_is_up_only_if_its_log_would_not_have_listed_it(workspace, snapshot, state):
+    alerts = "[1704067200] HOST ALERT: a;UP;HARD;1;ok\n[1704070800] HOST ALERT: a;DOWN;HARD;1;gone\n"
+    workspace.write("nagios.log", snapshot + alerts)
+    tables = workspace.tables("sources:\n  log: {kind: nagios, path: nagios.log}\ngroups:\n  log: {size: 2}")
+    assert tables["assets"][f"{state}_h"][1] == 1
+
+
 def test_idle_events_are_counted_and_not_rejected(workspace):
     rows = ["01,up", "02,down", "02,down", "03,down", "04,down", "05,down", "06,up", "07,up", "08,up", "09,up"]
     workspace.write("log.csv", "asset,time,state\n" + "".join(f"a,2024-01-{row}\n" for row in rows))
