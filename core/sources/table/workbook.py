@@ -138,7 +138,8 @@ def _rows(sheet: CalamineSheet | None) -> Iterator[Row]:
 
 def _merged_with_above(sheet: CalamineSheet) -> dict[int, set[int]]:
     """By line, the columns whose text stands in the row above. A merged number is not repeated: it may be a sum."""
-    first_column, merged = (sheet.start or (0, 0))[1], defaultdict(set)
+    first_column = (sheet.start or (0, 0))[1]
+    merged: dict[int, set[int]] = defaultdict(set)
     for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
         for row in range(top + 1, min(bottom, (sheet.end or (0, 0))[0]) + 1):
             if column - first_column in merged[row + 1]:
