@@ -124,7 +124,7 @@ class Model:
 
     def bounds(self, name: str, estimate: float, draws: Floats) -> dict[str, float]:
         """The central interval of the draws, widened to hold the estimate. An endless bound is empty."""
-        if np.isnan(draws).any():
+        if np.isnan(estimate) or np.isnan(draws).any():
             return {}
         tail = (1 - self.inputs.project.confidence) / 2
         with np.errstate(invalid="ignore"):
@@ -149,7 +149,8 @@ class Model:
                 try:
                     life = standby_life(lives, switch=self.standbys[row].switch, tolerance=3e-3 if draws else 1e-7)
                 except ValueError as error:
-                    self.notes.append(f"{self.row_names[row]} has no curve: {str(error).replace(chr(10), ' ')}")
+                    lacking = "bounds" if draws else "curve"
+                    self.notes.append(f"{self.row_names[row]} has no {lacking}: {' '.join(str(error).splitlines())}")
             self._standby_lives[row, draws] = life
         return self._standby_lives[row, draws]
 

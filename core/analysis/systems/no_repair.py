@@ -47,7 +47,7 @@ class NoRepair:
             self._add_curves(bounded)
         if any(kind.group and kind.frequency > 0 for kind in model.fleet.kinds):
             model.notes.append("Without repair, each unit starts at age 0 of its group's curve: that is no forecast.")
-        self._note_extrapolation()
+        self._note_doubts()
 
     def _at(self, times: Floats) -> Chances:
         model, found = self.model, []
@@ -127,8 +127,13 @@ class NoRepair:
             for time, working, stopped, rate, draws in zip(times, up[0], down[0], hazard, drawn, strict=True)
         ]
 
-    def _note_extrapolation(self) -> None:
+    def _note_doubts(self) -> None:
         curves = self.model.catalogue.curves(kind.group for kind in self.model.fleet.kinds if kind.group)
+        if unfailed := [group for group, curve in curves.items() if curve is not None and not curve.failures]:
+            self.model.notes.append(
+                f"No unit of {', '.join(unfailed[:3])} has failed, so its curve assumes half a failure: "
+                "of the reliability and MTTF, read the lower bounds."
+            )
         seen = {group: curve.observed_until for group, curve in curves.items() if curve is not None}
         if not seen:
             return

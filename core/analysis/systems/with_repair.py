@@ -57,6 +57,8 @@ class WithRepair:
         self.figures |= {name: value for name, value in found.items() if np.isfinite(value)}
         if model.solution.coherent and len(unknown := np.flatnonzero(np.isnan(units.frequency))):
             model.notes.append(f"There is no MTBF, since {model.listing(unknown)} has no failure rate.")
+        if found["frequency_per_h"] == 0:
+            model.notes.append("It has no MTBF, since on these figures it is not seen to fail.")
         if model.can_bound(composition, 4 * DRAWS, "its figures with repair"):
             self._add_bounds(composition, found)
         if fleet.logged:
@@ -110,7 +112,8 @@ class WithRepair:
         for row, parts in model.spares.items():
             under = model.rows_under(row)
             if np.isnan(units.down[under] + units.frequency[under]).any():
-                model.notes.append(f"{model.row_names[row]} has no availability without its parts' MTBF and MTTR.")
+                if not self.figures:
+                    model.notes.append(f"{model.row_names[row]} has no availability without its parts' MTBF and MTTR.")
                 continue
             known = _Units(np.nan_to_num(units.down), np.nan_to_num(units.frequency))
             times = []

@@ -118,6 +118,7 @@ def test_a_unit_that_never_failed_gives_bounds_but_no_mtbf(systems):
     idle = systems.loc["idle"]
     assert (idle.availability, np.isnan(idle.mtbf_h)) == (1, True)
     assert idle.availability_lo < 1 and SPAN_H / 5 < idle.mtbf_h_lo < SPAN_H
+    assert "read the lower bounds" in idle.note
 
 
 def test_a_standby_pair_lasts_two_lives(systems):
