@@ -115,7 +115,7 @@ def assert_same_tables(*projects):
             create_views(database, tables_of(store, store.run()), schema)
         for table in all_tables():
             one, two = f'FROM one."{table}"', f'FROM two."{table}"'
-            assert not database.sql(f"({one} EXCEPT ALL {two}) UNION ALL ({two} EXCEPT ALL {one})").fetchone(), table
+            assert not database.sql(f"({one} EXCEPT ALL {two}) UNION ALL ({two} EXCEPT ALL {one})").fetchall(), table
         [(outages,)] = database.sql("SELECT count(*) FROM one.outages").fetchall()
     print(f"Both gave the same tables, with {outages:,} outages.")
 

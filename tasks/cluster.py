@@ -8,10 +8,10 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import distributed
-from distributed.comm import CommClosedError
+from distributed.comm.core import CommClosedError
+from prefect.client.schemas.objects import State
 from prefect.settings import get_current_settings
-from prefect.states import State
-from prefect_dask import DaskTaskRunner
+from prefect_dask.task_runners import DaskTaskRunner
 
 from outlast.core.database import hasher
 from outlast.core.errors import OutlastError

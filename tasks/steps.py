@@ -8,7 +8,7 @@ from typing import Any, Generic
 
 from prefect import Task
 from prefect.cache_policies import NO_CACHE
-from prefect.states import State
+from prefect.client.schemas.objects import State
 
 from outlast.core.errors import OutlastError
 from outlast.core.pipeline.job import Job

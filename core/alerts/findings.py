@@ -5,6 +5,7 @@ from types import SimpleNamespace
 from ..database import connect
 from ..report.targets import sentence
 from ..store.ledger import Entry
+from ..store.runs import previous_run
 from ..store.store import Store
 from ..store.views import create_views, tables_of
 from .alert import Alert
@@ -21,12 +22,13 @@ _STALE = """
 
 def findings(store: Store, run_id: str) -> list[Alert]:
     """None for a run about the past: what it misses is no news, and it is not what the next night is compared with."""
-    run = store.latest("run", run_id)
-    if run is None or not about_now(run):
+    run = _about_now(store.latest("run", run_id))
+    if run is None:
         return []
+    before = _about_now(previous_run(store, run))
     with connect() as database:
         create_views(database, tables_of(store, run), only=["targets", "quality", "sources"])
-        create_views(database, tables_of(store, _night_before(store, run)), "previous", only=["targets"])
+        create_views(database, tables_of(store, before), "previous", only=["targets"])
         missed = [SimpleNamespace(**row) for row in database.sql(_NEWLY_MISSED).to_arrow_table().to_pylist()]
         stale = database.execute(_STALE).fetchall()
     return [
@@ -35,19 +37,5 @@ def findings(store: Store, run_id: str) -> list[Alert]:
     ]
 
 
-def about_now(run: Entry) -> bool:
-    return not run.get("period") and not run.get("asked_as_of")
-
-
-def _night_before(store: Store, run: Entry) -> Entry | None:
-    """A run that did not get as far as its report told nobody, so it does not count."""
-    reported: set[str] = set()
-    pruned: set[str] = set()
-    for entry in store.ledger.newest_first():
-        pruned.update(entry.get("pruned_runs", ()))
-        if entry["kind"] == "report":
-            reported.add(entry["run_id"])
-        earlier = entry["kind"] == "run" and entry["number"] < run["number"]
-        if earlier and about_now(entry) and entry["run_id"] in reported:
-            return None if entry["run_id"] in pruned else entry
-    return None
+def _about_now(run: Entry | None) -> Entry | None:
+    return None if run is None or run.get("period") or run.get("asked_as_of") else run

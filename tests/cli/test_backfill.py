@@ -30,6 +30,7 @@ def test_each_date_gets_its_run_and_the_present_stays_latest(workspace, monkeypa
         ("2025-02-01", "2025-01-01", "is before"),
         ("01/02/2025", "2025-03-01", "is not a date"),
         ("2025-01-01T00:00Z", "2025-03-01", "only one has an offset"),
+        ("2025-01-01", "2999-01-01", "is in the future"),
         ("1025-01-01", "2025-03-01", "more than 1,000 dates"),
     ],
 )

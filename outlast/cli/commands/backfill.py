@@ -61,6 +61,8 @@ def as_of_dates(first: str, last: str, every: Step) -> list[str]:
         raise UsageError("FIRST and LAST", "only one has an offset.", "Give both an offset, or neither.")
     if end < start:
         raise UsageError("LAST", f"{last} is before {first}.", "Give the earlier date first.")
+    if end.date() > datetime.now().date() + timedelta(days=1):  # It may be tomorrow in the project's zone.
+        raise UsageError("LAST", f"{last} is in the future.", "Give today's date, or an earlier one.")
     moments = (_later(start, steps, every) for steps in range(MOST_DATES + 1))
     dates = [moment.isoformat() for moment in itertools.takewhile(lambda moment: moment <= end, moments)]
     if len(dates) > MOST_DATES:
@@ -86,7 +88,7 @@ def _later(start: datetime, steps: int, every: Step) -> datetime:
 
 
 def _has_run_up_to_now(project: Path) -> bool:
-    from outlast.core.alerts.findings import about_now
+    from outlast.core.store.runs import run_rows
     from outlast.core.store.store import Store
 
-    return any(entry["kind"] == "run" and about_now(entry) for entry in Store(project).ledger.newest_first())
+    return any(row["report"] and row["about_now"] for row in run_rows(Store(project)))
