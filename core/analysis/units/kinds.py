@@ -116,7 +116,7 @@ def draw_repairs(
     rate_level, repair_level = ((rng.permutation(count) + 0.5) / count for _ in range(2))
     if not totals.up_h:
         return np.full(count, 1.0 if totals.down_h else np.nan), np.full(count, np.nan), np.full(count, np.nan)
-    mtbf_h: Floats = totals.up_h / np.asarray(gammaincinv(totals.failures + 0.5, rate_level))
+    mtbf_h: Floats = np.asarray(totals.up_h / gammaincinv(totals.failures + 0.5, rate_level), dtype=float)
     if not totals.down_h:
         mttr_h = np.full(count, 0.0 if totals.failures else usual_repair_h)
         return mttr_h / (mtbf_h + mttr_h), mtbf_h, mttr_h

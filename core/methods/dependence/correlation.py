@@ -56,4 +56,4 @@ def _beta_rule(mean: float, correlation: float, size: int) -> tuple[Floats, Floa
     odd = np.concatenate([[mean], odd])
     nodes, vectors = eigh_tridiagonal(odd + np.concatenate([[0.0], even]), np.sqrt(odd[:-1] * even))
     weights = vectors[0] ** 2
-    return nodes, weights / weights.sum()
+    return nodes.astype(float), weights / weights.sum()

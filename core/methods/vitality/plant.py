@@ -48,7 +48,8 @@ class Plant:
 
     def rounded(self, throughput: ArrayLike) -> Floats:
         """To 13 digits of the plant's capacity, so that three units of 0.1 meet a demand of 0.3."""
-        return np.round(np.asarray(throughput, dtype=float), _DIGITS - math.ceil(math.log10(self.full.min()))) + 0.0
+        decimals = _DIGITS - math.ceil(math.log10(self.full.min()))
+        return np.asarray(np.round(np.asarray(throughput, dtype=float), decimals) + 0.0)
 
     def needed(self, demand: float) -> float:
         """The least rounded throughput that meets the demand."""
