@@ -104,9 +104,9 @@ class State:
     ) -> None:
         self._of, self.units, self._joint, self._islands, self._seed = of, units, joint, islands, seed
         self._weights, self._cases = np.ones((1, units.up.shape[1])), Chances(units.up[:, None], units.down[:, None])
-        self.error = sum((island.error for island in islands), 0.0)
+        self.error: float = sum((island.error for island in islands), 0.0)
         """Of its chances: a bound where light cases were merged, or two standard errors where they were sampled."""
-        self.simulated = any(island.simulated for island in islands)
+        self.simulated: bool = any(island.simulated for island in islands)
         sampled = False
         if joint is not None:
             mixture = joint.mixture(of.case_limit)

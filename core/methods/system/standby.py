@@ -60,7 +60,7 @@ def _chances(log_hazard: Floats) -> Chances:
 def _error(found: Floats, guessed: Floats) -> Floats:
     """For each time: relative in a small chance of failure, and absolute in a tiny one or a large one."""
     early, late = np.exp(np.maximum(found, guessed)), np.exp(np.minimum(found, guessed))
-    weight = np.minimum(early * 1e20, 1) * np.where(late < 1, 1, late * np.exp(1 - late))
+    weight = np.minimum(early * 1e30, 1) * np.where(late < 1, 1, late * np.exp(1 - late))
     return np.asarray((np.abs(found - guessed) * weight).max(axis=1))
 
 

@@ -17,7 +17,8 @@ sources:
 groups:
   fans: {{match: "fan*"}}
   disks: {{match: "disk*"}}
-  feeds: {{match: "feed*"}}
+  feeds: {{match: "feed-[on]*"}}
+  unfailed: {{match: feed-idle}}
 components:
   cable: {{mtbf: 10y, mttr: 1h}}
 systems:
