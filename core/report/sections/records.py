@@ -123,7 +123,7 @@ def provenance_section(results: Results, provenance: Provenance) -> Section:
     beside = Note(
         sentences(
             "Beside this page are summary.md, summary.json, metrics.prom, and the tables as CSV in tables/.",
-            f"Left out, as too long for a spreadsheet: {left_out}. `outlast query` gives them." if left_out else "",
+            f"Left out, as too long: {left_out}. `outlast query` gives them." if left_out else "",
         )
     )
     return Section(
