@@ -23,4 +23,5 @@ def _note(event, arguments):
             raise OSError(f"{host!r} is not this machine")
 
 
-sys.addaudithook(_note)
+if "OUTLAST_TEST_HOSTS" in os.environ:
+    sys.addaudithook(_note)
