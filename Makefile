@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --constraints constraints.txt
+COMPILE := $(BIN)/python -m compileall -q core tasks flows outlast/cli
 
 .PHONY: demo test lint wheel bench constraints
 
@@ -33,13 +34,16 @@ $(BIN)/uv:
 
 .venv/product: pyproject.toml constraints.txt | $(BIN)/uv
 	$(INSTALL) --python .venv --editable .
+	$(COMPILE)
 	touch $@
 
 .venv/tools: pyproject.toml constraints.txt | $(BIN)/uv
 	$(INSTALL) --python .venv --editable '.[dask]' --group dev
+	$(COMPILE)
 	touch $@
 
 .venv-bench/peers: pyproject.toml constraints.txt | $(BIN)/uv
 	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv-bench
 	$(INSTALL) --python .venv-bench --editable '.[dask]' --group peers
+	$(COMPILE)
 	touch $@

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..analysis.step import Results
-from ..database import Connection
+from ..database import Connection, Relation
 from ..store.results import write_table
+from ..threads import thread_pool
 from .job import Job
 
 Parts = dict[str, list[str]]
@@ -33,10 +34,21 @@ def paths_of(job: Job, parts: Parts) -> dict[str, list[Path]]:
 
 
 def save(job: Job, database: Connection, scratch: Path, results: Results, part: str, *, ordered: bool = False) -> Parts:
-    parts = {}
-    for table, rows in results.items():
+    def write(table: str, through: Connection) -> Parts:
         path, name = scratch / f"{table}.parquet", f"store/results/{job.run_id}/{table}.{part}.parquet"
-        if write_table(database, table, rows, path, ordered=ordered):
-            path.replace(job.draft.target(name))
-            parts[table] = [name]
-    return parts
+        if not write_table(through, table, results[table], path, ordered=ordered):
+            return {}
+        path.replace(job.draft.target(name))
+        return {table: [name]}
+
+    def write_aside(table: str) -> Parts:
+        with database.cursor() as cursor:
+            return write(table, cursor)
+
+    # A relation can be read only through the connection that made it.
+    with thread_pool() as pool:
+        aside = {
+            name: pool.submit(write_aside, name) for name, rows in results.items() if not isinstance(rows, Relation)
+        }
+        written = [aside[table].result() if table in aside else write(table, database) for table in results]
+    return {table: names for parts in written for table, names in parts.items()}

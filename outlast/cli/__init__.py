@@ -1,6 +1,7 @@
 """The command line. Each module in `commands` holds the command of its name, and imports its work late."""
 
-import importlib.util
+import gc
+import importlib
 import sys
 from typing import Annotated
 
@@ -35,12 +36,13 @@ def _app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     for name in COMMANDS:
-        if importlib.util.find_spec(f"{__name__}.commands.{name}"):
-            app.command()(getattr(importlib.import_module(f"{__name__}.commands.{name}"), name))
+        app.command()(getattr(importlib.import_module(f"{__name__}.commands.{name}"), name))
     return app
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # Loading pandas and SciPy makes millions of objects that last, and the default collector keeps revisiting them.
+    gc.set_threshold(100_000)
     try:
         _app()(arguments, prog_name="outlast")
     except OutlastError as error:

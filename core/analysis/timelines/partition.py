@@ -8,6 +8,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ...database import Connection, script
+from ...threads import thread_pool
 from .spans import Flags, Indexes, Points, Spans, owners, points, times
 from .states import DOWN, STATES, UP, Timelines, Watches, watched_outages
 
@@ -153,10 +154,12 @@ def timeline_tables(database: Connection, period_start_us: int | None) -> tuple[
         since = np.maximum(since, points(owners(since), period_start_us))
     cut = _Cut(timelines, database.sql("FROM owners ORDER BY owner").to_arrow_table(), since)
     records = problems.select(["cause", "file", "line"]).append_column("source", _texts(numbered["source"], watch))
-    tables = {
-        "asset_totals": cut.totals(),
-        "outages": cut.outages(records),
-        "intervals": cut.intervals(),
-        "spells": cut.spells(),
-    }
+    with thread_pool() as pool:
+        made = {
+            "asset_totals": pool.submit(cut.totals),
+            "outages": pool.submit(cut.outages, records),
+            "intervals": pool.submit(cut.intervals),
+            "spells": pool.submit(cut.spells),
+        }
+    tables = {name: table.result() for name, table in made.items()}
     return tables, Counter(numbered["source"].take(short).to_pylist())
