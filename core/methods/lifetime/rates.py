@@ -6,7 +6,9 @@ from scipy.special import fdtri, gammaincinv
 
 from .arrays import Floats, ratio, tail_probability
 
-_PRIOR_REPAIRS, _PRIOR_VARIATION = 10.0, 4.0
+_PRIOR_VARIATION = 4.0
+_UNSEEN_TAIL = 2.5
+"""Set by simulation, for exponential, Weibull and lognormal repair times."""
 
 
 def mtbf_bounds(up_time: ArrayLike, failures: ArrayLike, *, confidence: float = 0.9) -> tuple[Floats, Floats]:
@@ -29,18 +31,19 @@ def mtbf_bounds(up_time: ArrayLike, failures: ArrayLike, *, confidence: float = 
 def effective_repairs(outages: Floats, total: Floats, squares: Floats) -> Floats:
     """How many exponential repair times would tell the mean as well as these do: fewer, if a few long ones dominate.
 
-    Repair times have long tails that a small sample seldom shows, so their variation is drawn towards a high one.
+    Repair times have long tails that a small sample seldom shows. So their variation is raised by a multiple of its own
+    standard error, which grows as its square, and one imagined repair keeps a few equal ones from looking certain.
     """
     variation = ratio(outages * squares, total**2, 1.0) - 1
-    variation = (outages * variation + _PRIOR_REPAIRS * _PRIOR_VARIATION) / (outages + _PRIOR_REPAIRS)
-    return outages / np.maximum(variation, 1)
+    variation = np.maximum((outages * variation + _PRIOR_VARIATION) / (outages + 1), 1)
+    return outages / (variation + _UNSEEN_TAIL * variation**2 / np.sqrt(np.maximum(outages, 1)))
 
 
 def mttr_bounds(mttr: Floats, repairs: Floats, confidence: float) -> tuple[Floats, Floats]:
     """Chi-square bounds with the effective number of repairs."""
     tail = tail_probability(confidence)
-    total = np.where(mttr > 0, mttr * repairs, np.nan)
     repairs = np.maximum(repairs, 1)
+    total = np.where(mttr > 0, mttr * repairs, np.nan)
     return total / gammaincinv(repairs, 1 - tail), total / gammaincinv(repairs, tail)
 
 

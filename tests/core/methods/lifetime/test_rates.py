@@ -27,11 +27,16 @@ def test_availability_and_mttr_bounds_cover_even_with_heavy_tailed_repairs(repai
     repairs = effective_repairs(count, total, (lengths**2).sum(axis=1))
     low, high = availability_bounds(np.full(2000, 1e4), count, total / count, repairs, np.ones(2000), 0.9)
     truth = 1 / (1 + expected * repair.mean() / 1e4)
-    # Twenty repairs cannot tell the two laws apart, so the bounds are wide for one and narrow for the other.
-    least, most = (0.83, 0.97) if expected == 20 else (0.85, 0.96)
-    assert least < np.mean((low < truth) & (truth < high)) < most
+    # Twenty repairs cannot tell the two laws apart, so bounds that hold for one are wide for the other.
+    assert 0.86 < np.mean((low < truth) & (truth < high)) < (0.97 if expected == 20 else 0.95)
     low, high = mttr_bounds(total / count, repairs, 0.9)
-    assert 0.8 < np.mean((low < repair.mean()) & (repair.mean() < high)) < 0.98
+    assert 0.86 < np.mean((low < repair.mean()) & (repair.mean() < high)) < (0.98 if expected == 20 else 0.95)
+
+
+def test_the_bounds_from_one_repair_are_those_of_one_exponential_time():
+    ten = np.array([10.0])
+    bounds = mttr_bounds(ten, effective_repairs(np.ones(1), ten, ten**2), 0.9)
+    assert np.ravel(bounds) == pytest.approx(-10 / np.log([0.05, 0.95]))
 
 
 @pytest.mark.parametrize("law", [stats.binom(400, 0.08), stats.betabinom(400, 3, 30), stats.betabinom(20_000, 90, 700)])
