@@ -46,7 +46,7 @@ def _rows(inputs: Inputs, records: Records, name: str) -> Iterator[tuple[str, Ro
         row["note"] = " ".join([*dict.fromkeys(messages), row["note"]])
     else:
         [(label, row)] = rows.items()
-        for point in curve_rows(evidence[label].condition, whole.conditions[label]):
+        for point in curve_rows(evidence[label], whole.conditions[label]):
             yield "demonstration_curves", point
     if length := stated.trial_length:
         row["trial_length_h"] = length

@@ -23,6 +23,8 @@ class Evidence:
     patterns: tuple[str, ...]
     trials: Trials
     condition: Condition
+    prior: IntervalPrior | None
+    """The condition has it only once there is a trial, or a misspelt item would pass on its prior alone."""
     warnings: list[str]
 
 
@@ -95,11 +97,12 @@ def gather(inputs: Inputs, records: Records, name: str) -> dict[str, Evidence]:
         gatherer = _Gatherer(inputs, records, key)
         patterns = stated.item or (label,)
         trials = gatherer.trials(("item",), patterns, stated.min, stated.max)
+        prior = gatherer.prior(stated.prior, demonstration.trial_length)
         condition = Condition(
             *trials.counts,
-            prior=gatherer.prior(stated.prior, demonstration.trial_length),
+            prior=prior if trials.counts[0] else None,
             redundancy=gatherer.redundancy(stated.redundancy, label, list(conditions)),
             weight=stated.weight if isinstance(stated, keys.Condition) else 1.0,
         )
-        found[label] = Evidence(stated, patterns, trials, condition, gatherer.warnings)
+        found[label] = Evidence(stated, patterns, trials, condition, prior, gatherer.warnings)
     return found

@@ -31,7 +31,7 @@ _BASES = {
 
 
 def condition_row(evidence: Evidence, result: ConditionResult) -> Row:
-    condition, shown, prior = evidence.condition, result.shown, evidence.condition.prior
+    condition, shown, prior = evidence.condition, result.shown, evidence.prior
     alone = demonstrate(condition.trials, condition.failures, require=result.require, confidence=result.confidence)
     row = {
         "item": ", ".join(evidence.patterns),
@@ -42,7 +42,7 @@ def condition_row(evidence: Evidence, result: ConditionResult) -> Row:
         "lower_bound": shown.lower_bound,
         "lower_classical": alone.lower_bound,
         "verdict": _verdict(shown.met),
-        "trials_needed": shown.trials_needed,
+        "trials_needed": _trials_needed(evidence, result),
         "trials_needed_classical": alone.trials_needed,
         "prior_lower": prior.lower if prior else None,
         "prior_confidence": prior.confidence if prior else None,
@@ -51,9 +51,9 @@ def condition_row(evidence: Evidence, result: ConditionResult) -> Row:
         "redundancy": result.redundancy,
         "redundancy_basis": _basis(condition),
         "method": _method(shown.prior_used, result.redundancy > 0),
-        "note": " ".join([*warnings(evidence, result), *_premises(condition, result)]) or None,
+        "note": " ".join([*warnings(evidence, result), *_premises(evidence, result)]) or None,
     }
-    if plans := _plans(condition, result):
+    if plans := _plans(evidence, result):
         used, classical = plans
         row["trials_saved"] = classical.trials - used.trials
         row["consumer_risk"] = used.consumer_risk
@@ -93,8 +93,8 @@ def whole_row(conditions: Mapping[str, Row], whole: SpecificationResult, require
     }
 
 
-def curve_rows(condition: Condition, result: ConditionResult) -> Iterator[Row]:
-    if plans := _plans(condition, result):
+def curve_rows(evidence: Evidence, result: ConditionResult) -> Iterator[Row]:
+    if plans := _plans(evidence, result):
         used, classical = plans
         for reliability in curve_points(result.require):
             yield {
@@ -110,9 +110,26 @@ def warnings(evidence: Evidence, result: ConditionResult) -> list[str]:
     return evidence.warnings + (dropped if result.shown.compatibility == "worse" else [])
 
 
-def _premises(condition: Condition, result: ConditionResult) -> Iterator[str]:
-    if result.shown.trials_needed is None:
+def _trials_needed(evidence: Evidence, result: ConditionResult) -> int | None:
+    if evidence.condition.trials or result.shown.met:
+        return result.shown.trials_needed
+    first = demonstrate(
+        1,
+        0,
+        require=result.require,
+        confidence=result.trial_confidence,
+        prior=evidence.prior,
+        redundancy=result.redundancy,
+    )
+    return None if first.trials_needed is None else 1 + first.trials_needed
+
+
+def _premises(evidence: Evidence, result: ConditionResult) -> Iterator[str]:
+    condition = evidence.condition
+    if _trials_needed(evidence, result) is None:
         yield _UNREACHABLE
+    if evidence.prior and not condition.trials:
+        yield "The prior counts from the first trial on."
     if result.shown.prior_used:
         yield "The bound holds at its confidence only as far as the prior is right."
     if basis := _basis(condition):
@@ -122,12 +139,12 @@ def _premises(condition: Condition, result: ConditionResult) -> Iterator[str]:
         yield "The verdict rests on the redundancy alone, which cannot exceed the system's own reliability."
 
 
-def _plans(condition: Condition, result: ConditionResult) -> tuple[Plan, Plan] | None:
+def _plans(evidence: Evidence, result: ConditionResult) -> tuple[Plan, Plan] | None:
     """The plans that allow the failures so far, with the savings and without. None if either is out of reach."""
-    wanted: dict[str, Any] = {"require": result.require, "failures": condition.failures, "good": 1.0}
+    wanted: dict[str, Any] = {"require": result.require, "failures": evidence.condition.failures, "good": 1.0}
     try:
         return (
-            plan(confidence=result.trial_confidence, prior=condition.prior, redundancy=result.redundancy, **wanted),
+            plan(confidence=result.trial_confidence, prior=evidence.prior, redundancy=result.redundancy, **wanted),
             plan(confidence=result.confidence, **wanted),
         )
     except ValueError:

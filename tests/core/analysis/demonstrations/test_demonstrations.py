@@ -123,6 +123,25 @@ def test_an_item_with_no_records_and_a_requirement_out_of_reach_are_named(worksp
     assert (rows["rods"].trials, rows["rods"].failures) == (5, 1)
 
 
+def test_a_misspelt_item_never_shows_more_than_its_records_would(workspace):
+    strong = "prior: {lower: 0.99, confidence: 0.95}"
+    demonstrations = {
+        "prior": f"{{item: ITEM, require: 0.9, {strong}}}",
+        "whole": f"{{require: 0.9, conditions: {{c: {{item: ITEM, {strong}}}}}}}",
+        "both": f"{{item: ITEM, require: 0.9, redundancy: 0.5, {strong}}}",
+        "spared": "{item: ITEM, require: 0.9, redundancy: 0.95}",
+    }
+    lines = [f"{name} {item}: {text.replace('ITEM', item)}" for name, text in demonstrations.items() for item in "ab"]
+    published = f"published: {{require: 0.912, confidence: 0.8, {PRIOR}}}"
+    rows = by_name(run(workspace, COUNTS + "a,10,10\n", *lines, published))
+    for name, bound in {"prior": 0, "whole": 0, "both": 0.5, "spared": 0.95}.items():
+        failed, misspelt = rows[f"{name} a"], rows[f"{name} b"]
+        assert (misspelt.lower_bound, misspelt.verdict) == (pytest.approx(bound), failed.verdict)
+        assert misspelt.trials_needed == (name != "spared")
+        assert '"b" has no records' in misspelt.note
+    assert (rows["published"].trials_needed, rows["published"].trials_saved) == (10, 8)
+
+
 @pytest.mark.parametrize(
     ("demonstration", "message"),
     [
