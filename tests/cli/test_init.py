@@ -100,6 +100,22 @@ def test_init_then_run(workspace):
             "assets",
             {"asset": "hostname", "group": "model", "since": "installed"},
         ),
+        (
+            "Hostname,Status,Install Date\na,Online,2020-01-01\nb,Offline,2021-01-01",
+            "assets",
+            {"asset": "Hostname", "since": "Install Date"},
+        ),
+        ("Tag,Type,Bought\nP1,Pump,2012-06-01\nF1,Fan,2012-06-01", "assets", {"asset": "Tag"}),
+        (
+            "Date,Time,Machine,Duration (min),Reason\n2025-01-05,10:00,M1,30,Jam\n2025-01-09,11:00,M1,120,Motor",
+            "outages",
+            {"asset": "Machine", "start": ["Date", "Time"], "duration": "Duration (min)", "cause": "Reason"},
+        ),
+        (
+            "Date,Configuration item,Downtime (min)\n2025-01-05,db,30",
+            "outages",
+            {"asset": "Configuration item", "start": "Date", "duration": "Downtime (min)"},
+        ),
     ],
 )
 def test_kinds_and_columns_are_guessed(workspace, text, kind, columns):
@@ -117,6 +133,7 @@ def test_kinds_and_columns_are_guessed(workspace, text, kind, columns):
         ("hours\n10\n20", "if every unit failed"),
         ("hours,cens\n10,1\n20,0", "states"),
         ("unit,hours,event\na,10,repair\na,20,end", "running ages"),
+        ("Serial,Installed,Failure date\na,2020-01-05,2022-01-01\nb,2020-01-15,", "a roster counts no failures"),
         ("colour,taste\nred,sweet", '"colour", "taste"'),
     ],
 )
@@ -125,6 +142,22 @@ def test_what_cannot_be_guessed_is_asked_once(workspace, text, asked):
     (question,) = [line for line in said.splitlines() if line.startswith("  TO DO")]
     assert asked in question
     assert "TO DO" in (workspace.folder / "outlast.yaml").read_text()
+
+
+def test_a_maintenance_log_of_breakdowns_is_not_planned_time(workspace):
+    rows = "\na,2025-01-05 10:00,2025-01-05 12:00\n"
+    breakdowns = workspace.write("maintenance_log.csv", "Asset,Failure start,Repair end" + rows)
+    sources, _ = init(workspace, breakdowns, workspace.write("maintenance_plan.csv", "Asset,Start,End" + rows))
+    assert [source["kind"] for source in sources.values()] == ["outages", "maintenance"]
+
+
+def test_intervals_of_normal_work_are_not_taken_for_outages_in_silence(workspace):
+    text = "Turbine,From,To,Status\nT1,2025-01-05,2025-01-06,Running\nT1,2025-01-06,2025-01-06 01:00,Fault\n"
+    _, said = init(workspace, workspace.write("scada.csv", text))
+    assert said.count("TO DO:") == 1
+    where = 'where: {"Status": {"not": ["running"]}}'
+    answer(workspace, where, where)
+    assert list(workspace.tables()["assets"].down_h) == [1]
 
 
 def test_parts_of_one_log_become_a_glob_and_other_files_their_own_sources(workspace):

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 
 from ..table import durations, words
 from .profile import Column
+from .states import event_state
 
 NAMES = {
     "asset": "asset hostname host node nodename server machine device equipment instance serial sn vehicle engine unit "
-    "component service system tag station turbine pump disk drive specimen",
+    "component service system tag station turbine pump disk drive specimen monitor ci configuration",
     "time": "time timestamp datetime date when ts at clock logged",
     "state": "state status event action transition up down online available type",
     "start": "start started begin began from opened down outage failed failure created triggered fault",
@@ -23,7 +24,7 @@ NAMES = {
     "upper": "upper right hi",
     "cause": "cause reason class category mode",
     "group": "group batch lot model fleet family",
-    "since": "since installed install commissioned",
+    "since": "since installed install installation commissioned",
     "until": "until retired removed decommissioned",
     "item": "item part product component device unit test name",
     "passed": "passed pass result outcome verdict success ok status",
@@ -37,6 +38,7 @@ NAMES = {
 }
 """For each role, the words of its usual names, the likeliest first."""
 _BESIDE_A_NAME = {"id", "name", "no", "number", "nr", "num", "serial", "tag", "code", "key", "label", "affected"}
+_BESIDE_A_NAME |= {"item", "cmdb"}
 _STATE_WORDS = frozenset().union(*words.EVENTS.values())
 LIFE_WORDS = frozenset().union(*words.LIFETIMES.values())
 _TRIAL_WORDS = frozenset().union(*words.TRIALS.values()) | {"f"}
@@ -145,9 +147,19 @@ def _two_dates(table: _Casting) -> bool:
     return True
 
 
+def _tells_of_stops(columns: Sequence[Column]) -> bool:
+    """A length of time lost, or any duration beside a cause and no state: then a plain date is the start."""
+    lengths = {word for column in columns if column.is_duration for word in column.words}
+    has_state = any(column.share_among(_STATE_WORDS | LIFE_WORDS) > 0.7 or column.is_flag for column in columns)
+    has_cause = any({"cause", "reason"} & set(column.words) for column in columns)
+    return bool(lengths & {"downtime", "outage", "lost"}) or ("duration" in lengths and has_cause and not has_state)
+
+
 def _outages(table: _Casting) -> bool:
-    if not table.cast_time("start"):
+    if not table.cast_time("start") and not (_tells_of_stops(table.free) and table.cast_time("time", any_date=True)):
         return False
+    if "time" in table.layout.roles:
+        table.layout.roles["start"] = table.layout.roles.pop("time")
     timed = table.layout.roles["start"][0].is_date or all(len(v) >= 5 for v in table.layout.roles["start"][0].values)
     is_life = any(column.share_among(words.LIFETIMES["censored"] - words.EVENTS["up"]) > 0.1 for column in table.free)
     is_life = is_life or any(_rank("censored", c) or (c.is_flag and _rank("failed", c)) for c in table.free)
@@ -174,8 +186,12 @@ def _events(table: _Casting) -> bool:
         if len(labels) == 1 and not labels[0].is_unique:
             table.take("asset", labels[0])
     table.cast_labels("cause", "group")
-    is_counted = time.is_number and len(max(time.values, key=len)) < 9
     asset = table.layout.roles.get("asset")
+    # One row an asset, dated by its installation or with no word for a state, is a roster.
+    says_states = any(event_state(word) for word in state.different) or state.is_flag
+    if asset and asset[0].is_unique and (_rank("since", time) or (state.words == ["type"] and not says_states)):
+        return False
+    is_counted = time.is_number and len(max(time.values, key=len)) < 9
     return not is_counted or (asset is not None and not asset[0].is_unique)
 
 
@@ -246,12 +262,22 @@ _KINDS = [
 ]
 
 
+def _is_planned_work(columns: Sequence[Column], file_name: str) -> bool:
+    """A maintenance department's log of breakdowns is not."""
+    named = re.search(r"maint|(?<!un)planned", file_name.lower())
+    texts = [file_name, *(column.name for column in columns)]
+    texts += [word for column in columns if _has_few_words(column) for word in column.different]
+    return bool(named) and not re.search(
+        r"fail|fault|breakdown|unplanned|unscheduled|corrective", " ".join(texts).lower()
+    )
+
+
 def layout(columns: Sequence[Column], file_name: str) -> Layout | None:
     for kind, fits in _KINDS:
         table = _Casting(kind, columns)
         if fits(table):
             found = table.layout
-            if kind == "outages" and "asset" in found.roles and re.search(r"maint|(?<!un)planned", file_name.lower()):
+            if kind == "outages" and "asset" in found.roles and _is_planned_work(columns, file_name):
                 return Layout("maintenance", {r: c for r, c in found.roles.items() if r not in ("cause", "group")})
             return found
     return None

@@ -24,6 +24,7 @@ _EXAMPLES = {
     "decimal": 'decimal: ","',
     "unit": "unit: h",
 }
+_STAND_INS: dict[str, dict[str, Any]] = {"unit: h": {"unit": "h"}, "all_failed: true": {"all_failed": True}}
 
 
 def propose_sources(files: Sequence[File], now: datetime) -> list[Proposal]:
@@ -111,7 +112,7 @@ def _convert(proposal: Proposal, preview: Preview) -> bool:
     """Whether it took no stand-in. Those let later questions come out too."""
     stand_ins: dict[str, Any] = {}
     for question in proposal.questions:
-        stand_ins |= {"unit": "h"} if question.example.startswith("unit") else {"all_failed": True}
+        stand_ins |= _STAND_INS.get(question.example, {})
     while True:
         try:
             preview.convert(_source(proposal.keys | stand_ins))

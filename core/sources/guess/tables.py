@@ -1,5 +1,7 @@
 """Proposes the keys of a source that is a table."""
 
+import json
+
 from ...database import identifier
 from ..formats import readers
 from ..preview import Preview
@@ -10,6 +12,8 @@ from .roles import LIFE_WORDS, Layout, layout
 from .states import event_state
 
 _MOST_WORDS = 40
+_RUNNING = {"run", "running", "up", "online", "available", "operating", "operational", "producing", "production"}
+_PLANNED_WORK = words.EVENTS["planned"] | {"pm", "preventive", "preventative", "inspection"}
 _PERSONAL = {"user", "username", "email", "mail", "phone", "operator", "technician", "engineer", "assignee", "author"}
 
 
@@ -32,6 +36,7 @@ def propose(proposal: Proposal, preview: Preview) -> list[Column]:
     _settle_states(proposal, found, preview)
     used = [column for each in found.roles.values() for column in each]
     spare = [column for column in columns if column not in used]
+    _leave_out_running(proposal, spare)
     _point_out(proposal, spare)
     return spare
 
@@ -126,13 +131,36 @@ def _settle_states(proposal: Proposal, found: Layout, preview: Preview) -> None:
         proposal.guesses.append("; ".join(f"{state} is {names.listed(each)}" for state, each in states.items()))
 
 
+def _leave_out_running(proposal: Proposal, spare: list[Column]) -> None:
+    """A control system may list every interval, the good ones too."""
+    if proposal.kind != "outages":
+        return
+    for column in spare:
+        running = sorted(column.different & _RUNNING)
+        if running and {"state", "status", "mode", "event"}.intersection(column.words) and column.different - _RUNNING:
+            text = (
+                f"{names.listed([column.name])} is {names.listed(running)} in some rows. If those are times of normal "
+                "work, leave them out with `where`; else they count as outages."
+            )
+            where = json.dumps({column.name: {"not": running}}, ensure_ascii=False)
+            proposal.questions.append(Question(text, f"where: {where}"))
+
+
 def _point_out(proposal: Proposal, spare: list[Column]) -> None:
     if personal := [column.name for column in spare if _PERSONAL.intersection(column.words)]:
         text = f"{names.listed(personal)} may be personal: list it in `drop` before the first run, or it is stored"
         proposal.guesses.append(text)
+    if proposal.kind == "assets":
+        for column in spare:
+            if column.is_date and words.MEANS_DOWN.intersection(column.words):
+                text = f"{names.listed([column.name])} is not read: a roster counts no failures."
+                proposal.questions.append(Question(f"{text} Give each unit's age and outcome as `lifetimes`."))
+            elif column.is_date:
+                text = f"{names.listed([column.name])} is not read; map it as `since` or `until` if it bounds service"
+                proposal.guesses.append(text)
     if proposal.kind == "outages":
         for column in spare:
-            if planned := sorted(column.different & words.EVENTS["planned"]):
+            if planned := sorted(column.different & _PLANNED_WORK):
                 where = f"where: {{{names.shortened(column.name)}: {{not: {planned[0]}}}}}"
                 proposal.guesses.append(
                     f"rows marked {names.listed(planned)} count as outages; `{where}` leaves them out"
