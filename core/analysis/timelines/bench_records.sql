@@ -27,10 +27,13 @@ SELECT
 FROM stored_readings JOIN batches USING (source, batch)
 WINDOW same AS (PARTITION BY source, time, sensor ORDER BY version DESC, line DESC);
 
+CREATE VIEW test_windows AS
+SELECT source, since_us, least(until_us, last_start_us()) AS until_us FROM source_settings;
+
 CREATE VIEW known_trials AS
-SELECT * EXCLUDE (latest, disagrees) FROM trial_versions
-WHERE latest AND (time IS NULL OR epoch_us(time) <= last_start_us());
+SELECT * EXCLUDE (latest, disagrees, since_us, until_us) FROM trial_versions JOIN test_windows USING (source)
+WHERE latest AND (epoch_us(time) BETWEEN since_us AND until_us) IS NOT FALSE;
 
 CREATE VIEW known_readings AS
-SELECT * EXCLUDE (latest, disagrees) FROM reading_versions
-WHERE latest AND epoch_us(time) <= last_start_us();
+SELECT * EXCLUDE (latest, disagrees, since_us, until_us) FROM reading_versions JOIN test_windows USING (source)
+WHERE latest AND (epoch_us(time) BETWEEN since_us AND until_us) IS NOT FALSE;

@@ -35,6 +35,19 @@ _ABOUT_GROUPS = {
     "logged_and_tested": (
         "Some assets have both a timeline and a `lifetimes` row. If these tell of one failure, it is counted twice."
     ),
+    "beyond_log": (
+        "By their roster, some of its assets were in service long before their log's first record or after its last, "
+        "and that time counts as up. If the log did not cover it, the figures are too rosy: set the log's `since` and "
+        "`until`."
+    ),
+    "open_maintenance": (
+        "Some maintenance windows have no end, so all later time is planned and no later outage is a failure. If the "
+        "work is over, give its end."
+    ),
+    "empty_maintenance": (
+        "Some maintenance windows end when they start, and cover no time. A bare date means 00:00, so a whole day ends "
+        "on the next date."
+    ),
     "unused_maintenance": "Some maintenance windows name no known asset, and change nothing. Check their globs.",
     "empty_group": "No asset belongs to this group. Check its `match`; an asset joins the first group that matches it.",
 }
@@ -141,15 +154,19 @@ def _about_time(source: Watched, scope: Scope) -> Iterator[Note]:
             "only when something fails. Set `since` and `until` (or `until: now`)."
         )
         yield Note("no_window", message)
+    undated = source.role == "tests" and first is None and source.stored.files_of("trials")
+    if (settings.since or settings.until) and (undated or source.role in ("lifetimes", "maintenance")):
+        yield Note("idle_window", "`since` and `until` leave out none of this source's rows. Choose rows with `where`.")
     if first is None or last is None or source.role not in ("log", "tests"):
         return
     if last > scope.now + _FUTURE:
         yield Note("future", f"A record is dated {last:%Y-%m-%d}, which is in the future. Check its time and format.")
-    if source.role == "log" and source.until and last > source.until and source.until <= scope.as_of:
+    if source.until and last > source.until and source.until <= scope.as_of:
         message = f"Records after `until`, up to {last:%Y-%m-%d %H:%M} UTC, play no part. Move it, or set `until: now`."
         yield Note("after_until", message)
-    if source.role == "log" and source.since and first < source.since:
-        yield Note("before_since", f"Records before `since`, from {first:%Y-%m-%d}, count no failure.", severity="info")
+    if source.since and first < source.since:
+        effect = "count no failure" if source.role == "log" else "play no part"
+        yield Note("before_since", f"Records before `since`, from {first:%Y-%m-%d}, {effect}.", severity="info")
     yield from _stale(source, scope)
 
 

@@ -22,6 +22,16 @@ WHERE NOT blind GROUP BY group_name HAVING count(DISTINCT (asset, since_us, unti
 UNION ALL
 SELECT group_name, 'logged_and_tested', count(*) FROM lifetimes SEMI JOIN members USING (asset, group_name) GROUP BY group_name
 UNION ALL
+SELECT group_name, 'beyond_log', count(DISTINCT asset)
+FROM watches JOIN logs USING (source)
+WHERE NOT lists_healthy
+    AND greatest(logs.since_us - watches.since_us, watches.until_us - logs.until_us) > (logs.until_us - logs.since_us) / 4
+GROUP BY group_name
+UNION ALL
+SELECT source, CASE WHEN end_us = start_us THEN 'empty_maintenance' ELSE 'open_maintenance' END, count(*)
+FROM planned SEMI JOIN (FROM source_settings WHERE role = 'maintenance') USING (source)
+WHERE end_us = start_us OR (is_open AND as_of_us() - start_us > epoch_us(INTERVAL 1 DAY)) GROUP BY ALL
+UNION ALL
 SELECT coalesce(source, 'maintenance'), 'unused_maintenance', count(DISTINCT pattern)
 FROM planned ANTI JOIN planned_assets USING (pattern, is_glob) GROUP BY ALL
 UNION ALL

@@ -36,6 +36,16 @@ FROM (
     SELECT source, count(DISTINCT (duration_h, failed)) - 1 AS disagreeing
     FROM stored_lifetimes JOIN batches USING (source, batch) WHERE asset IS NOT NULL GROUP BY source, version, asset
     UNION ALL BY NAME
+    -- Another file may tell how a unit went on, but not that it was younger, in another group or had not failed.
+    SELECT source, count(*) AS disagreeing
+    FROM (FROM stored_lifetimes JOIN batches USING (source, batch) WHERE NOT overwritten) AS lost
+    JOIN lifetime_rows AS won USING (source, asset)
+    WHERE lost.file <> won.file AND (
+        lost.duration_h > won.duration_h OR lost.group_name <> won.group_name
+        OR (lost.failed AND (NOT won.failed OR lost.duration_h < won.duration_h))
+    )
+    GROUP BY source
+    UNION ALL BY NAME
     SELECT source, count(*) AS overwritten
     FROM stored_trials JOIN batches USING (source, batch) WHERE overwritten AND id IS NULL AND time IS NULL GROUP BY source
 )

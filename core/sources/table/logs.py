@@ -1,12 +1,16 @@
 """The kinds of table that say what happened to assets, and when."""
 
-from ...database import literal
+import pyarrow as pa
+
+from ...database import Relation, literal
 from ..reader import Note, Outcome, Write
 from . import durations, words
+from .doubtful_names import MOST_ROWS_COMPARED
 from .mapping import Mapped
 from .query import EMPTY_WORDS, is_empty
 
 _LONGEST_OUTAGE_H = 876_000
+_ROWS_SAMPLED = 100
 
 
 def _asset(table: Mapped) -> str:
@@ -67,7 +71,27 @@ def outages(table: Mapped, write: Write) -> Outcome:
                 f"their assets, set {table.key('columns.asset')}; if not, set {table.key('asset')} to the one's name."
             )
             table.notes.append(Note("one_asset", message, table.query.rows.count))
-    return table.write(write, "outages", {"asset": asset} | _span(table) | _details(table))
+
+    def write_and_look(kind: str, records: Relation | pa.Table) -> int:
+        if kind == "outages" and isinstance(records, Relation) and table.query.rows.count <= MOST_ROWS_COMPARED:
+            table.notes += _sharing_a_day(table, records)
+        return write(kind, records)
+
+    return table.write(write_and_look, "outages", {"asset": asset} | _span(table) | _details(table))
+
+
+def _sharing_a_day(table: Mapped, records: Relation) -> list[Note]:
+    """With dates alone, all of a day's outages start at 00:00, and so overlap."""
+    has_clock = f"timezone({literal(table.reading.timezone)}, start_time)::TIME <> TIME '00:00'"
+    if records.limit(_ROWS_SAMPLED).filter(has_clock).limit(1).fetchall():
+        return []
+    days = records.aggregate("count(DISTINCT end_time) - 1 AS lost, min(line) AS line", "asset, start_time")
+    [(lost, line)] = days.filter("lost > 0").aggregate("sum(lost), min(line)").fetchall()
+    message = (
+        f"From {table.query.shown}, line {line}: the starts have no time of day, so an asset's outages of one day "
+        "count as one failure, as long as the longest. Give each its time."
+    )
+    return [Note("same_day", message, lost)] if lost else []
 
 
 def maintenance(table: Mapped, write: Write) -> Outcome:
