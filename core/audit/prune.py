@@ -30,11 +30,11 @@ class Pruning:
 def _dropped(runs: list[Entry], protected: set[str], rule: Retention) -> list[str]:
     if rule.keep is None and rule.keep_last is None:
         return []
-    oldest = datetime.now(UTC) - timedelta(hours=rule.keep or 0)
+    now = datetime.now(UTC)
     return [
         run["run_id"]
         for run in runs[: -(rule.keep_last or 1)]
-        if (rule.keep is None or datetime.fromisoformat(run["started"]) < oldest)
+        if (rule.keep is None or (now - datetime.fromisoformat(run["started"])) / timedelta(hours=1) > rule.keep)
         and not (rule.keep_periods and run["period"])
         and run["run_id"] not in protected
     ]

@@ -35,6 +35,10 @@ _ABOUT_GROUPS = {
     "logged_and_tested": (
         "Some assets have both a timeline and a `lifetimes` row. If these tell of one failure, it is counted twice."
     ),
+    "in_no_log": (
+        "No log names any of its assets, so they count as never having failed. Check that a log covers them, and "
+        "spells their names alike; if so, confirm it with the group's `match` and `source`."
+    ),
     "beyond_log": (
         "By their roster, some of its assets were in service long before their log's first record or after its last, "
         "and that time counts as up. If the log did not cover it, the figures are too rosy: set the log's `since` and "
@@ -69,6 +73,8 @@ def finding(subject: str, note: Note) -> dict[str, Any]:
 
 def group_findings(database: Connection, project: Project) -> list[dict[str, Any]]:
     register(database, "stated_groups", {"name": "VARCHAR"}, [(name,) for name in project.groups])
+    single = [(name,) for name, source in project.sources.items() if getattr(source, "asset", None)]
+    register(database, "of_one_asset", {"source": "VARCHAR"}, single)
     found = database.execute(script(__package__, "roster_findings")).fetchall()
     return [
         finding(subject, Note(kind, _ABOUT_GROUPS[kind], amount, "info" if kind == "not_watched" else "warning"))

@@ -3,7 +3,7 @@ SELECT group_name, 'no_roster', count(*)
 FROM members
 WHERE group_name NOT IN (SELECT group_name FROM sizes)
 GROUP BY group_name
-HAVING bool_and(asset NOT IN (SELECT asset FROM listed) AND asset <> source)
+HAVING bool_and(asset NOT IN (SELECT asset FROM listed) AND asset <> source AND source NOT IN (FROM of_one_asset))
     AND bool_and(asset NOT IN (SELECT asset FROM sighted JOIN logs USING (source) WHERE lists_healthy))
 UNION ALL
 SELECT group_name, 'not_on_roster', count_if(asset NOT IN (SELECT asset FROM listed))::BIGINT AS amount
@@ -21,6 +21,16 @@ FROM watches SEMI JOIN (FROM members WHERE NOT in_a_log) USING (asset)
 WHERE NOT blind GROUP BY group_name HAVING count(DISTINCT (asset, since_us, until_us)) > count(DISTINCT asset)
 UNION ALL
 SELECT group_name, 'logged_and_tested', count(*) FROM lifetimes SEMI JOIN members USING (asset, group_name) GROUP BY group_name
+UNION ALL
+SELECT group_name, 'in_no_log', count(DISTINCT asset)
+FROM watches
+WHERE NOT blind AND EXISTS (FROM sighted)
+    AND group_name NOT IN (
+        SELECT group_name FROM members WHERE in_a_log
+        UNION SELECT group_name FROM rules SEMI JOIN logs USING (source)
+        UNION SELECT source FROM logs
+    )
+GROUP BY group_name
 UNION ALL
 SELECT group_name, 'beyond_log', count(DISTINCT asset)
 FROM watches JOIN logs USING (source)

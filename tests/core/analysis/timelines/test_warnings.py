@@ -72,3 +72,17 @@ def test_outages_of_one_day_with_no_time_of_day_are_flagged(workspace):
           times: {kind: outages, path: times.csv, unit: min}
     """)
     assert warnings(tables) == {("dates", "same_day"): 1}
+
+
+def test_a_group_that_no_log_names_is_flagged_and_one_named_asset_needs_no_roster(workspace):
+    workspace.write("log.csv", "start,end\n2025-01-02,2025-01-03\n")
+    workspace.write("roster.csv", "asset,group\nP-101,pumps\nP-102,pumps\nF-1,fans\n")
+    tables = workspace.tables(f"""
+        sources:
+          log: {{kind: outages, path: log.csv, asset: P101, {JANUARY}}}
+          roster: {{kind: assets, path: roster.csv}}
+        groups:
+          fans: {{match: "F-*", source: [log, roster]}}
+    """)
+    assert warnings(tables) == {("pumps", "in_no_log"): 2}
+    assert "no_roster" not in findings(tables)
