@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ...methods.lifetime import Curve, Curves, Law, Method, Spells
+from ...methods.lifetime import Curve, Curves, Method, Spells
+from ...methods.lifetime.likelihood import Law
 from ...threads import thread_pool
 from ..step import Inputs, Results
 from . import asset_rows, group_rows
