@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from ...database import Connection, script
+from ...database import Connection, literal, parquet, script
 from ...project.model import Project
 from ...sources.formats import readers
 from ...sources.reader import Note
+from ...store.draft import Draft
 from .stored import register
 from .windows import Scope, Watched
 
@@ -80,6 +81,27 @@ def group_findings(database: Connection, project: Project) -> list[dict[str, Any
         finding(subject, Note(kind, _ABOUT_GROUPS[kind], amount, "info" if kind == "not_watched" else "warning"))
         for subject, kind, amount in found
     ]
+
+
+def lost_ends(database: Connection, draft: Draft, scope: Scope) -> list[dict[str, Any]]:
+    """An end that is missing, or filed under another problem, keeps an asset down for good."""
+    spans = [
+        f"SELECT {literal(log.name)} AS source, * FROM {parquet(map(draft.find, log.stored.pairs.spans))}"
+        for log in scope.logs
+        if log.stored.pairs
+    ]
+    if not spans:
+        return []
+    database.execute(f"CREATE VIEW logged_spans AS {' UNION ALL '.join(spans)}")
+    findings = []
+    for source, count, oldest in database.execute(script(__package__, "lost_ends")).fetchall():
+        message = (
+            f'The outage of "{oldest["asset"]}" at {oldest["file"]}, line {oldest["line"]}, has no end, though later '
+            "records suggest that it is over. All later time is down, and later outages are no failures. Close such "
+            "outages or leave them out with `where`; in events, an end must have the same `problem` as its start."
+        )
+        findings.append(finding(source, Note("lost_end", message, count)))
+    return findings
 
 
 def source_rows(database: Connection, scope: Scope) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:

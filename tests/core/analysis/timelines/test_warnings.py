@@ -86,3 +86,17 @@ def test_a_group_that_no_log_names_is_flagged_and_one_named_asset_needs_no_roste
     """)
     assert warnings(tables) == {("pumps", "in_no_log"): 2}
     assert "no_roster" not in findings(tables)
+
+
+def test_an_open_outage_that_later_records_outlive_is_flagged(workspace):
+    tickets = ["a,2025-01-03 22:00,", "a,2025-01-15 10:00,2025-01-15 11:00", "b,2025-01-05 10:00,2025-01-05 11:00"]
+    workspace.write("tickets.csv", "\n".join(["asset,start,end", *tickets, "b,2025-01-20 10:00,"]))
+    alarms = ["c,2025-01-02,down,heat", "c,2025-01-03,up,", "d,2025-01-02,up,", "d,2025-01-09,down,heat"]
+    workspace.write("alarms.csv", "\n".join(["asset,time,state,problem", *alarms]))
+    tables = workspace.tables(f"""
+        sources:
+          tickets: {{kind: outages, path: tickets.csv, {JANUARY}}}
+          alarms: {{kind: events, path: alarms.csv, {JANUARY}}}
+    """)
+    assert warnings(tables) == {("tickets", "lost_end"): 1, ("alarms", "lost_end"): 1}
+    assert tables["quality"].message.str.contains('"a" at tickets.csv, line 2').any()

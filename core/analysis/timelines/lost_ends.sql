@@ -1,0 +1,18 @@
+-- Outages open for over a day whose asset has later records that suggest it was working: source, count and the oldest.
+WITH open_spans AS (
+    SELECT source, asset, problem, start_us, batch, line, least(until_us, last_start_us()) AS until_us
+    FROM logged_spans JOIN watches USING (source, asset)
+    WHERE state = 'down' AND end_us IS NULL AND until_us - start_us > epoch_us(INTERVAL 1 DAY)
+),
+outlived AS (
+    SELECT open_spans.* FROM open_spans SEMI JOIN logged_spans AS later
+        ON later.source = open_spans.source AND later.asset = open_spans.asset AND later.state = 'down'
+        AND later.start_us > open_spans.start_us AND later.end_us <= open_spans.until_us
+    UNION
+    SELECT open_spans.* FROM open_spans JOIN (
+        SELECT source, asset, max(last_us) AS last_us FROM sightings GROUP BY ALL HAVING sum(unmatched_ends) > 0
+    ) USING (source, asset)
+    WHERE problem IS NOT NULL AND last_us > start_us
+)
+SELECT source, count(*), min({start_us: start_us, asset: asset, file: file, line: line})
+FROM outlived JOIN batches USING (source, batch) GROUP BY source;
