@@ -30,6 +30,9 @@ class Figure:
     settled: str | None = None
 
 
+_NO_OUTAGE = Figure(None, "observed", note="There was no outage, so no repair took too long.", settled="met")
+
+
 def judge_targets(inputs: Inputs) -> pa.Table:
     judges = (_groups, _systems, _vitality, _demonstrations, _voters)
     return pa.Table.from_pylist([row for judge in judges for row in judge(inputs)])
@@ -74,6 +77,13 @@ def _column(row: Row, column: str, method: str, note: str | None = None) -> Figu
     return Figure(row[column], method, row.get(f"{column}_lo"), row.get(f"{column}_hi"), note)
 
 
+def _lower_bound(bound: float, required: float) -> Figure:
+    if bound >= required:
+        return Figure(bound, "lower bound", note="There was no failure, so this is the least that the data show.")
+    note = "There was no failure, but too little time has been observed to show the target."
+    return Figure(bound, "lower bound", note=note, settled="not judged")
+
+
 def _requirements(target: ReliabilityTarget) -> dict[str, float]:
     stated = {
         "availability": target.availability,
@@ -99,17 +109,13 @@ def _groups(inputs: Inputs) -> Iterator[Row]:
 def _group_figure(group: Row, measure: str, required: float, horizon: float) -> Figure:
     if measure == "mttr_h" and group["mttr_h"] is None and group["logged_units"] and group["availability"] is not None:
         if not group["down_h"]:
-            return Figure(None, "observed", note="There was no outage, so no repair took too long.", settled="met")
+            return _NO_OUTAGE
         # Each unit has at most one open outage, and that can only grow.
         so_far = group["down_h"] / group["logged_units"]
         verdict = "missed" if so_far > required else "not judged"
         return Figure(so_far, "lower bound", note="No outage has ended yet.", settled=verdict)
-    bound = group.get(f"{measure}_lo")
-    if group[measure] is None and bound is not None:
-        if bound >= required:
-            return Figure(bound, "lower bound", note="There was no failure, so this is the least that the data show.")
-        note = "There was no failure, but too little time has been observed to show the target."
-        return Figure(bound, "lower bound", note=note, settled="not judged")
+    if group[measure] is None and (bound := group.get(f"{measure}_lo")) is not None:
+        return _lower_bound(bound, required)
     if measure != "reliability":
         unknown, window = group["unknown_h"] or 0, sum(group[f"{state}_h"] or 0 for state in _STATES)
         unseen = f"{unknown:,.0f} of its {window:,.0f} hours are unknown, and not counted."
@@ -124,16 +130,23 @@ def _systems(inputs: Inputs) -> Iterator[Row]:
     rows = _rows_by_name(inputs, "systems", targets)
     for name, target in targets.items():
         for measure, required in _requirements(target).items():
-            yield _judged("system", name, measure, required, _system_figure(rows.get(name, {}), measure))
+            yield _judged("system", name, measure, required, _system_figure(rows.get(name, {}), measure, required))
 
 
-def _system_figure(system: Row, measure: str) -> Figure:
-    share, hours, failures = (system.get(f"observed_{column}") for column in ("availability", "h", "failures"))
+def _system_figure(system: Row, measure: str, required: float) -> Figure:
+    share = system.get("observed_availability")
     if share is not None and measure == "availability":
         return Figure(share, "observed", note=system["note"])
-    if share is not None and hours and failures and measure in ("mtbf_h", "mttr_h"):
-        return Figure((share if measure == "mtbf_h" else 1 - share) * hours / failures, "observed")
-    return _column(system, measure, "modelled")
+    if share is not None and share < 1 and measure in ("mtbf_h", "mttr_h"):
+        # One that was down when the logs began has had an outage, though it was not seen to stop.
+        cycle_h = system["observed_h"] / max(system["observed_failures"], 1)
+        return Figure((share if measure == "mtbf_h" else 1 - share) * cycle_h, "observed")
+    if system.get("frequency_per_h") == 0 and system["availability"] == 1:
+        if measure == "mtbf_h" and system["mtbf_h_lo"] is not None:
+            return _lower_bound(system["mtbf_h_lo"], required)
+        if measure == "mttr_h" and share == 1:
+            return _NO_OUTAGE
+    return _column(system, measure, "modelled", system.get("note"))
 
 
 def _vitality(inputs: Inputs) -> Iterator[Row]:
@@ -141,11 +154,13 @@ def _vitality(inputs: Inputs) -> Iterator[Row]:
     rows = {(row["name"], row["basis"]): row for row in _rows(inputs, "vitality")} if targets else {}
     for name, target in targets.items():
         row = rows.get((name, target.basis), {})
-        note = None if target.basis == "availability" else f'On the basis "{target.basis}".'
+        basis = None if target.basis == "availability" else f'On the basis "{target.basis}".'
+        note = " ".join(filter(None, (basis, row.get("note")))) or None
         for measure, required in (("p_demand", target.p_demand), ("mean", target.mean)):
             if required is not None:
                 observed = row.get(f"{measure}_observed") if target.basis == "availability" else None
-                figure = _column(row, measure, "modelled", note) if observed is None else Figure(observed, "observed")
+                modelled = _column(row, measure, "modelled", note)
+                figure = modelled if observed is None else Figure(observed, "observed", note=note)
                 yield _judged("vitality", name, measure, required, figure)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import expit, gammaincinv
 
 from ...methods.dependence.joint import Floats
+from ...methods.lifetime.rates import effective_repairs
 from ...project.components import Component
 from .roster import Totals
 
@@ -121,9 +122,9 @@ def draw_repairs(
         mttr_h = np.full(count, 0.0 if totals.failures else usual_repair_h)
         return mttr_h / (mtbf_h + mttr_h), mtbf_h, mttr_h
     outages = max(totals.failures, totals.ended_outages, 1.0)
-    # One imagined exponential repair keeps a few equal ones from looking certain.
-    spread = (((outage_h / outage_h.mean() - 1) ** 2).sum() + 1) / len(outage_h) if len(outage_h) else 1.0
-    slower = outages / spread / gammaincinv(outages / spread, repair_level)
+    mean_h, mean_square = (np.mean(outage_h**power) if len(outage_h) else 0.0 for power in (1, 2))
+    repairs = np.maximum(effective_repairs(*(outages * np.array([[1.0], [mean_h], [mean_square]]))), 1)
+    slower = repairs / gammaincinv(repairs, repair_level)
     oftener = gammaincinv(outages + 0.5, rate_level) / outages
     down = expit(np.log(totals.down_h / totals.up_h * oftener * slower))
     return down, mtbf_h, totals.down_h / max(totals.ended_outages, 1.0) * slower

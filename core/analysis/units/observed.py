@@ -57,6 +57,8 @@ def observe(log: OutageLog, kind_of: Ints, usual_down: Floats, works: Works, mea
     verdict = np.concatenate(verdicts)
     failed_h, worked_h, surely_failed_h, undecided_h = np.bincount(verdict, lengths, 4).tolist()
     hours, left_out_h = failed_h + worked_h, surely_failed_h + undecided_h
+    # A stop in time that is left out is still a stop, if it lasts into time that counts.
+    verdict = verdict[verdict < 2]
     note = ""
     if left_out_h:
         note = f"The observed figures leave out {_hours(left_out_h)} in which units were in planned or unknown time"

@@ -29,17 +29,21 @@ def missed_targets(results: Results) -> Iterator[Remark]:
 
 def met_against_the_model(results: Results) -> Iterator[Remark]:
     """The logs may be short, and they show nothing of the parts that have none."""
-    modelled = {("system", row.name, "availability"): row.availability for row in results.table("systems")}
-    long_run = (row for row in results.table("vitality") if row.basis == "availability")
-    modelled |= {("vitality", row.name, "p_demand"): row.p_demand for row in long_run}
+    long_run = {("vitality", row.name): row for row in results.table("vitality") if row.basis == "availability"}
+    long_run |= {("system", row.name): row for row in results.table("systems")}
     for target in results.table("targets"):
-        figure = modelled.get((target.kind, target.name, target.measure))
-        if target.met and target.method == "observed" and figure is not None and figure < target.required:
+        figure = getattr(long_run.get((target.kind, target.name)), target.measure, None)
+        if figure is None or not target.met or target.method != "observed" or target.actual is None:
+            continue
+        if figure > target.required if target.direction == "at most" else figure < target.required:
             actual, required = targets.actual_and_required(target)
+            show = targets.format_for(target.measure)
+            modelled = figures.beside(figure, target.required, chance if show is figures.percent else show)
+            measure = "" if show is figures.percent else f" for its {targets.MEASURES[target.measure]}"
             yield Remark(
                 f"{targets.subject(target)} has met its target so far, but the model says it will not in the long run.",
-                f"The logs show {actual} and the model {figures.beside(figure, target.required, chance)}, against a "
-                f"target of {required}. The model also counts parts that have no log.",
+                f"The logs show {actual} and the model {modelled}, against a target of {required}{measure}. "
+                "The model also counts any parts that have no log.",
                 "warn",
                 anchor(target.kind, target.name),
             )

@@ -91,6 +91,16 @@ def test_a_target_met_in_the_logs_but_not_by_the_model_is_a_finding(workspace):
     )
 
 
+def test_so_is_an_mtbf_that_a_part_with_no_log_would_spoil(workspace):
+    workspace.write("log.csv", JANUARY)
+    workspace.run(
+        PROJECT % "2025-02-01"
+        + "    components: {grid: {mtbf: 10h, mttr: 1s}}\n"
+        + "    systems: {line: {series: [grid, p1], target: {mtbf: 20h}}}\n"
+    )
+    assert re.search(r"the model 9\.\d+ h, against a target of 20 h for its MTBF", said(workspace, "findings")[0])
+
+
 def test_a_table_too_long_for_a_spreadsheet_is_left_to_a_query(workspace, monkeypatch):
     monkeypatch.setattr(results, "SPREADSHEET_ROWS", 2)
     workspace.write("log.csv", JANUARY + LATER)

@@ -1,12 +1,15 @@
 import math
 
 import pytest
+from scipy.stats import chi2
 
+DRAWN = ("idle", "mtbf_h")
 PROJECT = """
     horizon: 10h
     sources:
       log: {kind: outages, path: log.csv, since: 2025-01-01, until: "2025-01-05T04:00"}
       roster: {kind: assets, path: roster.csv, since: 2025-01-01, until: "2025-01-05T04:00"}
+      service: {kind: maintenance, path: service.csv}
       bench: {kind: trials, path: trials.csv}
     groups:
       exact: {match: a, target: {availability: 0.93, mtbf: 47h, mttr: 3h}}
@@ -18,6 +21,9 @@ PROJECT = """
       fuse: {reliability: 0.999}
     systems:
       line: {series: [a, b], target: {availability: 0.95, mttr: 4h}}
+      idle: {series: [b], target: {mtbf: 30h, mttr: 1h, reliability: 0.5}}
+      dead: {series: [d], target: {mtbf: 1h, mttr: 1h}}
+      serviced: {series: [e], target: {mtbf: 60h}}
       fans: {at_least: 1, of: fan, count: 2, target: {availability: 0.98}}
       cord: {series: [fuse], target: {availability: 0.5, reliability: 0.99}}
     vitality:
@@ -33,12 +39,16 @@ LOG = """
     a,2025-01-02 00:00,2025-01-02 03:00
     a,2025-01-03 00:00,2025-01-03 04:00
     c,2025-01-05 00:00,
+    d,2025-01-01 00:00,
+    e,2025-01-02 01:00,2025-01-02 04:00
+    e,2025-01-03 00:00,2025-01-03 02:00
 """
 
 
 def test_each_kind_of_target_is_judged_by_the_right_figure(workspace):
     workspace.write("log.csv", LOG)
-    workspace.write("roster.csv", "asset\na\nb\nc\n")
+    workspace.write("roster.csv", "asset\na\nb\nc\nd\ne\n")
+    workspace.write("service.csv", "asset,start,end\ne,2025-01-02 00:00,2025-01-02 02:00\n")
     workspace.write("trials.csv", "item,trials,failures\nvalve,21,0\n")
     targets = workspace.tables(PROJECT)["targets"].set_index(["name", "measure"])
     none_in_100_h = 100 / -math.log(0.05)
@@ -53,6 +63,12 @@ def test_each_kind_of_target_is_judged_by_the_right_figure(workspace):
         ("nobody", "availability"): ("not judged", None, math.nan),
         ("line", "availability"): ("missed", "observed", 0.93),
         ("line", "mttr_h"): ("met", "observed", 3.5),
+        ("idle", "mtbf_h"): ("met", "lower bound", 200 / chi2.ppf(0.95, 1)),
+        ("idle", "mttr_h"): ("met", "observed", math.nan),
+        ("idle", "reliability"): ("met", "modelled", math.exp(-10 * 0.5 / 100)),
+        ("dead", "mtbf_h"): ("missed", "observed", 0),
+        ("dead", "mttr_h"): ("missed", "observed", 100),
+        ("serviced", "mtbf_h"): ("missed", "observed", 47),
         ("fans", "availability"): ("met", "modelled", 0.99),
         ("cord", "availability"): ("not judged", None, math.nan),
         ("cord", "reliability"): ("met", "modelled", 0.999),
@@ -67,7 +83,8 @@ def test_each_kind_of_target_is_judged_by_the_right_figure(workspace):
         row = targets.loc[key]
         assert (row.verdict, row.met) == (verdict, verdict == "met"), key
         assert row.method == method if method else row.isna().method, key
-        assert row.actual == pytest.approx(actual, nan_ok=True), key
+        assert row.actual == pytest.approx(actual, nan_ok=True, rel=0.03 if key == DRAWN else 1e-6), key
+    assert "half a failure" in targets.note["idle", "reliability"]
     assert targets[targets.verdict == "not judged"].note.notna().all()
 
     checked = workspace.command("run", "--direct", "--check")
