@@ -131,12 +131,10 @@ class State:
 
         `mending` is the rate at which a unit of each row that is down is mended, of shape (rows, points).
         """
-        of, joint, down = self._of, self._joint, self._cases.down
-        flows = np.empty(down.shape)
-        flows[: of.rows] = np.where(down[: of.rows] < 1, down[: of.rows], 0) * mending[:, None]
-        for row, island in enumerate(self._islands, of.rows):
-            flows[row] = island.frequency(mending)
-        frequency = self._mean(of.solution.frequency(self._cases, flows))
+        of, joint = self._of, self._joint
+        inner = [island.frequency(mending) for island in self._islands]
+        by_case = self._frequency_by_case(mending, inner)
+        frequency = self._mean(by_case)
         if joint is None:
             return frequency
 
@@ -151,9 +149,43 @@ class State:
         if moved := _kinds_of(joint.factors[causes:]).tolist():
             shocks_only = Dependence(common_causes=of.dependence.common_causes).apply(self.units.down[: of.rows])
             slowest = mending[moved].min(axis=0, where=mending[moved] > 0, initial=np.inf)
-            added = self.chances.down - self._risk(shocks_only)
-            frequency = np.maximum(frequency, added * np.where(slowest < np.inf, slowest, 0))
+            slowest = np.where(slowest < np.inf, slowest, 0)
+            calm, share = self, 1.0
+            if causes:
+                calm = State(of, self.units, replace(joint, factors=joint.factors[causes:]), self._islands, self._seed)
+                by_case = calm._frequency_by_case(mending, inner)
+                share = math.prod(shock.weights[0] for shock in joint.factors[:causes])
+            frequency += share * calm._mean(np.maximum(calm._ended_by_return(moved) * slowest - by_case, 0))
+            frequency = np.maximum(frequency, (self.chances.down - self._risk(shocks_only)) * slowest)
         return frequency
+
+    def _frequency_by_case(self, mending: Floats, of_islands: list[Floats]) -> Floats:
+        rows, down = self._of.rows, self._cases.down
+        flows = np.empty(down.shape)
+        flows[:rows] = np.where(down[:rows] < 1, down[:rows], 0) * mending[:, None]
+        for row, frequency in enumerate(of_islands, rows):
+            flows[row] = frequency
+        return self._of.solution.frequency(self._cases, flows)
+
+    def _ended_by_return(self, kinds: list[int]) -> Floats:
+        """For each case: the chance that it alone stops the system, times the share of these units that it takes.
+
+        A case that takes them all ends with their repair. One that takes few is a bad spell, and lasts longer.
+        """
+        down = self._cases.down[kinds]
+        usual = self._mean_of_others(down)
+        taken = (np.maximum(down - usual, 0) / np.maximum(1 - usual, 1e-300)).max(axis=0)
+        working, stopped = self._of.solution.chances(*self._cases)
+        stops = np.where(
+            stopped < working, stopped - self._mean_of_others(stopped), self._mean_of_others(working) - working
+        )
+        return np.asarray(taken * np.maximum(stops, 0))
+
+    def _mean_of_others(self, figure: Floats) -> Floats:
+        """Over the cases, the last axis but one, leaving each out in turn."""
+        weighted, rest = self._weights * figure, 1 - self._weights
+        others = weighted.sum(axis=-2, keepdims=True) - weighted
+        return np.divide(others, rest, out=figure.copy(), where=rest > 1e-9)
 
     def importance(self, units: Integers) -> Importance:
         """At the first point."""

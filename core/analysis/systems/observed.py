@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.special import gammainc
+from scipy.special import gammainc, gammaincc
 
 from ...methods.system import parallel
 from ...methods.system.counting import Integers
@@ -44,10 +44,15 @@ def observed_figures(model: Model) -> dict[str, Any]:
 
 
 def note_disagreement(model: Model, figures: dict[str, Any]) -> None:
-    """Says so where the logs show far more failures than the model expects."""
+    """Says so where the logs show far more failures, or far fewer, than the model expects."""
     seen = figures.get("observed_failures", 0)
     expected = figures.get("frequency_per_h", np.nan) * figures.get("observed_h", np.nan)
-    if seen > _TIMES_OFTENER * expected and gammainc(seen, expected) < _SURPRISE:
+    more = seen > _TIMES_OFTENER * expected and gammainc(seen, expected) < _SURPRISE
+    fewer = _TIMES_OFTENER * seen < expected and gammaincc(seen + 1, expected) < _SURPRISE
+    # Parts with no log, and outages of no length, stop it in the model alone.
+    all_seen = all(kind.logged and kind.mttr_h != 0 for kind in model.fleet.kinds)
+    if more or (fewer and all_seen):
+        amount = f"{expected:,.0f}" if expected >= 10 else f"{expected:.2g}"
         model.notes.append(
-            f"The logs show {seen:,} failures of it where the model expects {expected:.2g}: trust the observed figures."
+            f"The logs show {seen:,} failures of it where the model expects {amount}: trust the observed figures."
         )

@@ -57,6 +57,16 @@ def test_common_causes_fail_as_often_as_parts_in_series_with_their_units():
         assert found.item() == pytest.approx(spelled_out.frequency(chances(down), 0.1 * down))
 
 
+@pytest.mark.parametrize("needed", [1, 3, 6])
+@pytest.mark.parametrize("correlation", [1, 1 - 1e-6])
+def test_units_that_always_fail_together_stop_it_about_as_often_as_one(needed, correlation):
+    dependence = Dependence(correlations=(Correlation(np.array([0]), 6, correlation),))
+    composed = Composition(solve(at_least(needed, range(6)), [0] * 6), dependence, 1)
+    as_often = composed.at(chances(np.full((1, 1), 0.02)), 0).frequency(np.full((1, 1), 0.1)).item() / 0.002
+    # In parallel, the first of six separate repairs may end the outage.
+    assert 0.999 < as_often < (6.001 if needed == 1 else 1.001)
+
+
 def test_forty_common_causes_in_separate_blocks_stay_exact():
     solution = solve(series(at_least(2, range(3 * block, 3 * block + 3)) for block in range(40)), np.arange(120) // 3)
     dependence = Dependence(common_causes=tuple(CommonCause(np.array([block]), 0.1) for block in range(40)))

@@ -25,6 +25,7 @@ systems:
   air: {{at_least: 9, of: fans}}
   store: {{at_least: 8, of: disks}}
   store_if_independent: {{at_least: 8, of: disks, dependence: independent}}
+  stripe: {{series: disks}}
   both: {{series: [air, store, cable]}}
   head: {{series: [fan0, air]}}
   listed: {{at_least: 9, of: [fan0, fans]}}
@@ -90,6 +91,11 @@ def test_units_that_fail_together_are_modelled_so(systems):
     assert store.unavailability == pytest.approx(1 - store.observed_availability, rel=0.1)
     assert store.frequency_per_h * SPAN_H == pytest.approx(store.observed_failures, rel=0.25)
     assert apart.availability == store.availability_independent > 1 - store.unavailability / 5
+
+
+def test_a_series_counts_the_shocks_that_take_all_its_units(systems):
+    stripe, rate = systems.loc["stripe"], 10 / 2000 + 1 / 400
+    assert stripe.frequency_per_h == pytest.approx(rate * np.exp(-rate * 10), rel=0.1)
 
 
 def test_a_model_that_the_logs_refute_says_so(systems):
