@@ -16,6 +16,7 @@ FURTHEST_EXTRAPOLATION = 10.0
 
 _CLUSTERED = 2.0
 _EARLY_FAILURES = 0.8
+_FAR_FROM_PRODUCT_LIMIT = 0.05
 
 
 def life_columns(
@@ -98,6 +99,9 @@ def group_notes(
     known, failed, logged = curves.known, curves.failures > 0, (rows["logged_units"] > 0).to_numpy()
     constant = curves.method == CONSTANT_RATE
     shaped = known & ~constant
+    outside_product_limit = np.fmax(
+        rows["km_reliability_lo"] - rows["reliability"], rows["reliability"] - rows["km_reliability_hi"]
+    ) * (horizon <= curves.observed_until)
     entry = np.zeros(len(spells.duration)) if spells.entry is None else spells.entry
     return joined(
         len(rows),
@@ -117,8 +121,13 @@ def group_notes(
         (known & (horizon > curves.observed_until), "The horizon is past the longest spell, so R is extrapolated."),
         (known & failed & empty("mean_life_h"), "Ages far past the longest spell have only a lower bound."),
         (
-            (rows["extrapolated_share"] > 0.25).to_numpy() & ~empty("mean_life_h"),
-            "Over a quarter of the units outlast the longest spell, so the mean life is largely extrapolated.",
+            ((rows["extrapolated_share"] > 0.25) | (rows["mean_life_h"] > curves.observed_until)).to_numpy()
+            & ~empty("mean_life_h"),
+            "Much of the curve lies past the longest spell, so the mean life is largely extrapolated.",
+        ),
+        (
+            shaped & np.asarray(outside_product_limit > _FAR_FROM_PRODUCT_LIMIT),
+            "R is far outside the bounds of Kaplan–Meier, as when many units fail at one age: trust Kaplan–Meier.",
         ),
         (
             known & (spells.segments.reduce(np.minimum, entry, 0.0) > 0),

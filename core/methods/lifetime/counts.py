@@ -14,7 +14,7 @@ _SURE = 1e-9
 def count_bounds(units: Floats, mean: Floats, variance: Floats, confidence: float) -> tuple[Floats, Floats]:
     """Central intervals of the beta-binomial laws with these means and variances, or of the binomial if that is wider.
 
-    Each is stretched to hold its mean.
+    Each is stretched, in whole units, to hold its mean.
     """
     size = np.maximum(units, 1)[:, None]
     share = np.clip(mean[:, None] / size, _SURE, 1 - _SURE)
@@ -30,7 +30,7 @@ def count_bounds(units: Floats, mean: Floats, variance: Floats, confidence: floa
     reached = np.cumsum(np.exp(log_mass - log_mass.max(axis=1, keepdims=True)), axis=1)
     tail = tail_probability(confidence)
     low, high = (first + (reached < level * reached[:, -1:]).sum(axis=1) for level in (tail, 1 - tail))
-    return np.minimum(low, mean), np.maximum(np.minimum(high, units), mean)
+    return np.minimum(low, np.floor(mean)), np.minimum(np.maximum(high, np.ceil(mean)), units)
 
 
 class SurvivorsForecast(NamedTuple):

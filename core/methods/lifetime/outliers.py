@@ -28,7 +28,10 @@ def excess_failures(history: History) -> tuple[Floats, Floats]:
 
     expected = np.maximum(expected, 0.01 * observed.mean())
     evidence = np.maximum(ratio(expected**2, variance, 1.0), 1)
-    p_values = np.where(observed > 0, betainc(np.maximum(observed, 1), evidence, expected / (expected + evidence)), 1.0)
+    # One failure is never too many, and a unit can stand out only against others that were up.
+    up_time = history.by_unit(history.length)
+    testable = (observed > 1) & (up_time < up_time.sum())
+    p_values = np.where(testable, betainc(np.maximum(observed, 1), evidence, expected / (expected + evidence)), 1.0)
     return expected, _adjusted(p_values)
 
 
