@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pyarrow as pa
@@ -183,4 +183,8 @@ def _voters(inputs: Inputs) -> Iterator[Row]:
             else:
                 note = None if observed is None else "The model's rate is worse than the observed one."
                 figure = _column(row, measure, "modelled", note)
+            is_counted = observed is not None or inputs.project.voters[name].correct is None
+            if figure.value == 0 and row["method"] == "readings" and is_counted and (figure.high or 1) > required:
+                note = "The readings hold no such error, but that does not show a rate as low as the target."
+                figure = replace(figure, note=note, settled="not judged")
             yield _judged("voter", name, measure, required, figure)

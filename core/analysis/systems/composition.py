@@ -165,7 +165,7 @@ class State:
         flows[:rows] = np.where(down[:rows] < 1, down[:rows], 0) * mending[:, None]
         for row, frequency in enumerate(of_islands, rows):
             flows[row] = frequency
-        return self._of.solution.frequency(self._cases, flows)
+        return np.asarray(self._of.solution.frequency(self._cases, flows))
 
     def _ended_by_return(self, kinds: list[int]) -> Floats:
         """For each case: the chance that it alone stops the system, times the share of these units that it takes.

@@ -41,7 +41,8 @@ def design(voter: Voter, sensors: Sensors) -> tuple[dict[str, Any], list[str]]:
         return {}, [f"No design is given. {error}"]
     if best is None:
         which = "any choice of these sensors" if sensors.names else f"up to {count} such sensors (`max_sensors`)"
-        return {}, [f"The targets cannot be reached with {which}, at any quorum.", *notes]
+        so_far = "On the readings so far, the" if sensors.readings else "The"
+        return {}, [f"{so_far} targets cannot be reached with {which}, at any quorum.", *notes]
     if voter.costs and not sensors.names and len(best.members) == count:
         notes.append("The cheapest design has the most sensors that were tried: raise `max_sensors`.")
     return {

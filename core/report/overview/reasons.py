@@ -100,14 +100,17 @@ def for_model(results: Results, name: str) -> str:
 
 
 def for_demonstration(row: Row) -> str:
-    so_far = (
-        f"{counted(row.trials or 0, 'trial')} so far, and {f'{row.failures:,}' if row.failures else 'none'} failed."
-    )
+    failed = f"{row.failures:,}" if row.failures else "none"
+    so_far = f"{counted(row.trials, 'trial')} so far, and {failed} failed." if row.trials else "No trial is on record."
     if row.verdict == "met":
         leans_on = [word for word, used in (("the prior", row.prior_used), ("redundancy", row.redundancy)) if used]
         if leans_on and row.lower_classical is not None and row.lower_classical < row.require:
             alone = percent(row.lower_classical, rounding=figures.DOWN)
-            return f"{so_far} The verdict rests on {listed(leans_on)}: the trials alone show {alone}."
+            risk = ""
+            if row.prior_used and row.consumer_risk is not None:
+                often = percent(row.consumer_risk)
+                risk = f" A system that just misses the requirement passes such a plan {often} of the time."
+            return f"{so_far} The verdict rests on {listed(leans_on)}: the trials alone show {alone}.{risk}"
         return so_far
     if row.trials_needed is None:
         return so_far

@@ -91,3 +91,16 @@ def test_each_kind_of_target_is_judged_by_the_right_figure(workspace):
     assert checked.status == 3
     assert "Group “exact” has an MTTR of 3.5" in checked.err
     assert "cannot be judged. No asset belongs to this group." in checked.err
+
+
+def test_a_few_readings_with_no_error_do_not_show_a_low_rate(workspace):
+    rows = (f"2025-01-01T00:{minute:02},s,{minute < 3},{minute < 3}\n" for minute in range(60))
+    workspace.write("panel.csv", "time,sensor,alarm,truth\n" + "".join(rows))
+    targets = workspace.tables("""
+        sources: {panel: {kind: readings, path: panel.csv}}
+        voters: {fire: {quorum: 1, target: {p_silent: 0.1, p_spurious: 0.1, p_miss: 0.1}}}
+    """)["targets"].set_index("measure")
+    assert targets.actual_hi[["p_silent", "p_spurious"]].tolist() == pytest.approx(
+        [1 - 0.05 ** (1 / 3), 1 - 0.05 ** (1 / 57)]
+    )
+    assert targets.verdict.to_dict() == {"p_silent": "not judged", "p_spurious": "met", "p_miss": "not judged"}

@@ -155,3 +155,15 @@ def test_the_gpu_cluster(workspace, reference_data):
     assert systems.observed_availability[1] == pytest.approx(0.862353, abs=1e-6)
     assert 1 - systems.availability_independent[1] == pytest.approx(0.00053, abs=1e-5)
     assert (systems.unavailability / (1 - systems.observed_availability)).between(0.5, 2).all()
+
+
+def test_units_that_fail_and_return_in_step(workspace):
+    hours = pd.Series([START + pd.Timedelta(hours=110 * turn + 100) for turn in range(21)])
+    log = pd.DataFrame({"start": hours, "end": hours + pd.Timedelta(hours=10)})
+    workspace.write("log.csv", pd.concat(log.assign(asset=name) for name in "abcd").to_csv(index=False))
+    systems = workspace.tables("""
+        sources: {units: {kind: outages, path: log.csv, since: 2020-01-01, until: 2020-04-10}}
+        systems: {all: {series: units}, any: {parallel: units}}
+    """)["systems"].set_index("name")
+    assert systems.loc["all", ["mtbf_h", "mttr_h"]].tolist() == pytest.approx([2190 / 21, 10], rel=1e-6)
+    assert "show 21 failures of it where the model expects 84" in systems.note["any"]
