@@ -13,6 +13,11 @@ outlived AS (
         SELECT source, asset, max(last_us) AS last_us FROM sightings GROUP BY ALL HAVING sum(unmatched_ends) > 0
     ) USING (source, asset)
     WHERE problem IS NOT NULL AND last_us > start_us
+    UNION
+    -- Starts come again and again, in a log with no end at all.
+    SELECT open_spans.* FROM open_spans SEMI JOIN (FROM sightings WHERE repeated_starts > 0) USING (source, asset)
+    WHERE source NOT IN (SELECT source FROM sightings WHERE unmatched_ends > 0)
+        AND source NOT IN (SELECT DISTINCT source FROM logged_spans WHERE end_us IS NOT NULL)
 )
 SELECT source, count(*), min({start_us: start_us, asset: asset, file: file, line: line})
 FROM outlived JOIN batches USING (source, batch) GROUP BY source;

@@ -98,7 +98,7 @@ def lost_ends(database: Connection, draft: Draft, scope: Scope) -> list[dict[str
         message = (
             f'The outage of "{oldest["asset"]}" at {oldest["file"]}, line {oldest["line"]}, has no end, though later '
             "records suggest that it is over. All later time is down, and later outages are no failures. Close such "
-            "outages or leave them out with `where`; in events, an end must have the same `problem` as its start."
+            "outages or leave them out; in events, an end must pass `where` and have the same `problem` as its start."
         )
         findings.append(finding(source, Note("lost_end", message, count)))
     return findings

@@ -16,6 +16,7 @@ from .raw import CODE_PAGE, FORM, MAX_TEXT
 from .times import YEARS, Times
 
 _NO_END = (*EMPTY_WORDS, "open", "ongoing", "unknown", "never", "infinity")
+_UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt)(?![a-z]| ?[-+]\d)")
 _ORIGIN_COLUMNS = f"{BATCH} AS batch, {LINE} AS line"
 Fault = Callable[[str, Sequence[str]], OutlastError]
 """Makes the error from the place of the first row, and the first few values."""
@@ -139,9 +140,15 @@ class Conversion:
                 unread += f" AND NOT {is_empty(value, _NO_END)} AND NOT regexp_matches({value}, '^(000[01]|9999)-')"
             hint = f"correct it, or set {self.key('time.format')} or {self.key('timezone')}"
             self.reject(unread, f"{self.label(value)} is not a time between {YEARS[0]} and {YEARS[1]}: {hint}")
+        if times.doubts and any(found.is_local for found in times.usable()):
+            self.notes += [self._named_utc(value) for value in values if _UTC.search(self.labels.get(value, ""))]
         if times.doubts:
             self.count(" OR ".join(times.doubts), self._clock_change)
         return [f"make_timestamptz({instant})" for instant in times.instants]
+
+    def _named_utc(self, value: str) -> Note:
+        message = f"Despite its name, the column {self.label(value)} is read as local time in {self.reading.timezone}."
+        return Note("timezone", f"{message} If it is UTC, set {self.key('timezone')} to that.")
 
     def _clock_change(self, place: str, count: int) -> Note:
         message = (

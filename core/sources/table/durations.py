@@ -54,6 +54,7 @@ def spelled_hours(value: str, mark: str, unit_h: float | None, *, m_is_minutes: 
     text = f"lower({value})"
     rewrites = [
         (r"^p((?:[\d.,]+[ywd])*)(?:t(.+))?$", r"\1\2"),
+        (r"^(\d+)[.,](\d\d?:\d\d:\d\d)", r"\1d \2"),  # .NET puts days before a point
         (r"(\d+):([0-5]\d):([0-5]\d)(?:[.,](\d+))?$", rf"\1h \2min \3{mark}\40000s"),
         (r"(\d[dh] ?\d+ ?)m\b", r"\1min"),
         (r"(\d ?)m( ?\d)", r"\1min\2"),

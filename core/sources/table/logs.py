@@ -1,5 +1,7 @@
 """The kinds of table that say what happened to assets, and when."""
 
+from functools import partial
+
 import pyarrow as pa
 
 from ...database import Relation, literal
@@ -52,11 +54,21 @@ def _span(table: Mapped) -> dict[str, str | None]:
         table.reject(f"{hours} > {_LONGEST_OUTAGE_H}", f"{table.label(value)} is longer than 100 years")
         fit = f"CASE WHEN {hours} BETWEEN 0 AND {_LONGEST_OUTAGE_H} THEN round({hours} * 3.6e9)::BIGINT END"
         ends.append(f"make_timestamptz(epoch_us({start}) + {fit})")
+    elif has_end and table.knows("duration"):
+        table.count(f"{ends[0]} IS NULL AND NOT {is_empty(table.column('duration'))}", partial(_unused_duration, table))
     if not ends:
         raise table.missing('"end" or "duration"', "columns.end")
     end = table.query.step(f"coalesce({', '.join(ends)})")
     table.reject(f"{end} < {start}", "the end is before the start")
     return {"start_time": start, "end_time": end}
+
+
+def _unused_duration(table: Mapped, place: str, count: int) -> Note:
+    message = (
+        f"From {place}: a row has a duration but no end, and is taken as still open. If the duration is final, map "
+        f"both `end` and `duration` in {table.key('columns')}."
+    )
+    return Note("unused_duration", message, count)
 
 
 def outages(table: Mapped, write: Write) -> Outcome:

@@ -108,7 +108,8 @@ class Mapped(Conversion):
             shared = set(named) - {None}
             return [HOURS_IN.get(unit or (str(*shared) if len(shared) == 1 else "")) for unit in named]
         for value, unit in zip(values, named, strict=True):
-            if unit is not None and HOURS_IN[unit] != stated:
+            in_months = "months" in durations.words_of(self.labels[value])
+            if (unit is not None and HOURS_IN[unit] != stated) or (in_months and not 28 <= stated / 24 <= 31):
                 message = f"The column {self.label(value)} is read in another unit than its name gives."
                 self.notes.append(Note("unit", f"{message} Check {self.key('unit')}."))
             elif durations.USAGE_WORDS.intersection(durations.words_of(self.labels[value])):
@@ -140,7 +141,7 @@ class Mapped(Conversion):
             remedy = f"Set {key} to the time that one takes, such as 2min; or to h, and read every hour as one of them."
             return InputError(place, f"the column {self.label(value)} counts use, not time.", remedy)
         cause = f'"{shortened(example)}" in the column {self.label(value)} has no unit.'
-        return InputError(place, cause, f"Set {key} to one of {', '.join(HOURS_IN)}.")
+        return InputError(place, cause, f"Set {key} to one of {', '.join(HOURS_IN)}, or to 730h for months.")
 
     def state(self, value: str, vocabulary: words.Vocabulary, *, required: bool = True) -> str:
         """SQL for the state that each word stands for. Rows in the state `ignore` are skipped."""

@@ -93,10 +93,13 @@ def test_an_open_outage_that_later_records_outlive_is_flagged(workspace):
     workspace.write("tickets.csv", "\n".join(["asset,start,end", *tickets, "b,2025-01-20 10:00,"]))
     alarms = ["c,2025-01-02,down,heat", "c,2025-01-03,up,", "d,2025-01-02,up,", "d,2025-01-09,down,heat"]
     workspace.write("alarms.csv", "\n".join(["asset,time,state,problem", *alarms]))
+    starts = ["e,2025-01-02,down,high", "e,2025-01-03,up,low", "e,2025-01-09,down,high"]
+    workspace.write("starts.csv", "\n".join(["asset,time,state,level", *starts]))
     tables = workspace.tables(f"""
         sources:
           tickets: {{kind: outages, path: tickets.csv, {JANUARY}}}
           alarms: {{kind: events, path: alarms.csv, {JANUARY}}}
+          starts: {{kind: events, path: starts.csv, where: {{level: high}}, {JANUARY}}}
     """)
-    assert warnings(tables) == {("tickets", "lost_end"): 1, ("alarms", "lost_end"): 1}
+    assert warnings(tables) == {("tickets", "lost_end"): 1, ("alarms", "lost_end"): 1, ("starts", "lost_end"): 1}
     assert tables["quality"].message.str.contains('"a" at tickets.csv, line 2').any()

@@ -257,3 +257,23 @@ def test_names_and_values_never_become_sql(read):
 def test_wrong_keys(read, keys, message):
     with pytest.raises(UsageError, match=message):
         read("events", EVENTS, **keys)
+
+
+def test_days_before_a_point_are_not_a_fraction_of_an_hour(read):
+    got = read("lifetimes", "duration,failed\n1.02:00:00,1\n12.00:30:00.0000000,1\n02:00:00,1\n")
+    assert got.column("duration_h") == [26, 288.5, 2]
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "keys", "notes"),
+    [
+        ("outages", "start,end,duration\n2025-01-05 22:00,,30min", {}, ["unused_duration"]),
+        ("outages", "start,end,duration\n2025-01-05 22:00,,\n2025-01-06,2025-01-07,1d", {}, []),
+        ("outages", "from_utc,end\n2025-01-05 22:00,", {"columns": {"start": "from_utc"}}, ["timezone"]),
+        ("outages", "from_utc,end\n2025-01-05 22:00Z,", {"columns": {"start": "from_utc"}}, []),
+        ("lifetimes", "months,failed\n12,1", {"columns": {"duration": "months"}, "unit": "h"}, ["unit"]),
+        ("lifetimes", "months,failed\n12,1", {"columns": {"duration": "months"}, "unit": "730h"}, []),
+    ],
+)
+def test_a_column_that_says_otherwise_than_it_is_read_is_flagged(read, kind, text, keys, notes):
+    assert [note.kind for note in read(kind, text + "\n", timezone="Asia/Tokyo", **keys).notes] == notes
