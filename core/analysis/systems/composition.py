@@ -165,7 +165,7 @@ class State:
         flows[:rows] = np.where(down[:rows] < 1, down[:rows], 0) * mending[:, None]
         for row, frequency in enumerate(of_islands, rows):
             flows[row] = frequency
-        return np.asarray(self._of.solution.frequency(self._cases, flows))
+        return self._of.solution.frequency(self._cases, flows)
 
     def _ended_by_return(self, kinds: list[int]) -> Floats:
         """For each case: the chance that it alone stops the system, times the share of these units that it takes.
@@ -185,7 +185,7 @@ class State:
         """Over the cases, the last axis but one, leaving each out in turn."""
         weighted, rest = self._weights * figure, 1 - self._weights
         others = weighted.sum(axis=-2, keepdims=True) - weighted
-        return np.divide(others, rest, out=figure.copy(), where=rest > 1e-9)
+        return np.asarray(np.divide(others, rest, out=figure.copy(), where=rest > 1e-9))
 
     def importance(self, units: Integers) -> Importance:
         """At the first point."""

@@ -12,7 +12,7 @@ from ...methods.system.structure import Part, is_coherent, substitute
 from .model import Model
 
 _SURPRISE = 1e-4
-_TIMES_OFTENER = 3
+_TIMES_OFTENER = 2
 
 
 def observed_figures(model: Model) -> dict[str, Any]:
