@@ -66,7 +66,8 @@ def actual_and_required(target: Row) -> tuple[str | None, str]:
     if target.actual is None:
         return None, required
     if target.method == "lower bound":
-        return f"at least {figures.beside(target.actual, target.required, show, figures.DOWN)}", required
+        bound = figures.beside(target.actual, target.required, show, figures.DOWN)
+        return f"at least {bound.removeprefix('>').lstrip()}", required
     return figures.beside(target.actual, target.required, show), required
 
 

@@ -99,7 +99,7 @@ def api_at():
     return Api
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def server(tmp_path_factory):
     machine = Machine(tmp_path_factory.mktemp("server"))
     with prefect_server(machine.folder, machine.with_prefect_tools()) as url:

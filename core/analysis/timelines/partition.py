@@ -48,7 +48,7 @@ class _Cut:
 
     @property
     def present(self) -> Flags:
-        return np.logical_or(self.since < self.timelines.until, self.since == self.timelines.since)
+        return np.where(self.since == self.timelines.since, True, self.since < self.timelines.until)
 
     def names(self, of: Points) -> dict[str, pa.Array]:
         return {column: _texts(self.assets[column], owners(of)) for column in ("asset", "group_name")}
