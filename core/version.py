@@ -7,6 +7,10 @@ from pathlib import Path
 VERSION = "0.1.0"
 
 
+def build() -> str:
+    return f"{VERSION}+{code_digest()}"
+
+
 @cache
 def code_digest(package: str = "") -> str:
     """A hash of the code in `core`, or in one of its packages. It tells apart two builds with one version number."""

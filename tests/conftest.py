@@ -17,3 +17,8 @@ def reference_data():
 @pytest.fixture
 def workspace(tmp_path):
     return Workspace(tmp_path / "project")
+
+
+def pytest_collection_modifyitems(items):
+    """The longest tests go first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: item.path.name not in ("test_crashes.py", "test_thirty_nights.py"))

@@ -48,9 +48,9 @@ def estimate(job: Job, estimation: Estimation) -> Output:
         return content
 
     with job.database() as (database, scratch):
-        create_views(database, paths)
+        create_views(database, paths, current=True)
         for table, column in _GROUP_COLUMN.items() if share.partitions > 1 else ():
-            rows = table_sql(table, paths.get(table, ()))
+            rows = table_sql(table, paths.get(table, ()), current=True)
             database.execute(f"CREATE OR REPLACE VIEW {table} AS FROM ({rows}) WHERE {share.holds(column)}")
         period_start = job.period.start if job.period else None
         inputs = Inputs(job.project_file, estimation.as_of, period_start, database, read_file, *vars(share).values())

@@ -11,7 +11,7 @@ from ..store.latest import point_latest
 from ..store.ledger import Entry
 from ..store.runs import previous_run, reported_runs
 from ..store.store import Store
-from ..store.views import create_views, tables_of
+from ..store.views import view_run
 from ..store.writer import commit
 from .job import Job
 from .origin import stored_files
@@ -48,8 +48,8 @@ def render_report(job: Job, run_id: str) -> RunSummary:
     assert run is not None
     previous = previous_run(store, run)
     with job.database() as (database, scratch):
-        create_views(database, tables_of(store, run))
-        create_views(database, tables_of(store, previous), "previous")
+        view_run(database, store, run)
+        view_run(database, store, previous, "previous")
         folder = job.draft.target(f"reports/{run_id}")
         if not folder.exists() and not (store.reports / run_id).exists():
             (scratch / "report").mkdir()

@@ -107,7 +107,7 @@ def build_timelines(job: Job, share: Share) -> tuple[Output, dict[str, int]]:
 
 def total_groups(job: Job, totals: Totals) -> Output:
     with job.database() as (database, scratch):
-        create_views(database, paths_of(job, totals.parts), only=["asset_totals", "spells"])
+        create_views(database, paths_of(job, totals.parts), only=["asset_totals", "spells"], current=True)
         database.execute(f"CREATE TEMP TABLE totals AS {script(_SQL, 'group_totals')}")
         findings = [
             quality.finding(source, Note("short_outages", "Outages shorter than `min_outage` count as up.", n, "info"))

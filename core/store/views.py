@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..database import Connection, connect, exact_path, identifier, literal, parquet
 from ..tables import all_tables
+from ..version import build
 from .ledger import Entry
 from .runs import RUN_COLUMNS, remember_runs, run_rows
 from .store import Store
@@ -18,20 +19,33 @@ def no_rows(columns: Mapping[str, str]) -> str:
     return f"SELECT {', '.join(f'NULL::{kind} AS {identifier(name)}' for name, kind in columns.items())} WHERE false"
 
 
-def table_sql(name: str, paths: Sequence[Path]) -> str:
-    """The table in its parts. Columns that it gained since they were written are empty."""
+def table_sql(name: str, paths: Sequence[Path], *, current: bool = False) -> str:
+    """The table in its parts. Unless this build wrote them, columns that it has gained since are added, empty."""
+    if paths and current:
+        return f"FROM {parquet(paths)}"
     declared = no_rows({column: spec.type for column, spec in all_tables()[name].columns.items()})
     return f"({declared}) UNION ALL BY NAME FROM {parquet(paths)}" if paths else declared
 
 
 def create_views(
-    database: Connection, tables: Mapping[str, Sequence[Path]], schema: str = "main", only: Iterable[str] | None = None
+    database: Connection,
+    tables: Mapping[str, Sequence[Path]],
+    schema: str = "main",
+    only: Iterable[str] | None = None,
+    *,
+    current: bool = False,
 ) -> None:
     views = [
-        f"CREATE OR REPLACE VIEW {schema}.{identifier(name)} AS {table_sql(name, tables.get(name, ()))}"
+        f"CREATE OR REPLACE VIEW {schema}.{identifier(name)} AS "
+        + table_sql(name, tables.get(name, ()), current=current)
         for name in (all_tables() if only is None else only)
     ]
     database.execute(";".join([f"CREATE SCHEMA IF NOT EXISTS {schema}", *views]))
+
+
+def view_run(database: Connection, store: Store, run: Entry | None, schema: str = "main") -> None:
+    current = run is not None and run["versions"]["outlast"] == build()
+    create_views(database, tables_of(store, run), schema, current=current)
 
 
 def tables_of(store: Store, run: Entry | None) -> dict[str, list[Path]]:
@@ -61,7 +75,7 @@ def write_views_file(store: Store, run: Entry, scratch: Path) -> None:
     draft = scratch / VIEWS_FILE
     with connect(draft) as database:
         database.begin()
-        create_views(database, tables_of(store, run))
+        view_run(database, store, run)
         create_history(database, store)
         database.commit()
     # A log left by a shell on the old file must not be replayed into the new one.

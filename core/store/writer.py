@@ -18,7 +18,7 @@ from typing import Any, cast
 from filelock import FileLock, Timeout
 
 from ..errors import StoreError
-from ..version import VERSION, code_digest
+from ..version import build
 from .draft import Draft
 from .files import sha256_of, sync, write_whole
 from .ledger import GENESIS, Entry, encode, file_name, hash_of
@@ -34,7 +34,7 @@ log = logging.getLogger("outlast.progress")
 @cache
 def software_versions() -> dict[str, str]:
     libraries = {name: metadata.version(name) for name in ("duckdb", "numpy", "pandas", "pyarrow", "scipy")}
-    return {"outlast": f"{VERSION}+{code_digest()}", "python": platform.python_version(), **libraries}
+    return {"outlast": build(), "python": platform.python_version(), **libraries}
 
 
 def _user() -> str:

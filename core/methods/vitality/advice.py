@@ -80,6 +80,7 @@ def fewest_units(plant: Plant, loss: JointLoss | ArrayLike, *, demand: float, ta
 class _Search:
     def __init__(self, plant: Plant, loss: JointLoss, demand: float, target: float) -> None:
         self.complete = True
+        self._hopeless = False
         self.candidates = [self._candidates(capacity, loss) for capacity in plant.capacity]
         chosen = np.zeros(plant.capacity.shape, dtype=np.int64)
         for stage, kinds in enumerate(self.candidates):
@@ -98,7 +99,7 @@ class _Search:
 
     def greedy(self) -> list[Mix]:
         mixes = [self._best_alone(stage, units)[1] for stage, units in enumerate(self._floor)]
-        while (chance := self.chance(mixes)) < self._target:
+        while not self._hopeless and (chance := self.chance(mixes)) < self._target:
             better = [
                 [*mixes[:stage], (*mix[:kind], mix[kind] + 1, *mix[kind + 1 :]), *mixes[stage + 1 :]]
                 for stage, mix in enumerate(mixes)
@@ -147,6 +148,7 @@ class _Search:
         short, enough = -1, 0
         while self._best_alone(stage, enough)[0] < self._target:
             if enough >= self._most[stage]:
+                self._hopeless = True
                 return 0
             short, enough = enough, min(2 * enough + 1, self._most[stage])
         while enough - short > 1:

@@ -1,10 +1,10 @@
 """Stops a real run at a chosen write, sync or rename: by SIGKILL, or with a disk that takes no more from then on.
 
-`python -m tests.core.store.crashes` reads lines of [folder, fault, point, seconds], and forks for each.
+`python -m tests.core.store.crashes PROJECT` reads lines of [folder, fault, point, seconds], and forks for each.
 """
 
 import errno
-import importlib
+import gc
 import json
 import os
 import resource
@@ -13,15 +13,16 @@ import signal
 import subprocess
 import sys
 import threading
+import traceback
 from pathlib import Path
 
+from outlast.core import database
 from outlast.core.audit.verify import verify
 from outlast.core.store.store import Store
 from tests.support import Workspace, assert_same_tables, command
 
 PROJECT = "sources:\n  bench: {kind: trials, path: '*.csv'}\ndemonstrations:\n  valve: {require: 0.5}\n"
 NIGHTS = ["item,time,passed\nvalve,2024-01-01,yes\n", "valve,2024-01-02,no\n"]
-PRELOADED = ["analysis.demonstrations", "analysis.lifetimes", "analysis.summary", "pipeline.nightly"]
 
 
 class Victim:
@@ -36,7 +37,7 @@ class Victim:
         self.expected = dict(self.copy("undisturbed").tables())
         self.recovered = set()
         self.server = subprocess.Popen(
-            [sys.executable, "-m", __name__],
+            [sys.executable, "-m", __name__, self.copy("warm-up").folder],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
@@ -69,8 +70,14 @@ class Victim:
             assert not list(Store(workspace.folder).work.iterdir())
 
 
+def caller():
+    """The lines of Outlast that led here."""
+    frames = traceback.walk_stack(None)
+    return str([(frame.f_code.co_name, line) for frame, line in frames if "outlast" in frame.f_globals["__name__"]])
+
+
 def run_into(folder, fault, point, after_s):
-    passed = 0
+    passed, places = 0, []
 
     def strike():
         if fault == "kill":
@@ -81,6 +88,7 @@ def run_into(folder, fault, point, after_s):
     def reach():
         nonlocal passed
         passed += 1
+        places.append(caller())
         if passed == point:
             strike()
 
@@ -100,12 +108,14 @@ def run_into(folder, fault, point, after_s):
     if after_s is not None:
         threading.Timer(after_s, strike).start()
     ended = command("run", "--direct", "-p", folder)
-    return {"status": ended.status, "message": ended.err, "points": passed}
+    return {"status": ended.status, "message": ended.err, "places": places}
 
 
-def serve():
-    for module in PRELOADED:
-        importlib.import_module(f"outlast.core.{module}")
+def serve(warm_up):
+    assert command("run", "--direct", "-p", warm_up).status == 0
+    database._idle.clear()  # DuckDB's threads would not survive a fork.
+    gc.collect()
+    gc.freeze()
     for line in sys.stdin:
         if (child := os.fork()) == 0:
             try:
@@ -119,4 +129,4 @@ def serve():
 
 
 if __name__ == "__main__":
-    serve()
+    serve(sys.argv[1])

@@ -14,22 +14,24 @@ def victim(tmp_path):
     victim.close()
 
 
-def every_point(victim):
-    points = victim.strike("kill", 0)[1]["points"]
-    assert points > 50
-    return range(1, points + 1)
+def places(victim):
+    """Where in the code each write, sync and rename is."""
+    found = victim.strike("kill", 0)[1]["places"]
+    assert len(found) > 50
+    return found
 
 
 def test_a_run_killed_at_each_write_sync_and_rename(victim):
-    for point in every_point(victim):
+    for point in range(1, len(places(victim)) + 1):
         workspace, ended = victim.strike("kill", point)
         assert ended["status"] == "killed", point
         victim.check(workspace)
     assert len(victim.recovered) > 8
 
 
-def test_a_disk_that_fills_at_each_write_sync_and_rename(victim):
-    for point in every_point(victim):
+def test_a_disk_that_fills_at_each_place_that_writes_syncs_or_renames(victim):
+    """A loop over files is one place, struck at its last turn; the benchmark strikes every turn."""
+    for point in {place: point for point, place in enumerate(places(victim), 1)}.values():
         workspace, ended = victim.strike("full", point)
         assert ended["status"] == 0 or "Free some space" in ended["message"], (point, ended)
         victim.check(workspace)
