@@ -1,6 +1,7 @@
 """Kills a run, or fills its disk, at random moments: `python -m benchmarks.crashes [MOMENTS]`.
 
 After each, the store must verify, the last report must be whole, and the next run must give the right tables.
+After a full disk, that next run is made once for each state that the store is left in.
 """
 
 import random
@@ -39,7 +40,8 @@ def main(moments=200):
                 if ended["status"] != 0:
                     kinds = [entry["kind"] for entry in Store(workspace.folder).ledger.entries()[2:]]
                     left[" and ".join(kinds) or "nothing"] += 1
-                    victim.recovered.clear()
+                    if fault == "kill":
+                        victim.recovered.clear()
                     victim.check(workspace)
             print(f"{fault}: {moments} runs stopped, and all recovered; they had committed {dict(left)}", flush=True)
         points = len(victim.strike("full", 0)[1]["places"])
