@@ -9,7 +9,7 @@ demo: .venv/product
 	$(BIN)/outlast demo demo
 
 test: .venv/tools
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadgroup
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadgroup --no-loadscope-reorder
 
 lint: .venv/tools
 	$(BIN)/ruff check .

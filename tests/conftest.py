@@ -19,6 +19,10 @@ def workspace(tmp_path):
     return Workspace(tmp_path / "project")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The longest tests go first, so that no worker is left alone with one at the end."""
-    items.sort(key=lambda item: item.path.name not in ("test_crashes.py", "test_thirty_nights.py"))
+    """A file's tests share a worker, and so their fixtures. The longest go first, so that the workers end together."""
+    for item in items:
+        if not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}.{item.path.stem}"))
+    items.sort(key=lambda item: not {"flows", "test_crashes.py", "test_thirty_nights.py"} & set(item.path.parts[-2:]))
