@@ -127,4 +127,4 @@ def _interpolate(known: Floats, values: Floats, wanted: Floats) -> Floats:
     right = search_rows(known, np.broadcast_to(wanted, (len(known), len(wanted))))
     right = np.minimum(right, known.shape[1] - 1) + known.shape[1] * np.arange(len(known))[:, None]
     share = (wanted - known.take(right - 1)) / (known.take(right) - known.take(right - 1))
-    return values.take(right - 1) + share * (values.take(right) - values.take(right - 1))
+    return np.asarray(values.take(right - 1) + share * (values.take(right) - values.take(right - 1)))

@@ -108,7 +108,7 @@ def _knots(points: Floats, bandwidth: float, end: float) -> Floats:
     start = 1e-4 * min(bandwidth, end)
     ladder = np.geomspace(start, end, int(8 * np.log(end / start)))
     time = np.sort(np.append(fine[fine * bandwidth < end] * bandwidth, ladder))
-    return time[np.append(np.diff(time) > 1e-3 * np.minimum(bandwidth, time[:-1]), True)]
+    return np.asarray(time[np.append(np.diff(time) > 1e-3 * np.minimum(bandwidth, time[:-1]), True)])
 
 
 def _mixture(

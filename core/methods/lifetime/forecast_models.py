@@ -68,7 +68,7 @@ class Origins:
         def reaching(row: Ints, bin: Ints, age: Floats) -> Floats:
             ending = tally(row + bin)
             beyond = np.cumsum(ending[..., ::-1], axis=2)[..., ::-1] - ending
-            return beyond + (tally(row + bin, age) - ending * _EDGES[:-1]) / np.diff(_EDGES)
+            return np.asarray(beyond + (tally(row + bin, age) - ending * _EDGES[:-1]) / np.diff(_EDGES))
 
         final, late = _bin(history.final_age), np.flatnonzero(history.age)
         at_risk = reaching(closed, final, history.final_age)
@@ -96,7 +96,7 @@ class Origins:
 
     @cached_property
     def exposure(self) -> Floats:
-        return self._exposures[:, :, _CONSTANT].sum(axis=1)
+        return np.asarray(self._exposures[:, :, _CONSTANT].sum(axis=1))
 
     def fit(self, *, split: bool, ageing: tuple[bool, bool]) -> Weibulls:
         """One law or one for each stratum, each with a free shape or a constant rate."""
@@ -120,8 +120,8 @@ class Origins:
         cell = self.origin * 2 + self.stratum
         shape = _SHAPES[law.shape_index].take(cell)
         if (law.shape_index == _CONSTANT).all():
-            return law.rate.take(cell)
-        return law.rate.take(cell) * ((self.age + 1) ** shape - self.age**shape)
+            return np.asarray(law.rate.take(cell))
+        return np.asarray(law.rate.take(cell) * ((self.age + 1) ** shape - self.age**shape))
 
     def own_record(self, law: Weibulls) -> tuple[Floats, Flags]:
         """Each unit's multiple of the law's hazard: its failures over those due, shrunk by a gamma prior.
@@ -156,7 +156,7 @@ class Origins:
         lately = self._exposures - self._exposures[before]
         due = (law.rate * np.take_along_axis(lately, law.shape_index[..., None], axis=2)[..., 0]).sum(axis=1)
         level: Floats = (self.failures - self.failures[before] + _RECENT_PRIOR) / (np.maximum(due, 0) + _RECENT_PRIOR)
-        return level[self.origin]
+        return np.asarray(level[self.origin])
 
 
 def _product(table: Floats, by_bin: Floats) -> Floats:
@@ -165,4 +165,4 @@ def _product(table: Floats, by_bin: Floats) -> Floats:
 
 def _bin(age: Floats) -> Ints:
     position = (np.log2(np.maximum(age, 1e-300)) - _FIRST_OCTAVE) * _BINS_AN_OCTAVE + 1 - 1e-7
-    return np.clip(position, 0, _BINS - 1).astype(np.intp)
+    return np.asarray(np.clip(position, 0, _BINS - 1).astype(np.intp))

@@ -142,7 +142,7 @@ class Likelihood:
             plain = rows.segments.sum(term)
             once = rows.segments.sum(np.multiply(term, y, out=term))
             sums = [plain, plain, once, plain, once, rows.segments.sum(np.multiply(term, y, out=term))]
-        return np.array(sums) * np.array([-1, 1, -1, -1, 1, -1])[:, None]
+        return np.asarray(np.array(sums) * np.array([-1, 1, -1, -1, 1, -1])[:, None])
 
     def _between(self, rows: _Rows, a: Floats, b: Floats) -> Floats:
         """log(R(start) − R(end)) = −H(start) + log(1 − exp(−gap)), where gap = H(end) − H(start)."""

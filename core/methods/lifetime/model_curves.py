@@ -39,7 +39,7 @@ def fitted_curves(spells: Spells, fit: Fit) -> Curves:
     hazard = slope * b / np.exp(log_time)
 
     def precision(by_a: Floats, by_b: Floats) -> Floats:
-        return np.maximum(-(aa * bb - ab**2) / (bb * by_a**2 - 2 * ab * by_a * by_b + aa * by_b**2), TINY)
+        return np.asarray(np.maximum(-(aa * bb - ab**2) / (bb * by_a**2 - 2 * ab * by_a * by_b + aa * by_b**2), TINY))
 
     shape, evidence = precision(-slope / value, y * slope / value), precision(-bend / slope, y * bend / slope + 1 / b)
     centre = value * (1 + 0.5 / np.maximum(shape, 0.25))  # a gamma law's log lies below its mean by about this

@@ -56,7 +56,8 @@ def _due(history: History, rows: Ints, ordinary: Flags) -> Floats:
     for edge, failures in zip(edges, np.diff(np.searchsorted(ages, edges), prepend=0), strict=True):
         reached = np.minimum(np.maximum(edge - age, 0), length)
         exposure, younger = reached - younger, reached
-        share = ratio(np.bincount(unit, exposure, history.units), (exposure * fitted).sum(keepdims=True), 0.0)
+        by_unit = np.asarray(np.bincount(unit, exposure, history.units), np.float64)
+        share = ratio(by_unit, (exposure * fitted).sum(keepdims=True), 0.0)
         due += failures * np.array([share, share**2])
     return due
 

@@ -25,7 +25,7 @@ def mtbf_bounds(up_time: ArrayLike, failures: ArrayLike, *, confidence: float = 
     if (time < 0).any() or (count < 0).any():
         raise ValueError("An up time or a count of failures is negative. Give totals of 0 or more.")
     time = np.where(time > 0, time, np.nan)
-    return time / gammaincinv(count + 1, 1 - tail), ratio(time, gammaincinv(count, tail))
+    return time / gammaincinv(count + 1, 1 - tail), ratio(time, np.asarray(gammaincinv(count, tail), np.float64))
 
 
 def effective_repairs(outages: Floats, total: Floats, squares: Floats) -> Floats:

@@ -74,6 +74,7 @@ def exposure_by(spells: Spells, ages: Floats) -> Floats:
 def _capped_sum(segments: Segments, times: Floats, counts: Floats, caps: Floats) -> Floats:
     """Σ count × min(time, cap), for times in rising order."""
     below = segments.search(times, caps)
+    beyond: Floats
     if (counts == 1).all():
         beyond = segments.sizes[:, None] - below.astype(np.float64)
     else:

@@ -117,7 +117,8 @@ def mean_cumulative(
     each = np.where(events > 0, ratio(variance, estimate), ratio(1.0, units.astype(np.float64)))
     low = np.where(events > 0, gammaincinv(events, tail), 0.0)
     seen = np.where(units > 0, 1.0, np.nan)
-    return MeanCumulative(units, estimate * seen, low * each * seen, gammaincinv(events + 1, 1 - tail) * each * seen)
+    high = np.asarray(gammaincinv(events + 1, 1 - tail), np.float64)
+    return MeanCumulative(units, estimate * seen, low * each * seen, high * each * seen)
 
 
 def _checked(times: ArrayLike, watched: ArrayLike) -> tuple[Floats, Floats]:
