@@ -76,7 +76,7 @@ def _capped_sum(segments: Segments, times: Floats, counts: Floats, caps: Floats)
     below = segments.search(times, caps)
     beyond: Floats
     if (counts == 1).all():
-        beyond = segments.sizes[:, None] - below.astype(np.float64)
+        beyond = np.asarray(segments.sizes[:, None] - below, np.float64)
     else:
         beyond = segments.sum(counts)[:, None] - segments.pick(segments.running(np.add, counts), below - 1, 0.0)
     return segments.pick(segments.running(np.add, counts * times), below - 1, 0.0) + caps * beyond
