@@ -1,13 +1,12 @@
 """Kills a run, or fills its disk, at random moments: `python -m benchmarks.crashes [MOMENTS]`.
 
 After each, the store must verify, the last report must be whole, and the next run must give the right tables.
-After a full disk, that next run is made once for each state that the store is left in.
+That next run is made once for each state that the store is left in.
 """
 
 import random
 import sys
 import tempfile
-import time
 from collections import Counter
 from pathlib import Path
 
@@ -31,17 +30,15 @@ def main(moments=200):
     with tempfile.TemporaryDirectory() as folder:
         victim = Victim(Path(folder), PROJECT, NIGHTS)
         for fault in ("kill", "full"):
-            began = time.perf_counter()
-            victim.strike(fault, 0)
-            length, left = time.perf_counter() - began, Counter()
+            length, left = victim.strike(fault, 0)[1]["seconds"], Counter()
             while left.total() < moments:
                 workspace, ended = victim.strike(fault, 0, after_s=rng.uniform(0, length))
                 assert ended["status"] in (0, "killed") or "Free some space" in ended["message"], ended
-                if ended["status"] != 0:
+                if ended["status"] == 0:
+                    length = ended["seconds"]
+                else:
                     kinds = [entry["kind"] for entry in Store(workspace.folder).ledger.entries()[2:]]
                     left[" and ".join(kinds) or "nothing"] += 1
-                    if fault == "kill":
-                        victim.recovered.clear()
                     victim.check(workspace)
             print(f"{fault}: {moments} runs stopped, and all recovered; they had committed {dict(left)}", flush=True)
         points = len(victim.strike("full", 0)[1]["places"])

@@ -13,6 +13,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 import traceback
 from pathlib import Path
 
@@ -107,8 +108,9 @@ def run_into(folder, fault, point, after_s):
     sys.addaudithook(watch)
     if after_s is not None:
         threading.Timer(after_s, strike).start()
+    began = time.perf_counter()
     ended = command("run", "--direct", "-p", folder)
-    return {"status": ended.status, "message": ended.err, "places": places}
+    return {"status": ended.status, "message": ended.err, "places": places, "seconds": time.perf_counter() - began}
 
 
 def serve(warm_up):
