@@ -25,11 +25,11 @@ NIGHTS = [
 ]
 
 
-def main(moments=200):
+def main(moments=200, faults=("kill", "full")):
     rng = random.Random(0)
     with tempfile.TemporaryDirectory() as folder:
         victim = Victim(Path(folder), PROJECT, NIGHTS)
-        for fault in ("kill", "full"):
+        for fault in faults:
             length, left = victim.strike(fault, 0)[1]["seconds"], Counter()
             while left.total() < moments:
                 workspace, ended = victim.strike(fault, 0, after_s=rng.uniform(0, length))

@@ -139,7 +139,9 @@ def _system_faults_explained(folder: Path) -> Iterator[None]:
     except duckdb.OutOfMemoryException as error:
         remedy = "Raise engine.memory_limit in outlast.yaml, and leave room on the store's disk for spilling."
         raise StoreError(str(folder), f"DuckDB ran out of room. {str(error).splitlines()[0]}", remedy) from error
-    except (OSError, duckdb.IOException) as error:
+    except (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        if not isinstance(error, OSError | duckdb.IOException) and "Could not " not in str(error):
+            raise
         cause = error.strerror if isinstance(error, OSError) and error.strerror else str(error).splitlines()[0]
         remedy = "Free some space or mend the permissions, and run again; `outlast verify` checks the store."
         raise StoreError(str(getattr(error, "filename", None) or folder), f"{cause.rstrip('.')}.", remedy) from error
