@@ -4,8 +4,10 @@ It prints its port when it is ready. With no argument it is the embedded server.
 scheduler and the UI too.
 """
 
+import asyncio
 import contextlib
 import gc
+import logging
 import os
 import socket
 import sys
@@ -49,6 +51,12 @@ def _listen(wanted: int) -> socket.socket:
     return socket.create_server(("127.0.0.1", 0))
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """Stopping may cut a write of history short, which Prefect logs as an error and then writes again."""
+    cut_short = record.exc_info is not None and isinstance(record.exc_info[1], asyncio.CancelledError)
+    return not (cut_short and " 0 dropped" in record.getMessage())
+
+
 def _serve(listener: socket.socket, parent: TextIO, life: _Life, *, whole: bool) -> None:
     import uvicorn
     from filelock import FileLock
@@ -70,6 +78,7 @@ def _serve(listener: socket.socket, parent: TextIO, life: _Life, *, whole: bool)
         async def on_tick(self, counter: int) -> bool:
             return life.unwanted or await super().on_tick(counter)
 
+    logging.getLogger("prefect.server.services.task_run_recorder").addFilter(_is_news)
     app = create_app(ephemeral=not whole)
     Server(uvicorn.Config(app, log_level="warning", lifespan="on", timeout_graceful_shutdown=2)).run([listener])
 
