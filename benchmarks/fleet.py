@@ -65,14 +65,16 @@ def measured(folder, *arguments):
 def write_events(path, assets, first, last):
     path.parent.mkdir(exist_ok=True)
     sql = EVENTS.format(assets=assets, first=first, last=last, path=path)
-    subprocess.run([sys.executable, "-c", "import sys, duckdb; duckdb.sql(sys.argv[1])", sql], check=True)
+    subprocess.run(
+        [sys.executable, "-c", "import sys, duckdb; duckdb.execute(sys.argv[1])", sql], check=True, capture_output=True
+    )
 
 
 def check_same_answer(folder):
     sql = "SELECT sum(failures) AS failures, sum(down_h) AS down_h FROM groups"
     arguments = [sys.executable, "-m", "outlast", "query", sql, "--format", "json", "-p", folder]
     [ours] = json.loads(subprocess.check_output(arguments))
-    failures, down_h = duckdb.sql(BARE_ANSWER.format(folder)).fetchone()
+    [(failures, down_h)] = duckdb.sql(BARE_ANSWER.format(folder)).fetchall()
     assert ours["failures"] == failures, (ours, failures)
     assert abs(ours["down_h"] / down_h - 1) < 1e-9, (ours, down_h)
     return failures
