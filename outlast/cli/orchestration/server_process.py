@@ -53,7 +53,7 @@ def _listen(wanted: int) -> socket.socket:
 
 def _is_news(record: logging.LogRecord) -> bool:
     """Stopping may cut a write of history short, which Prefect logs as an error and then writes again."""
-    cut_short = record.exc_info is not None and isinstance(record.exc_info[1], asyncio.CancelledError)
+    cut_short = isinstance(record.exc_info, tuple) and isinstance(record.exc_info[1], asyncio.CancelledError)
     return not (cut_short and " 0 dropped" in record.getMessage())
 
 
