@@ -12,7 +12,9 @@ import pandas as pd
 from scipy import stats
 
 from outlast.core.analysis import vitality
-from outlast.core.methods.dependence import Dependence, detect, fit_regimes
+from outlast.core.methods.dependence.detection import detect
+from outlast.core.methods.dependence.fitting import fit_regimes
+from outlast.core.methods.dependence.model import Dependence
 from tests.simulated_logs import independent, log_of, outages_csv, seasons, share_above, shocks, together
 from tests.support import Workspace
 

@@ -20,7 +20,8 @@ from xml.etree import ElementTree
 import numpy as np
 
 import outlast
-from outlast.core.methods.system import TooLargeError, solve
+from outlast.core.methods.system import TooLargeError
+from outlast.core.methods.system.solution import solve
 from outlast.core.sources.open_psa import read_fault_tree
 
 TOLERANCE, SECONDS, BYTES = 1e-5, 60, 4e9

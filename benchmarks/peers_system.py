@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.peers_vitality import least_time
-from outlast.core.methods.system import at_least, solve
+from outlast.core.methods.system import System, at_least
 
 TARGET = 15
 NEEDED, UNITS = 900, 1000
@@ -12,7 +12,7 @@ NEEDED, UNITS = 900, 1000
 def ours(shape, scale, times):
     """All of the work, from the structure to the figure."""
     hazard = (times / scale[:, None]) ** shape[:, None]
-    return solve(at_least(NEEDED, range(UNITS))).chances(np.exp(-hazard), -np.expm1(-hazard)).up
+    return System(at_least(NEEDED, range(UNITS))).chances(up=np.exp(-hazard), down=-np.expm1(-hazard)).up
 
 
 def peer(shape, scale):

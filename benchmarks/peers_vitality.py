@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from outlast.core.methods.vitality import Plant, throughput
+from outlast.core.methods.vitality import throughput
 
 TARGET = 5
 
@@ -18,8 +18,8 @@ def plant_of(stages=5, units=40):
 
 def ours(units, times):
     capacity, shape, scale = units
-    plant = Plant.of_stages([[(1, each) for each in stage] for stage in capacity])
-    return throughput(plant, -np.expm1(-((times / scale.reshape(-1, 1)) ** shape.reshape(-1, 1))))
+    stages = [[(1, each) for each in stage] for stage in capacity]
+    return throughput(stages, -np.expm1(-((times / scale.reshape(-1, 1)) ** shape.reshape(-1, 1))))
 
 
 def peer(units):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from outlast.core.methods.dependence import OutageLog, Spans
+from outlast.core.methods.dependence.log import OutageLog, Spans
 
 
 def log_of(units, span, unit, start, end):

@@ -1,32 +1,23 @@
 """The demonstrations step: whether the trials meet each requirement."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
-import pyarrow as pa
-
-from ...methods.demonstration import demonstrate_specification, mtbf_from_failure, trial_reliability
+from ...methods.demonstration import demonstrate_specification
+from ...methods.demonstration.mtbf import mtbf_from_failure, trial_reliability
 from ...project.demonstrations import Demonstration
+from ..named_rows import Row, gather_rows, warning
 from ..step import Inputs, Results
 from .evidence import gather
 from .history import history
 from .records import Records
-from .rows import Row, condition_row, curve_rows, warnings, whole_row
+from .rows import condition_row, curve_rows, warnings, whole_row
 
 
 def analyse(inputs: Inputs) -> Results:
     if not inputs.project.demonstrations:
         return {}
     records = Records(inputs)
-    tables: dict[str, list[Row]] = defaultdict(list)
-    for name in inputs.project.demonstrations:
-        try:
-            for table, row in _rows(inputs, records, name):
-                tables[table].append({"subject" if table == "quality" else "name": name, **row})
-        except ValueError as error:
-            cause, _, remedy = str(error).partition(". ")
-            raise inputs.error(("demonstrations", name), f"{cause}.", remedy) from error
-    return {table: pa.Table.from_struct_array(pa.array(rows)) for table, rows in tables.items()}
+    return gather_rows(inputs, "demonstrations", lambda name: _rows(inputs, records, name))
 
 
 def _rows(inputs: Inputs, records: Records, name: str) -> Iterator[tuple[str, Row]]:
@@ -57,7 +48,7 @@ def _rows(inputs: Inputs, records: Records, name: str) -> Iterator[tuple[str, Ro
     for step in history(evidence, require, confidence):
         yield "demonstration_history", step
     for message in dict.fromkeys(messages):
-        yield "quality", {"kind": "demonstration", "severity": "warning", "message": message, "fails_check": False}
+        yield warning("demonstration", message)
 
 
 def _requirement(stated: Demonstration) -> float:

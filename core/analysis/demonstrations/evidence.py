@@ -2,14 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from ...methods.demonstration import (
-    Condition,
-    FaultInjection,
-    IntervalPrior,
-    Structure,
-    prior_from_parts,
-    trial_reliability,
-)
+from ...methods.demonstration import Condition, FaultInjection, IntervalPrior, Structure, prior_from_parts
+from ...methods.demonstration.mtbf import trial_reliability
 from ...project import demonstrations as keys
 from ...project.document import Key
 from ..step import Inputs
@@ -23,8 +17,6 @@ class Evidence:
     patterns: tuple[str, ...]
     trials: Trials
     condition: Condition
-    prior: IntervalPrior | None
-    """The condition has it only once there is a trial, or a misspelt item would pass on its prior alone."""
     warnings: list[str]
 
 
@@ -63,7 +55,13 @@ class _Gatherer:
         if stated.mtbf is not None and trial_length is not None:
             lower = trial_reliability(stated.mtbf, trial_length=trial_length)
         if lower is not None:
-            return IntervalPrior(lower, stated.confidence, stated.estimate, stated.same_units, stated.significance)
+            return IntervalPrior(
+                lower,
+                stated.confidence,
+                estimate=stated.estimate,
+                same_units=stated.same_units,
+                significance=stated.significance,
+            )
         parts = [self.trials(("prior", "parts"), (part,)).counts for part in stated.parts]
         for part, (trials, failures) in zip(stated.parts, parts, strict=True):
             if trials == failures:
@@ -97,12 +95,11 @@ def gather(inputs: Inputs, records: Records, name: str) -> dict[str, Evidence]:
         gatherer = _Gatherer(inputs, records, key)
         patterns = stated.item or (label,)
         trials = gatherer.trials(("item",), patterns, stated.min, stated.max)
-        prior = gatherer.prior(stated.prior, demonstration.trial_length)
         condition = Condition(
             *trials.counts,
-            prior=prior if trials.counts[0] else None,
+            prior=gatherer.prior(stated.prior, demonstration.trial_length),
             redundancy=gatherer.redundancy(stated.redundancy, label, list(conditions)),
             weight=stated.weight if isinstance(stated, keys.Condition) else 1.0,
         )
-        found[label] = Evidence(stated, patterns, trials, condition, prior, gatherer.warnings)
+        found[label] = Evidence(stated, patterns, trials, condition, gatherer.warnings)
     return found

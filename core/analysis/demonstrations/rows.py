@@ -10,14 +10,13 @@ from ...methods.demonstration import (
     Plan,
     SpecificationResult,
     Structure,
-    curve_points,
     demonstrate,
     pass_probability,
     plan,
 )
+from ...methods.demonstration.plans import curve_points
+from ..named_rows import Row
 from .evidence import Evidence
-
-Row = dict[str, Any]
 
 _COMPLETE = (
     "This holds if the specification is complete: every failure of the system breaks at least one of its conditions."
@@ -31,7 +30,7 @@ _BASES = {
 
 
 def condition_row(evidence: Evidence, result: ConditionResult) -> Row:
-    condition, shown, prior = evidence.condition, result.shown, evidence.prior
+    condition, shown, prior = evidence.condition, result.shown, evidence.condition.prior
     alone = demonstrate(condition.trials, condition.failures, require=result.require, confidence=result.confidence)
     row = {
         "item": ", ".join(evidence.patterns),
@@ -42,7 +41,7 @@ def condition_row(evidence: Evidence, result: ConditionResult) -> Row:
         "lower_bound": shown.lower_bound,
         "lower_classical": alone.lower_bound,
         "verdict": _verdict(shown.met),
-        "trials_needed": _trials_needed(evidence, result),
+        "trials_needed": shown.trials_needed,
         "trials_needed_classical": alone.trials_needed,
         "prior_lower": prior.lower if prior else None,
         "prior_confidence": prior.confidence if prior else None,
@@ -110,25 +109,11 @@ def warnings(evidence: Evidence, result: ConditionResult) -> list[str]:
     return evidence.warnings + (dropped if result.shown.compatibility == "worse" else [])
 
 
-def _trials_needed(evidence: Evidence, result: ConditionResult) -> int | None:
-    if evidence.condition.trials or result.shown.met:
-        return result.shown.trials_needed
-    first = demonstrate(
-        1,
-        0,
-        require=result.require,
-        confidence=result.trial_confidence,
-        prior=evidence.prior,
-        redundancy=result.redundancy,
-    )
-    return None if first.trials_needed is None else 1 + first.trials_needed
-
-
 def _premises(evidence: Evidence, result: ConditionResult) -> Iterator[str]:
     condition = evidence.condition
-    if _trials_needed(evidence, result) is None:
+    if result.shown.trials_needed is None:
         yield _UNREACHABLE
-    if evidence.prior and not condition.trials:
+    if condition.prior and not condition.trials:
         yield "The prior counts from the first trial on."
     if result.shown.prior_used:
         yield "The bound holds at its confidence only as far as the prior is right."
@@ -144,7 +129,12 @@ def _plans(evidence: Evidence, result: ConditionResult) -> tuple[Plan, Plan] | N
     wanted: dict[str, Any] = {"require": result.require, "failures": evidence.condition.failures, "good": 1.0}
     try:
         return (
-            plan(confidence=result.trial_confidence, prior=evidence.prior, redundancy=result.redundancy, **wanted),
+            plan(
+                confidence=result.trial_confidence,
+                prior=evidence.condition.prior,
+                redundancy=result.redundancy,
+                **wanted,
+            ),
             plan(confidence=result.confidence, **wanted),
         )
     except ValueError:

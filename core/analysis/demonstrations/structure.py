@@ -28,4 +28,4 @@ def structure_of(
     tested = {name: records.trials([name]) for name in others if name in records.items}
     spares = {name: trials.counts for name, trials in tested.items() if not trials.needs_limits}
     known = set(units)
-    return Structure(lambda shown: reliability({name: shown[name] for name in shown if name in known}), spares)
+    return Structure(lambda shown: reliability({name: shown[name] for name in shown if name in known}), spares=spares)

@@ -101,7 +101,6 @@ def _add_modelled(model: Model, system: dict[str, Any], tables: Rows) -> None:
 def _describe_method(model: Model, bases: list[State]) -> dict[str, str]:
     dependence = model.dependence("whole")
     measured = bool(dependence.regimes or model.dependence("horizon").regimes)
-    stated = bool(dependence.correlations) or any(cause.beta for cause in dependence.common_causes)
     stated_spares, measured_spares = model.dependent_spares(dependence)
     if stated_spares:
         model.notes.append(
@@ -116,6 +115,6 @@ def _describe_method(model: Model, bases: list[State]) -> dict[str, str]:
     elif any(state.error > _MERGING_WORTH_A_NOTE * state.chances.down.item() for state in bases):
         model.notes.append(f"Rare cases of its dependence were merged, which may move a chance by up to {error:.1g}.")
     return {
-        "dependence": " and ".join(["measured"] * measured + ["stated"] * stated) or "none",
+        "dependence": " and ".join(["measured"] * measured + ["stated"] * dependence.stated) or "none",
         "method": "simulated" if simulated else "numerical" if error or model.standbys else "exact",
     }

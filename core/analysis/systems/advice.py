@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...methods.system import cut_sets, single_points
-from ...methods.system.cut_sets import Failure
+from ...methods.system.cut_sets import Failure, cut_sets
+from ...methods.system.importance import single_points
 from ...methods.system.structure import units_of
 from .composition import State
 from .model import Model

@@ -11,12 +11,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ...methods.dependence import CommonCause, Correlation, Dependence, Regimes
+from ...methods.arrays import Floats, Ints
 from ...methods.dependence.joint import Factor, JointLoss, Mixture, either
-from ...methods.system import Chances, Importance, Solution, importance
-from ...methods.system.counting import Floats, Integers
-from ...methods.system.cut_sets import Failure
+from ...methods.dependence.model import CommonCause, Correlation, Dependence
+from ...methods.dependence.regimes import Regimes
+from ...methods.system import Chances, Importance
+from ...methods.system.cut_sets import Failure, chance_of_failure
+from ...methods.system.importance import importance
 from ...methods.system.islands import split_islands
+from ...methods.system.solution import Solution
 
 WORK = 1.5e9
 """Arithmetic operations, by `Solution.cost`, for one family of figures: a few seconds."""
@@ -187,7 +190,7 @@ class State:
         others = weighted.sum(axis=-2, keepdims=True) - weighted
         return np.asarray(np.divide(others, rest, out=figure.copy(), where=rest > 1e-9))
 
-    def importance(self, units: Integers) -> Importance:
+    def importance(self, units: Ints) -> Importance:
         """At the first point."""
         of, homes = self._of, self._of.home[units]
         standing = np.where(homes < 0, units, len(of.home) + homes)
@@ -209,7 +212,7 @@ class State:
         for failure in failures:
             by_home.setdefault(int(self._of.home[failure.units[0]]), []).append(failure)
         for failure in by_home.pop(-1, []):
-            weights = weights * failure.chance(self._of.solution, cases)
+            weights = weights * chance_of_failure(failure, self._of.solution, cases)
         for home, inside in by_home.items():
             outside *= self._islands[home].chance_of(inside)
         return outside * float(weights.sum())
@@ -221,7 +224,7 @@ class State:
         return State(self._of, self.units, joint, self._islands, self._seed).chances.down
 
 
-def _kinds_of(factors: Sequence[Factor]) -> Integers:
+def _kinds_of(factors: Sequence[Factor]) -> Ints:
     return np.unique(np.concatenate([np.empty(0, np.intp), *(factor.kinds for factor in factors)]))
 
 

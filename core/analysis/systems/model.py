@@ -10,13 +10,15 @@ from functools import cached_property
 import numpy as np
 
 from ...errors import InputError
-from ...methods.dependence import Dependence
-from ...methods.system import Chances, Solution, standby_life
-from ...methods.system.counting import Floats
-from ...methods.system.standby import Life
+from ...methods.arrays import Floats
+from ...methods.dependence.model import Dependence
+from ...methods.system import Chances
+from ...methods.system.solution import Solution
+from ...methods.system.standby_life import Life, standby_life
 from ...methods.system.structure import is_coherent, units_of
 from ..step import Inputs
 from ..units import Basis, Catalogue
+from ..units.notes import listing
 from .composition import Composition
 from .layout import Standby, lay_out
 from .solving import solve_within_limits
@@ -71,8 +73,7 @@ class Model:
         return any(kind.group for kind in self.fleet.kinds)
 
     def listing(self, rows: Iterable[int]) -> str:
-        names = list(dict.fromkeys(self.row_names[row] for row in rows))
-        return ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if len(names) > 3 else "")
+        return listing([self.row_names[row] for row in rows])
 
     @cached_property
     def row_names(self) -> list[str]:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ...methods.arrays import Floats
 from ...methods.system import Chances, harmonic_mean_life, mean_life
-from ...methods.system.counting import Floats
 from ...methods.system.structure import AtLeast
 from .composition import State
 from .model import DRAWS, Model

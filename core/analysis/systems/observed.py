@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.special import gammainc, gammaincc
 
+from ...methods.arrays import Ints
 from ...methods.system import parallel
-from ...methods.system.counting import Integers
 from ...methods.system.states import works
 from ...methods.system.structure import Part, is_coherent, substitute
 from .model import Model
@@ -28,7 +28,7 @@ def observed_figures(model: Model) -> dict[str, Any]:
         model.notes.append("Nothing is observed for a fault tree with events of its own, or with `not` or `xor`.")
         return {}
 
-    def working(down: Integers) -> Any:
+    def working(down: Ints) -> Any:
         return works(structure, model.kinds, down)
 
     whole, recent = fleet.observe(working), fleet.observe(working, "recent")

@@ -10,8 +10,9 @@ import subprocess
 import sys
 from dataclasses import replace
 
-from ...methods.system import Limits, Solution, TooLargeError, solve
-from ...methods.system.counting import Integers
+from ...methods.arrays import Ints
+from ...methods.system import TooLargeError
+from ...methods.system.solution import Limits, Solution, solve
 from ...methods.system.structure import Part, blocks
 
 LIMITS = Limits()
@@ -29,7 +30,7 @@ pickle.dump(answer, sys.stdout.buffer)
 """
 
 
-def solve_within_limits(structure: Part, kinds: Integers) -> Solution:
+def solve_within_limits(structure: Part, kinds: Ints) -> Solution:
     try:
         return solve(structure, kinds, limits=replace(LIMITS, working_nodes=SMALL_NODES))
     except TooLargeError:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...methods.system import Chances, standby_repair
-from ...methods.system.counting import Floats
+from ...methods.arrays import Floats
+from ...methods.system import Chances
+from ...methods.system.standby_repair import standby_repair
 from ..units import Basis
 from .composition import Composition, State
 from .model import DRAWS, Model

@@ -1,9 +1,7 @@
 """What the names in systems and vitality models stand for: units, their figures, and how they fail together."""
 
 from .catalogue import Catalogue
-from .fleet import Fleet
-from .kinds import Kind, RepairDraws
 from .measured import Basis, Period
 from .observed import Observed
 
-__all__ = ["Basis", "Catalogue", "Fleet", "Kind", "Observed", "Period", "RepairDraws"]
+__all__ = ["Basis", "Catalogue", "Observed", "Period"]

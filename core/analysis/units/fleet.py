@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...methods.dependence import CommonCause, Correlation, Dependence, Regimes
-from ...methods.dependence.joint import Floats, Ints
+from ...methods.arrays import Floats, Ints
+from ...methods.dependence.model import CommonCause, Correlation, Dependence
+from ...methods.dependence.regimes import Regimes
 from ...methods.lifetime import LifeLaws
 from ...project.document import Key
+from ..named_rows import refusal
 from .kinds import Kind, Life, RepairDraws, StatedLife, draw_repairs, logged_kind, stated_kind
 from .measured import Basis, Origin, Period
 from .notes import lifetime_note, listing, membership_notes
@@ -49,8 +51,7 @@ class Fleet:
         try:
             self.stated = self._as_stated(correlations)
         except ValueError as error:
-            cause, _, remedy = str(error).partition(". ")
-            raise self._inputs.error(key, f"{cause[0].lower()}{cause[1:]}.", remedy) from None
+            raise refusal(self._inputs, key, error) from None
 
     @property
     def notes(self) -> list[str]:
@@ -89,11 +90,6 @@ class Fleet:
 
     def unreliability(self, t_h: ArrayLike) -> Floats:
         return -np.expm1(-self._cumulative_hazard(t_h))
-
-    def density(self, t_h: ArrayLike) -> Floats:
-        t, up = np.asarray(t_h, dtype=float), self.reliability(t_h)
-        hazard = np.array([life.hazard(t) if life else np.full(t.shape, np.nan) for life in self._lives])
-        return np.asarray(np.where(up == 0, 0.0, hazard) * up)
 
     def unreliability_draws(self, t_h: ArrayLike, count: int) -> Floats:
         """Shape (kinds, *times, count). A draw is the same curve at every call, and for all of a group."""

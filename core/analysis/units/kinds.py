@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from scipy.special import expit, gammaincinv
 
-from ...methods.dependence.joint import Floats
+from ...methods.arrays import Floats
 from ...methods.lifetime.rates import effective_repairs
 from ...project.components import Component
 from .roster import Totals
@@ -15,8 +15,6 @@ from .roster import Totals
 
 class Life(Protocol):
     def cumulative_hazard(self, t: Floats, /) -> Floats: ...
-
-    def hazard(self, t: Floats, /) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -26,22 +24,12 @@ class StatedLife:
     component: Component
 
     def cumulative_hazard(self, t: Floats, /) -> Floats:
-        shape, scale = self._weibull()
+        weibull = self.component.weibull
+        shape, scale = (weibull.shape, weibull.scale) if weibull else (1.0, self.component.mtbf_h)
         with np.errstate(divide="ignore", over="ignore"):
             if self.component.reliability is not None:
                 return np.full(np.shape(t), 0.0 - np.log(self.component.reliability))
             return np.asarray((t / scale) ** shape)
-
-    def hazard(self, t: Floats, /) -> Floats:
-        if self.component.reliability is not None:
-            return np.zeros(np.shape(t))
-        shape, scale = self._weibull()
-        with np.errstate(divide="ignore", over="ignore"):
-            return np.asarray(shape / scale * (t / scale) ** (shape - 1))
-
-    def _weibull(self) -> tuple[float, float]:
-        weibull = self.component.weibull
-        return (weibull.shape, weibull.scale) if weibull else (1.0, self.component.mtbf_h)
 
 
 @dataclass(frozen=True)

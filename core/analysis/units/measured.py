@@ -7,8 +7,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...methods.dependence import Evidence, OutageLog, Regimes, detect, fit_regimes
-from ...methods.dependence.joint import Floats, Ints
+from ...methods.arrays import Floats, Ints
+from ...methods.dependence.detection import Evidence, detect
+from ...methods.dependence.fitting import fit_regimes
+from ...methods.dependence.log import OutageLog
+from ...methods.dependence.regimes import Regimes
 from ...project.model import Project
 from .roster import Roster
 

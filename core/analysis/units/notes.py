@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from ...methods.dependence.joint import Ints
+from ...methods.arrays import Ints
 from ...methods.lifetime import Curve
 from .kinds import Kind, Life
 from .roster import Roster
@@ -33,4 +33,4 @@ def membership_notes(group: str, rows: Ints, roster: Roster) -> Iterator[str]:
 
 def listing(names: Sequence[str]) -> str:
     distinct = list(dict.fromkeys(names))
-    return ", ".join(distinct[:5]) + (f" and {len(distinct) - 5} more" if len(distinct) > 5 else "")
+    return ", ".join(distinct[:5]) + (f" and {len(distinct) - 5:,} more" if len(distinct) > 5 else "")

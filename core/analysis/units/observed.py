@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ...methods.dependence import OutageLog
-from ...methods.dependence.joint import Floats, Ints
+from ...methods.arrays import Floats, Ints
+from ...methods.dependence.log import OutageLog
 
 Works = Callable[[Ints], NDArray[np.bool_]]
 """From the counts down, of shape (kinds, states), whether the model works in each state."""
@@ -21,7 +21,6 @@ class Observed:
     share: float | None = None
     """Of the counted hours, those in which the model worked."""
     hours: float = 0.0
-    left_out_h: float = 0.0
     failures: int = 0
     note: str = ""
     values: Floats = field(default_factory=lambda: np.empty(0))
@@ -66,7 +65,6 @@ def observe(log: OutageLog, kind_of: Ints, usual_down: Floats, works: Works, mea
     return Observed(
         worked_h / hours if hours else None,
         hours,
-        left_out_h,
         int(np.count_nonzero((verdict[1:] == 0) & (verdict[:-1] == 1))),
         note,
         np.concatenate([np.empty(0), *values]),

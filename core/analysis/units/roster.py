@@ -10,8 +10,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ...database import script
-from ...methods.dependence import OutageLog, Spans
-from ...methods.dependence.joint import Floats, Ints
+from ...methods.arrays import Floats, Ints
+from ...methods.dependence.log import OutageLog, Spans
 from ..step import Inputs
 
 _FEW = 30

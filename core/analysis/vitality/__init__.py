@@ -13,7 +13,9 @@ from .model import Model
 
 
 def analyse(inputs: Inputs) -> Results:
-    catalogue = Catalogue(inputs)
+    if not (inputs.project.vitality or inputs.project.common_causes):
+        return {}
+    catalogue = Catalogue(inputs)  # It also refuses unknown names in the common causes.
     rows: dict[str, list[dict[str, object]]] = defaultdict(list)
     for name in inputs.project.vitality:
         model = Model(name, catalogue)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...methods.vitality import fewest_units
+from ...methods.vitality.advice import fewest_units
 from .figures import Figures, Row
 from .model import Model
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...methods.dependence import Dependence, Factor, JointLoss
-from ...methods.dependence.joint import Floats
-from ...methods.dependence.model import MOST_CORRELATED_UNITS
+from ...methods.arrays import Floats
+from ...methods.dependence.joint import Factor, JointLoss
+from ...methods.dependence.model import MOST_CORRELATED_UNITS, Dependence
 from ...project.vitality import Scenario
 from .model import Model
 

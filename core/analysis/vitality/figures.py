@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
-from ...methods.dependence import JointLoss
-from ...methods.dependence.joint import Floats
-from ...methods.vitality import Throughput, moments, throughput
+from ...methods.arrays import Floats
+from ...methods.dependence.joint import JointLoss
+from ...methods.vitality import Throughput
+from ...methods.vitality.clark import clark_moments
+from ...methods.vitality.distribution import throughput_law
 from ..units import Observed, Period
 from .bases import Basis
 from .model import Model
@@ -27,10 +29,10 @@ class Figures:
             self._loss = basis.loss()
             self.law = self.law_of(self._loss, bottlenecks=True)
             self._independent = self.law_of(self._loss.marginal()) if self._loss.factors else self.law
-            self._moments = moments(model.plant, self._loss)
+            self._moments = clark_moments(model.plant, self._loss)
 
     def law_of(self, loss: JointLoss | Floats, *, bottlenecks: bool = False) -> Throughput:
-        return throughput(self.model.plant, loss, demand=self.model.demand, bottlenecks=bottlenecks, seed=self._rng)
+        return throughput_law(self.model.plant, loss, demand=self.model.demand, bottlenecks=bottlenecks, seed=self._rng)
 
     def row(self) -> Row:
         model, observed = self.model, self._observed

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...methods.dependence.joint import Ints
-from ...methods.vitality import Plant
+from ...methods.arrays import Ints
+from ...methods.vitality.plant import Plant
 from ...project.document import Key
 from ...project.vitality import EVERY_UNIT
 from ..units import Catalogue

@@ -1,33 +1,22 @@
 """The voters step: how often each voter errs, at its own quorum and at every other."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from ...methods.voting import balance_point
 from ...project.voters import Voter
+from ..named_rows import Row, gather_rows, warning
 from ..step import Inputs, Results
 from .design import design
 from .rates import Columns, by_quorum, by_sensor
 from .readings import Unknown
 from .sensors import Sensors, describe
 
-Row = dict[str, Any]
-
 
 def analyse(inputs: Inputs) -> Results:
-    tables: dict[str, list[Row]] = defaultdict(list)
-    for name in inputs.project.voters:
-        try:
-            for table, row in _rows(inputs, name):
-                tables[table].append({"subject" if table == "quality" else "name": name, **row})
-        except ValueError as error:
-            cause, _, remedy = str(error).partition(". ")
-            raise inputs.error(("voters", name), f"{cause}.", remedy) from error
-    return {table: pa.Table.from_struct_array(pa.array(rows)) for table, rows in tables.items()}
+    return gather_rows(inputs, "voters", lambda name: _rows(inputs, name))
 
 
 def _rows(inputs: Inputs, name: str) -> Iterator[tuple[str, Row]]:
@@ -63,7 +52,7 @@ def _rows(inputs: Inputs, name: str) -> Iterator[tuple[str, Row]]:
         notes = [*_premises(voter, sensors), *design_notes]
     yield "voters", {**row, "note": " ".join(warnings + notes)}
     for message in warnings:
-        yield "quality", {"kind": "voter", "severity": "warning", "message": message, "fails_check": False}
+        yield warning("voter", message)
 
 
 def _unproven_targets(voter: Voter, row: Row) -> Iterator[str]:

@@ -62,4 +62,6 @@ def _costs(voter: Voter, sensors: Sensors) -> Costs | None:
     if events is None:
         assert sensors.readings is not None
         events = float(sensors.readings.truth.mean())
-    return Costs(voter.costs.sensor, voter.costs.silent, voter.costs.spurious, events)
+    return Costs(
+        sensor=voter.costs.sensor, silent=voter.costs.silent, spurious=voter.costs.spurious, event_probability=events
+    )

@@ -4,7 +4,8 @@ from dataclasses import asdict
 
 import numpy as np
 
-from ...methods.voting import Rate, conditional_rates, observe, outcomes_by_quorum
+from ...methods.voting import Rate, conditional_rates, observe
+from ...methods.voting.outcomes import outcomes_by_quorum
 from .sensors import Sensors
 
 Columns = dict[str, np.ndarray]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...methods.voting import Observed, observe
+from ...methods.voting.readings import sensor_outcomes
 from ...project.fields import suggestion
 from ...project.voters import Voter
 from ..step import Inputs
@@ -43,7 +44,7 @@ def describe(inputs: Inputs, name: str, warnings: list[str]) -> Sensors:
     observed = observe(readings.alarms, readings.truth, confidence=inputs.project.confidence)
     if not len(readings.truth):
         raise Unknown("No occasion is left to count.")
-    if outcomes is None and (shares := observed.sensor_outcomes()):
+    if outcomes is None and (shares := sensor_outcomes(observed)):
         outcomes = dict(zip(("correct", "false_alarm", "miss"), shares, strict=True))
     reported = (observed.sensor_silent.total + observed.sensor_spurious.total) / len(readings.truth)
     return Sensors(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from .beta import Split, quantile, tails
@@ -24,6 +24,7 @@ class IntervalPrior:
 
     lower: float
     confidence: float
+    _: KW_ONLY
     estimate: float | None = None
     same_units: bool = False
     significance: float = 0.1
@@ -99,7 +100,7 @@ def prior_from_parts(
     log_estimate = math.fsum(math.log1p(-failures / trials) for trials, failures in parts)
     estimate = math.exp(log_estimate)
     bound = quantile(fewest * estimate, 1 - fewest * math.expm1(log_estimate), Split(1 - confidence, confidence))
-    return IntervalPrior(bound.low, confidence, estimate, same_units, significance)
+    return IntervalPrior(bound.low, confidence, estimate=estimate, same_units=same_units, significance=significance)
 
 
 def supports(trials: int, failures: int, reliability: float, confidence: float, prior: IntervalPrior | None) -> bool:

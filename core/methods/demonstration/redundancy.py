@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .checks import check_counts, check_probability
 
@@ -55,20 +54,3 @@ def simulate_faults(works: Callable[[np.random.Generator], bool], *, runs: int, 
             raise ValueError(f"The simulation returned {outcome!r}. Return True if the system worked, else False.")
         failures += not outcome
     return FaultInjection(runs, failures)
-
-
-def outside_limits(values: ArrayLike, *, low: float | None = None, high: float | None = None) -> np.ndarray:
-    """Which measured values break low ≤ value ≤ high. Their count is the failures, whatever law the values follow.
-
-    >>> outside_limits([4.9, 5.0, 5.2, 5.3], low=5.0, high=5.2).tolist()
-    [True, False, False, True]
-    """
-    measured = np.asarray(values, dtype=float)
-    if low is None and high is None:
-        raise ValueError("Measured values cannot be judged without a limit. Give low, high or both.")
-    least, most = -np.inf if low is None else low, np.inf if high is None else high
-    if not least <= most:
-        raise ValueError(f"No value lies between the limits {low} and {high}. Give the smaller one as low.")
-    if np.isnan(measured).any():
-        raise ValueError("A measured value is not a number. Leave out trials with no result, or count them as failed.")
-    return (measured < least) | (measured > most)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 
 from .bounds import IntervalPrior, lower_bound
 from .checks import check_counts, check_probability, check_requirement, check_share
@@ -19,6 +19,7 @@ class Structure:
     """
 
     reliability: Callable[[Mapping[str, float]], float]
+    _: KW_ONLY
     spares: Mapping[str, tuple[int, int]] = field(default_factory=dict)
 
 
@@ -28,6 +29,7 @@ class Condition:
 
     trials: int
     failures: int
+    _: KW_ONLY
     redundancy: float | FaultInjection | Structure = 0.0
     prior: IntervalPrior | None = None
     weight: float = 1.0

@@ -1,8 +1,8 @@
 """Whether trials meet a requirement, and how many more it takes."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
+from ..search import first_holding
 from .bounds import Compatibility, IntervalPrior, compatibility, failure_bound, lower_bound, supports
 from .checks import MAX_TRIALS, check_counts, check_requirement, check_share
 from .redundancy import effective_reliability, tested_requirement
@@ -12,14 +12,13 @@ from .redundancy import effective_reliability, tested_requirement
 class Demonstration:
     """What the trials of one item show.
 
-    `lower_classical` rests on the trials alone, `lower_tested` adds the prior and `lower_bound` the redundancy.
+    `lower_classical` rests on the trials alone, and `lower_bound` adds the prior and the redundancy.
     `failure_bound` is 1 − `lower_bound` with all its digits. `compatibility` is None where no test applies.
     `trials_needed` counts further failure-free trials; it is None if the total would pass 10¹².
     """
 
     lower_bound: float
     failure_bound: float
-    lower_tested: float
     lower_classical: float
     compatibility: Compatibility | None
     prior_used: bool
@@ -36,7 +35,7 @@ def demonstrate(
     prior: IntervalPrior | None = None,
     redundancy: float = 0.0,
 ) -> Demonstration:
-    """Judge trials against a requirement. A prior that the trials contradict is dropped.
+    """Judge trials against a requirement. A prior counts from the first trial on, unless the trials contradict it.
 
     The prior speaks of what is tested, before any credit for redundancy.
 
@@ -53,9 +52,8 @@ def demonstrate(
     return Demonstration(
         lower_bound=effective_reliability(tested, redundancy),
         failure_bound=(1 - redundancy) * failure_bound(trials, failures, confidence=confidence, prior=used),
-        lower_tested=tested,
         lower_classical=lower_bound(trials, failures, confidence=confidence),
-        compatibility=None if prior is None or prior.same_units else compatibility(trials, failures, prior),
+        compatibility=compatibility(trials, failures, prior) if prior and trials and not prior.same_units else None,
         prior_used=used is not None,
         met=total == trials,
         trials_needed=None if total is None else int(total - trials),
@@ -63,34 +61,23 @@ def demonstrate(
 
 
 def usable_prior(trials: int, failures: int, prior: IntervalPrior | None) -> IntervalPrior | None:
-    """The prior, unless the trials are worse than it allows."""
-    if prior is None or prior.same_units or compatibility(trials, failures, prior) != "worse":
-        return prior
-    return None
+    """The prior, unless the trials are worse than it allows. With no trial, a misspelt item would pass on it alone."""
+    if prior is None or not trials:
+        return None
+    return prior if prior.same_units or compatibility(trials, failures, prior) != "worse" else None
 
 
 def fewest_trials(
     failures: int, reliability: float, confidence: float, prior: IntervalPrior | None, *, start: int
 ) -> int | None:
     """The least total of trials, from `start` on, that shows a reliability despite the failures."""
-    classical = _first(lambda trials: supports(trials, failures, reliability, confidence, None), start)
+    classical = first_holding(
+        lambda trials: supports(trials, failures, reliability, confidence, None), start, MAX_TRIALS
+    )
     if prior is None:
         return classical
     # Passes can win a dropped prior back, so there are two stretches, and the bound rises within each.
-    trusted = _first(lambda trials: usable_prior(trials, failures, prior) is not None, start)
+    trusted = first_holding(lambda trials: usable_prior(trials, failures, prior) is not None, start, MAX_TRIALS)
     if trusted is None or (classical is not None and classical < trusted):
         return classical
-    return _first(lambda trials: supports(trials, failures, reliability, confidence, prior), trusted)
-
-
-def _first(holds: Callable[[int], bool], start: int) -> int | None:
-    """The least count from `start` on for which a test holds, given that it then holds for ever."""
-    short, enough, step = int(start) - 1, int(start), 1
-    while not holds(enough):
-        if enough == MAX_TRIALS:
-            return None
-        short, enough, step = enough, min(enough + step, MAX_TRIALS), step * 4
-    while enough - short > 1:
-        middle = (short + enough) // 2
-        short, enough = (short, middle) if holds(middle) else (middle, enough)
-    return enough
+    return first_holding(lambda trials: supports(trials, failures, reliability, confidence, prior), trusted, MAX_TRIALS)

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from .joint import Factor, Floats, Ints
+from ..arrays import Floats, Ints
+from .joint import Factor
 
 
 def highest_correlation(down: Floats) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import bdtrc, gammaincc
 
-from .joint import Floats, Ints
+from ..arrays import Floats, Ints
 from .log import OutageLog
 
 FALSE_ALARM = 0.01

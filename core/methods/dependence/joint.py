@@ -7,10 +7,8 @@ draws that are computed side by side.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from ..arrays import Floats, Ints
 
 
 def either(first: Floats, second: Floats) -> Floats:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .joint import Floats, Ints
+from ..arrays import Floats, Ints
 
 _CELLS_PER_CHUNK = 1 << 21
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Floats, Ints
 from .correlation import correlated_factor, highest_correlation
-from .joint import Factor, Floats, Ints, JointLoss
+from .joint import Factor, JointLoss
 from .regimes import Regimes
 
 MOST_CORRELATED_UNITS = 20_000

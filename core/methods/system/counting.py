@@ -7,11 +7,9 @@ either side keeps its digits. Inputs come as rows, each standing for `counts` li
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import betainc
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.intp]
+from ..arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ class Threshold:
         """How many failures stop it."""
         return self.size - self.needed + 1
 
-    def cost(self, counts: Integers) -> tuple[int, int]:
+    def cost(self, counts: Ints) -> tuple[int, int]:
         """Roughly the operations and the numbers held, for one column."""
         limit = min(self.needed, self.fatal)
         if limit == 1 or len(counts) == 1:
@@ -32,13 +30,13 @@ class Threshold:
         convolved = int(np.minimum(np.sort(counts)[:-2], limit).sum())
         return limit * (convolved + 20 * int((counts > 1).sum()) + 2), limit + len(counts)
 
-    def chances(self, up: Floats, down: Floats, counts: Integers) -> tuple[Floats, Floats]:
+    def chances(self, up: Floats, down: Floats, counts: Ints) -> tuple[Floats, Floats]:
         if self.needed <= self.fatal:
             return _reaches(self.needed, up, down, counts)
         stopped, working = _reaches(self.fatal, down, up, counts)
         return working, stopped
 
-    def slopes(self, up: Floats, down: Floats, counts: Integers) -> Floats:
+    def slopes(self, up: Floats, down: Floats, counts: Ints) -> Floats:
         """For one input of each row, the chance that it decides the outcome."""
         if self.needed <= self.fatal:
             return _others_reach_exactly(self.needed - 1, up, down, counts)
@@ -81,7 +79,7 @@ def _add(below: Floats, size: int, hit: Floats, miss: Floats, limit: int) -> Flo
     return total
 
 
-def _reaches(limit: int, hit: Floats, miss: Floats, counts: Integers) -> tuple[Floats, Floats]:
+def _reaches(limit: int, hit: Floats, miss: Floats, counts: Ints) -> tuple[Floats, Floats]:
     """P(hits ≥ limit) and P(hits < limit)."""
     if limit == 1:
         log_none = (counts[:, None] * _log(miss, hit)).sum(axis=0)
@@ -107,7 +105,7 @@ def _reaches(limit: int, hit: Floats, miss: Floats, counts: Integers) -> tuple[F
     return reached, below.sum(axis=0)
 
 
-def _others_reach_exactly(hits: int, hit: Floats, miss: Floats, counts: Integers) -> Floats:
+def _others_reach_exactly(hits: int, hit: Floats, miss: Floats, counts: Ints) -> Floats:
     """For each row, the chance of exactly that many hits among all the inputs but one of that row."""
     if hits == 0:
         each = _log(miss, hit)

@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .counting import Floats, Threshold
+from ..arrays import Floats
+from .counting import Threshold
 from .diagram import WORKING, Diagram
 from .solution import Chances, Module, Solution, chances_of
 
@@ -33,23 +34,25 @@ class Failure(NamedTuple):
     size: int
     units: tuple[int, ...]
 
-    def chance(self, solution: Solution, units: Chances) -> Floats:
-        """For each column of the kinds' chances."""
-        rows, counts = np.unique(solution.kinds[list(self.units)], return_counts=True)
-        rule = Threshold(len(self.units) - self.size + 1, len(self.units))
-        return rule.chances(units.up[rows], units.down[rows], counts)[1]
-
 
 @dataclass(frozen=True)
 class CutSet:
-    """It stands for many where a failure can be of any of several like units; the chance is then that any one holds."""
+    """Failures that together stop the system. Where one can be of any of several units, it stands for many sets."""
 
     failures: tuple[Failure, ...]
     probability: float
 
     @property
     def size(self) -> int:
+        """How many units are down."""
         return sum(failure.size for failure in self.failures)
+
+
+def chance_of_failure(failure: Failure, solution: Solution, units: Chances) -> Floats:
+    """For each column of the kinds' chances."""
+    rows, counts = np.unique(solution.kinds[list(failure.units)], return_counts=True)
+    rule = Threshold(len(failure.units) - failure.size + 1, len(failure.units))
+    return rule.chances(units.up[rows], units.down[rows], counts)[1]
 
 
 def cut_sets(
@@ -57,7 +60,8 @@ def cut_sets(
 ) -> list[CutSet]:
     """The likeliest first. Sets that cannot occur are left out, and a search past its limit gives a shorter list.
 
-    >>> from outlast.core.methods.system import parallel, series, solve
+    >>> from outlast.core.methods.system import parallel, series
+    >>> from outlast.core.methods.system.solution import solve
     >>> found = cut_sets(solve(series([0, parallel([1, 2])])), down=[0.01, 0.1, 0.2])
     >>> [([failure.units[0] for failure in cut.failures], round(cut.probability, 6)) for cut in found]
     [([1, 2], 0.02), ([0], 0.01)]
@@ -91,7 +95,7 @@ class _Search:
     def chance(self, failure: Failure) -> float:
         if len(failure.units) == 1:
             return float(self.units.down[self.kinds[failure.units[0]], 0])
-        return float(failure.chance(self.solution, self.units)[0])
+        return float(chance_of_failure(failure, self.solution, self.units)[0])
 
     def ways_of(self, node: int) -> list[_Way]:
         return self.ways[node] if node in self.ways else self._any(1, [node])

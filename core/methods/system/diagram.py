@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .counting import Floats, Integers
+from ..arrays import Floats, Ints
 
 STOPPED, WORKING = 0, 1
 
@@ -15,18 +15,18 @@ class Diagram:
     """Nodes 0 and 1 are the outcomes. Those that test input i are `starts[i]` to `starts[i + 1]`, and lead onwards."""
 
     root: int
-    starts: Integers
-    if_up: Integers
-    if_down: Integers
+    starts: Ints
+    if_up: Ints
+    if_down: Ints
 
-    def cost(self, counts: Integers) -> tuple[int, int]:
+    def cost(self, counts: Ints) -> tuple[int, int]:
         """Roughly the operations and the numbers held, for one column."""
         return 6 * len(self.if_up), len(self.if_up)
 
-    def chances(self, up: Floats, down: Floats, counts: Integers) -> tuple[Floats, Floats]:
+    def chances(self, up: Floats, down: Floats, counts: Ints) -> tuple[Floats, Floats]:
         return self.chance_of(WORKING, up, down)[self.root], self.chance_of(STOPPED, up, down)[self.root]
 
-    def slopes(self, up: Floats, down: Floats, counts: Integers) -> Floats:
+    def slopes(self, up: Floats, down: Floats, counts: Ints) -> Floats:
         """For each input, the chance of working when it is up, less that when it is down."""
         working, stopped = self.chance_of(WORKING, up, down), self.chance_of(STOPPED, up, down)
         reached = np.zeros_like(working)

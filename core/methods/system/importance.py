@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .counting import Floats, Integers
+from ..arrays import Floats, Ints
 from .solution import Chances, Solution, chances_of
 
 _CANCELLED = 1e-5
@@ -17,8 +17,11 @@ class Importance:
     """From Q, the chance that the system is down, and what it becomes with one unit held up or held down."""
 
     risk: float
+    """Q."""
     risk_if_up: Floats
+    """Q(up), for each unit."""
     risk_if_down: Floats
+    """Q(down)."""
     birnbaum: Floats
     """Q(down) − Q(up)."""
     risk_saved: Floats
@@ -55,7 +58,8 @@ def importance(
 ) -> Importance:
     """The measures of the given units, or of all. With `weights`, the chances have a column for each case of a mixture.
 
-    >>> from outlast.core.methods.system import parallel, series, solve
+    >>> from outlast.core.methods.system import parallel, series
+    >>> from outlast.core.methods.system.solution import solve
     >>> importance(solve(series([0, parallel([1, 2])])), down=[0.01, 0.1, 0.2]).fussell_vesely.round(3)
     array([0.329, 0.664, 0.664])
     """
@@ -85,7 +89,7 @@ def single_points(solution: Solution) -> NDArray[np.bool_]:
     return np.asarray(solution.birnbaum(up=np.ones(solution.kinds.max(initial=0) + 1)) == 1)
 
 
-def _risks_holding(solution: Solution, given: Chances, shares: Floats, units: Integers, state: float) -> Floats:
+def _risks_holding(solution: Solution, given: Chances, shares: Floats, units: Ints, state: float) -> Floats:
     """The chance that the system is down with each of the units in turn held up (1) or down (0)."""
     risks = np.empty(len(units))
     for start in range(0, len(units), _UNITS_AT_ONCE):

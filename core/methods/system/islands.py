@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .counting import Integers
+from ..arrays import Ints
 from .solution import Module, Solution
 
 
@@ -19,7 +19,7 @@ class Region:
     """Which of the sources of dependence act in it."""
 
 
-def split_islands(solution: Solution, sources: Sequence[Integers], rows: int) -> tuple[Region, list[Region]]:
+def split_islands(solution: Solution, sources: Sequence[Ints], rows: int) -> tuple[Region, list[Region]]:
     """The rest of the structure, and the islands. Each source is the kinds that it ties together.
 
     In the rest, island i is one more unit, of the kind `rows + i`.
@@ -66,7 +66,7 @@ def split_islands(solution: Solution, sources: Sequence[Integers], rows: int) ->
     return mainland, list(islands.values())
 
 
-def _renumbered(whole: Solution, modules: list[Module], root: int, kinds: Integers, as_units: list[int]) -> Solution:
+def _renumbered(whole: Solution, modules: list[Module], root: int, kinds: Ints, as_units: list[int]) -> Solution:
     """The literals `as_units` become units, and the modules are numbered after them."""
     literals = [*as_units, *(2 * module.node for module in modules)]
     numbers = {literal >> 1: 2 * node + (literal & 1) for node, literal in enumerate(literals, len(whole.kinds))}

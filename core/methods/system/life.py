@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .counting import Floats
+from ..arrays import Floats
 
 _EDGES = 10.0 ** np.concatenate([np.arange(-12, -3, 3), np.arange(-3, 10), np.arange(10, 61, 2)])
 _MAX_PANELS = 400
@@ -59,7 +59,7 @@ def mean_life(reliability: Callable[[Floats], Floats], *, tolerance: float = 1e-
         total = total + areas[~doubtful].sum(axis=0)
         spans = np.repeat(spans[doubtful] / 2, 2)
         starts = np.repeat(starts[doubtful], 2) + spans * np.tile([0, 1], doubtful.sum())
-    return np.where(endless, np.inf, total).reshape(shape)
+    return np.where(endless, np.inf, total).reshape(shape)[()]
 
 
 def harmonic_mean_life(mtbfs: ArrayLike) -> float:

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arrays import Floats, Ints
 from .building import Budget, build
 from .circuit import normal_form
-from .counting import Floats, Integers, Threshold
+from .counting import Threshold
 from .diagram import ALWAYS_WORKING, Diagram
 from .modules import find_modules, simplify
 from .structure import Part, is_coherent, units_of
@@ -31,7 +32,7 @@ class Limits:
 
 
 class Chances(NamedTuple):
-    """Both are given, since a chance near 1 cannot carry the digits of its opposite."""
+    """Of working, and of not. Both are given, since a chance near 1 cannot carry the digits of its opposite."""
 
     up: Floats
     down: Floats
@@ -51,8 +52,8 @@ class _Step:
     """One module, or several like ones, in terms of rows of chances: first the kinds', then one for each step."""
 
     rule: Threshold | Diagram
-    inputs: Integers
-    counts: Integers
+    inputs: Ints
+    counts: Ints
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ class Solution:
     modules: tuple[Module, ...]
     root: int
     coherent: bool
-    kinds: Integers
+    kinds: Ints
 
     def with_kinds(self, kinds: ArrayLike) -> "Solution":
         return replace(self, kinds=np.asarray(kinds, np.intp))
@@ -123,7 +124,7 @@ class Solution:
         return int(self.kinds.max(initial=-1)) + 1
 
     @cached_property
-    def _plan(self) -> tuple[list[_Step], Integers]:
+    def _plan(self) -> tuple[list[_Step], Ints]:
         """The steps, and each node's row."""
         rows = self.kinds.tolist() + [0] * len(self.modules)
         steps: list[_Step] = []

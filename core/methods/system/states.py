@@ -5,11 +5,11 @@ from collections import Counter, deque
 import numpy as np
 from numpy.typing import NDArray
 
-from .counting import Integers
+from ..arrays import Ints
 from .structure import AtLeast, Differ, Not, Part, blocks, connected
 
 
-def works(structure: Part, kinds: Integers, down: NDArray[np.integer]) -> NDArray[np.bool_]:
+def works(structure: Part, kinds: Ints, down: NDArray[np.integer]) -> NDArray[np.bool_]:
     """For each column of `down`, which counts the units of each kind that are down.
 
     The units of a kind must be named together, wherever one is named; otherwise their count would not settle it.

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Any, TypeAlias, TypeVar
 
 Part: TypeAlias = "int | AtLeast | Not | Differ | Network"
@@ -41,23 +42,32 @@ ALWAYS = AtLeast(0, ())
 NEVER = AtLeast(1, ())
 
 
+def as_part(part: object) -> Part:
+    """A block as it is, and a unit's number, even one of NumPy's, as an int."""
+    if isinstance(part, int | AtLeast | Not | Differ | Network):
+        return part
+    if not isinstance(part, Integral):
+        raise ValueError(f"{part!r} is no part.\nGive a unit as its number from 0, or give a block.")
+    return int(part)
+
+
 def at_least(needed: int, parts: Iterable[Part]) -> AtLeast:
     """Works while that many of the parts do."""
-    parts = tuple(parts)
-    if not 1 <= needed <= len(parts):
+    parts = tuple(map(as_part, parts))
+    if not 1 <= needed <= len(parts) or needed % 1:
         raise ValueError(f"at least {needed} of {len(parts)} parts cannot be asked for.\nAsk for 1 to {len(parts)}.")
-    return AtLeast(needed, parts)
+    return AtLeast(int(needed), parts)
 
 
 def series(parts: Iterable[Part]) -> AtLeast:
     """Works while all the parts do."""
-    parts = tuple(parts)
+    parts = tuple(map(as_part, parts))
     return AtLeast(len(parts), parts)
 
 
 def parallel(parts: Iterable[Part]) -> AtLeast:
     """Works while any of the parts does."""
-    return AtLeast(1, tuple(parts))
+    return AtLeast(1, tuple(map(as_part, parts)))
 
 
 def network(
@@ -86,7 +96,7 @@ def network(
         raise ValueError(
             f'no path leads from "{source}" to "{sink}".\nAdd the missing edges, or check their direction.'
         )
-    return Network(tuple(arcs), tuple(edges[position][2] for position in positions))
+    return Network(tuple(arcs), tuple(as_part(edges[position][2]) for position in positions))
 
 
 def blocks(structure: Part) -> Iterator[AtLeast | Not | Differ | Network]:

@@ -1,8 +1,7 @@
 """Vitality: the throughput of stages in series, each the sum of its working units' capacities."""
 
-from .advice import Plan, fewest_units
-from .distribution import throughput
-from .moments import Moments, moments
-from .plant import Plant, Throughput
+from .clark import Moments
+from .independent import moments, throughput
+from .plant import Throughput
 
-__all__ = ["Moments", "Plan", "Plant", "Throughput", "fewest_units", "moments", "throughput"]
+__all__ = ["Moments", "Throughput", "moments", "throughput"]

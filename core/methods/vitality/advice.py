@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..dependence import JointLoss
-from ..dependence.joint import Floats, Ints
-from .distribution import throughput
+from ..arrays import Floats, Ints
+from ..dependence.joint import JointLoss
+from ..search import first_holding
+from .distribution import throughput_law
 from .grid import TooLargeError
 from .plant import Plant
 from .stages import Conditioned
@@ -73,7 +74,7 @@ def fewest_units(plant: Plant, loss: JointLoss | ArrayLike, *, demand: float, ta
     added = np.zeros(plant.capacity.shape, dtype=np.int64)
     for stage, mix in enumerate(mixes):
         added[stage, search.candidates[stage]] = mix
-    after = throughput(*with_added(plant, joint, added), demand=demand)
+    after = throughput_law(*with_added(plant, joint, added), demand=demand)
     return Plan(added, after.p_demand.item(), after.mean.item(), reached, reached and search.complete)
 
 
@@ -145,16 +146,9 @@ class _Search:
 
     def _fewest_alone(self, stage: int) -> int:
         """What the stage needs even if the others never fail; 0 if nothing is enough."""
-        short, enough = -1, 0
-        while self._best_alone(stage, enough)[0] < self._target:
-            if enough >= self._most[stage]:
-                self._hopeless = True
-                return 0
-            short, enough = enough, min(2 * enough + 1, self._most[stage])
-        while enough - short > 1:
-            middle = (short + enough) // 2
-            short, enough = (short, middle) if self._best_alone(stage, middle)[0] >= self._target else (middle, enough)
-        return enough
+        enough = first_holding(lambda units: self._best_alone(stage, units)[0] >= self._target, 0, self._most[stage])
+        self._hopeless |= enough is None
+        return enough or 0
 
     def _best_alone(self, stage: int, units: int) -> tuple[float, Mix]:
         return max((float(self._weights @ self._meets(stage, mix)), mix) for mix in self._mixes(stage, units))

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..dependence import JointLoss
-from ..dependence.joint import Floats
+from ..arrays import Floats
+from ..dependence.joint import JointLoss
 from .grid import TooLargeError
 from .plant import Plant, Throughput
 from .simulation import simulate
@@ -15,7 +15,7 @@ from .stages import Conditioned, StageLaw
 _NUMBERS_PER_CHUNK = 1 << 21
 
 
-def throughput(
+def throughput_law(
     plant: Plant,
     loss: JointLoss | ArrayLike,
     *,
@@ -28,11 +28,6 @@ def throughput(
     Given what the stages share, each is a convolution, and P(least ≥ x) = Π P(stage ≥ x). Capacities with too many
     distinct sums are rounded to a lattice; a plant with too many cases is simulated from `seed`. The result says
     which, and states its error.
-
-    >>> plant = Plant.of_stages([[(2, 50)]] * 4)
-    >>> law = throughput(plant, [0.05] * 4, demand=70)
-    >>> law.method, law.values.tolist(), law.p_demand.round(6).tolist()
-    ('exact', [0.0, 50.0, 100.0], [0.66342])
     """
     joint = plant.joint_loss(loss)
     if not demand >= 0:

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..dependence import Mixture
-from ..dependence.joint import Floats, Ints
+from ..arrays import Floats, Ints
+from ..dependence.joint import Mixture
 from .sums import DIRECT_TERMS, Law, binomial, common_step, lattice_sum, likely_counts, listed_sum, merged, trimmed
 
 MOST_NUMBERS = 12_000_000

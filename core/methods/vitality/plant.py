@@ -9,8 +9,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..dependence import JointLoss
-from ..dependence.joint import Floats, Ints
+from ..arrays import Floats, Ints
+from ..dependence.joint import JointLoss
 
 _DIGITS = 13
 
@@ -36,6 +36,8 @@ class Plant:
     def of_stages(cls, stages: Sequence[Sequence[tuple[int, float]]]) -> "Plant":
         """From each stage's (count, capacity) pairs, which become the kinds in the order given."""
         kinds = [(stage, count, capacity) for stage, pairs in enumerate(stages) for count, capacity in pairs]
+        if any(count % 1 for _, count, _ in kinds):
+            raise ValueError("A count of units is no whole number. Give each pair as (count, capacity).")
         capacity = np.zeros((len(stages), len(kinds)))
         for kind, (stage, _, each) in enumerate(kinds):
             capacity[stage, kind] = each
@@ -64,6 +66,8 @@ class Plant:
         if not isinstance(loss, JointLoss):
             chances = np.asarray(loss, dtype=float)
             loss = JointLoss(chances.reshape(-1, 1) if chances.ndim < 2 else chances)
+        if loss.own.ndim > 2:
+            raise ValueError("The chances of loss have more than two axes. Give a row a kind, and a column a time.")
         if len(loss.own) != len(self.counts):
             raise ValueError(f"There are {len(loss.own)} chances of loss for {len(self.counts)} kinds. Give one each.")
         if not np.all((loss.own >= 0) & (loss.own <= 1)):
@@ -73,25 +77,26 @@ class Plant:
 
 @dataclass(frozen=True)
 class Throughput:
-    """The law of the least of the stages. Every array but `values` ends in the axis of points."""
+    """The law of the least of the stages. Any columns of the chances of loss end each array but `values`."""
 
     method: Literal["exact", "discretised", "simulated"]
     values: Floats
     """The throughputs, rising. Those with a chance below 1e-24 may be missing."""
     at_least: Floats
-    """Shape (values, points)."""
+    """The chance of each of the values or more."""
     mean: Floats
     sd: Floats
     p_demand: Floats
     p_demand_error: Floats
     """A bound; where simulated, one that holds with 99 % confidence."""
     throughput_error: float
+    """How far rounding to a lattice may have moved any throughput."""
     stage_p_demand: Floats
-    """Shape (stages, points)."""
+    """For each stage, the chance that it could meet the demand by itself."""
     p_bottleneck: Floats | None
-    """Shape (stages, points), if asked for: the chance of being the least stage. Stages that tie share equally."""
+    """If asked for, each stage's chance of being the least. Stages that tie share equally."""
 
     def chance_of(self, values: ArrayLike) -> Floats:
-        """The chance of each of these throughputs or more, shape (len(values), points)."""
-        padded = np.vstack([self.at_least, np.zeros_like(self.at_least[:1])])
+        """The chance of each of these throughputs or more."""
+        padded = np.concatenate([self.at_least, np.zeros_like(self.at_least[:1])])
         return np.asarray(padded[np.searchsorted(self.values, np.asarray(values, dtype=float))])

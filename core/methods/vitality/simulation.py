@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..dependence import JointLoss
-from ..dependence.joint import Floats
+from ..arrays import Floats
+from ..dependence.joint import JointLoss
 from .plant import Plant, Throughput
 
 _DRAWS = 30_000_000

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..dependence import JointLoss, Mixture
-from ..dependence.joint import Floats, Ints
+from ..arrays import Floats, Ints
+from ..dependence.joint import JointLoss, Mixture
 from .grid import MOST_NUMBERS, MOST_PRODUCTS, Grid, Part, TooLargeError
 from .plant import Plant
 from .sums import NEGLIGIBLE, Law, binomial, likely_counts, merged

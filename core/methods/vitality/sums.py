@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from ..dependence.joint import Floats, Ints
+from ..arrays import Floats, Ints
 
 NEGLIGIBLE = 1e-24
 DIRECT_TERMS = 48

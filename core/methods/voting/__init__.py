@@ -2,7 +2,7 @@
 
 from .conditional import ConditionalRates, conditional_rates
 from .design import Costs, Design, design_voter
-from .outcomes import Outcomes, balance_point, outcomes_by_quorum, three_outcomes
+from .outcomes import Outcomes, balance_point, three_outcomes
 from .readings import Observed, Rate, observe
 
 __all__ = [
@@ -16,6 +16,5 @@ __all__ = [
     "conditional_rates",
     "design_voter",
     "observe",
-    "outcomes_by_quorum",
     "three_outcomes",
 ]

@@ -17,7 +17,7 @@ MAX_UNEQUAL_SENSORS = 16
 _ROUNDING = 1 + 1e-12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Costs:
     """What a sensor, a missed event and a spurious trip cost, each for one occasion, and how often one has an event."""
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..demonstration import failure_bound, lower_bound
+from ..demonstration.bounds import failure_bound, lower_bound
 from .counts import below_quorum, check_sensors, reaching_quorum
 
 
@@ -29,16 +29,6 @@ class Observed:
     voter_silent: Rate
     voter_spurious: Rate
 
-    def sensor_outcomes(self) -> tuple[float, float, float] | None:
-        """A sensor's (correct, false alarm, miss) for the three-outcome model, or None if nothing ever happened.
-
-        They are shares of all sensors' readings that had an event or an alarm: that model has no quiet occasion.
-        """
-        missed, false = int(self.sensor_silent.count.sum()), int(self.sensor_spurious.count.sum())
-        caught = int(self.sensor_silent.total.sum()) - missed
-        total = caught + false + missed
-        return (caught / total, false / total, missed / total) if total else None
-
 
 def observe(alarms: ArrayLike, truth: ArrayLike, *, confidence: float) -> Observed:
     """Count errors. `alarms` has a row for each occasion and a column for each sensor: 1, 0, or NaN for no reading.
@@ -60,6 +50,17 @@ def observe(alarms: ArrayLike, truth: ArrayLike, *, confidence: float) -> Observ
         voter_silent=_rate(below_quorum(np.bincount(votes[event], minlength=size)), event.sum(), confidence),
         voter_spurious=_rate(reaching_quorum(np.bincount(votes[~event], minlength=size)), (~event).sum(), confidence),
     )
+
+
+def sensor_outcomes(seen: Observed) -> tuple[float, float, float] | None:
+    """A sensor's (correct, false alarm, miss) for the three-outcome model, or None if nothing ever happened.
+
+    They are shares of all sensors' readings that had an event or an alarm: that model has no quiet occasion.
+    """
+    missed, false = int(seen.sensor_silent.count.sum()), int(seen.sensor_spurious.count.sum())
+    caught = int(seen.sensor_silent.total.sum()) - missed
+    total = caught + false + missed
+    return (caught / total, false / total, missed / total) if total else None
 
 
 def checked_readings(alarms: ArrayLike, truth: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ...methods.system.counting import Floats
+from ...methods.arrays import Floats
 from ...project.fields import suggestion
 from .elements import Element
 

@@ -63,7 +63,7 @@ def plan(
 
 
 def _requirement(require: float | None, mtbf: str | None, length: str | None) -> float:
-    from outlast.core.methods.demonstration import trial_reliability
+    from outlast.core.methods.demonstration.mtbf import trial_reliability
     from outlast.core.project.fields import parse_duration
 
     if require is not None and mtbf is None and length is None:
@@ -83,6 +83,7 @@ def _answer(
     good: float | None,
 ) -> dict[str, Any]:
     from outlast.core.methods import demonstration as methods
+    from outlast.core.methods.demonstration.plans import curve_points
 
     def planned(allowed: int = failures, **savings: Any) -> methods.Plan:
         return methods.plan(require=require, confidence=confidence, failures=allowed, good=good, **savings)
@@ -126,7 +127,7 @@ def _answer(
                 "p_pass_no_redundancy": methods.pass_probability(chosen.trials, failures, point),
                 "p_pass_classical": None if long is None else methods.pass_probability(long, failures, point),
             }
-            for point in methods.curve_points(require, points=17)
+            for point in curve_points(require, points=17)
         ],
         "premises": _premises(prior is not None, redundancy, require),
     }

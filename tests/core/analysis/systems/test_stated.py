@@ -9,7 +9,7 @@ import pytest
 
 from outlast.core.analysis.systems import check_systems, composition, solving
 from outlast.core.errors import OutlastError
-from outlast.core.methods.system import Limits
+from outlast.core.methods.system.solution import Limits
 from outlast.core.sources.project_file import load_project
 from tests.core.methods.system.test_life import PUBLISHED_MTBF
 from tests.support import Workspace

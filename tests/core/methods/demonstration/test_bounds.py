@@ -6,15 +6,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from outlast.core.methods.demonstration import (
-    IntervalPrior,
-    compatibility,
-    failure_bound,
-    lower_bound,
-    mtbf_from_failure,
-    prior_from_parts,
-    trial_reliability,
-)
+from outlast.core.methods.demonstration import IntervalPrior, lower_bound, prior_from_parts
+from outlast.core.methods.demonstration.bounds import compatibility, failure_bound
+from outlast.core.methods.demonstration.mtbf import mtbf_from_failure, trial_reliability
 
 
 @pytest.mark.parametrize(
@@ -114,7 +108,7 @@ def test_nothing_is_shown_without_a_pass_or_a_prior():
 @pytest.mark.parametrize("significance", [0.05, 0.1, 0.2])
 @pytest.mark.parametrize("estimate", [None, 0.93, 1.0])
 def test_compatibility_matches_the_binomial_tails(significance, estimate):
-    prior = IntervalPrior(0.87, 0.8, estimate, significance=significance)
+    prior = IntervalPrior(0.87, 0.8, estimate=estimate, significance=significance)
     for trials in (0, 1, 10, 40):
         passes, rate = np.arange(trials + 1), estimate or 0.87
         worse = stats.binom.cdf(passes, trials, rate) <= significance / 2

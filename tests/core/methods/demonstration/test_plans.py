@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from outlast.core.methods.demonstration import IntervalPrior, demonstrate, lower_bound, pass_probability, plan
+from outlast.core.methods.demonstration.bounds import supports
 
 PRIOR = IntervalPrior(0.87, 0.8)
 
@@ -43,8 +44,17 @@ def test_billions_of_trials_are_counted_to_the_last_one():
 
 
 def test_evidence_that_is_exactly_enough_meets_the_requirement():
-    assert plan(require=0.87, confidence=0.8, prior=PRIOR).trials == 0
+    assert supports(0, 0, 0.87, 0.8, PRIOR)
     assert plan(require=0.1, confidence=0.9).trials == 1
+
+
+@pytest.mark.parametrize("same_units", [True, False])
+def test_a_prior_that_is_enough_by_itself_still_takes_one_trial(same_units):
+    wanted = {"require": 0.9, "confidence": 0.9, "prior": IntervalPrior(0.99, 0.95, same_units=same_units)}
+    untried = demonstrate(0, 0, **wanted)
+    assert (untried.lower_bound, untried.met, untried.prior_used) == (0, False, False)
+    assert plan(**wanted).trials == untried.trials_needed == 1
+    assert demonstrate(1, 0, **wanted).met
 
 
 def test_trials_needed_match_trying_one_more_trial_at_a_time():
@@ -57,7 +67,7 @@ def test_trials_needed_match_trying_one_more_trial_at_a_time():
         prior = IntervalPrior(random.uniform(0.3, 0.99), random.uniform(0.2, 0.99), same_units=random.random() < 0.3)
         for total in itertools.count(trials):
             worse = not prior.same_units and stats.binom.sf(failures - 1, total, 1 - prior.lower) <= 0.05
-            bound = lower_bound(total, failures, confidence=confidence, prior=None if worse else prior)
+            bound = lower_bound(total, failures, confidence=confidence, prior=None if worse or not total else prior)
             if 1 - (1 - redundancy) * (1 - bound) >= require:
                 break
         shown = demonstrate(
@@ -65,7 +75,7 @@ def test_trials_needed_match_trying_one_more_trial_at_a_time():
         )
         assert shown.trials_needed == total - trials
         assert shown.met == (shown.lower_bound >= require)
-        dropped += not shown.prior_used
+        dropped += trials > 0 and not shown.prior_used
     assert dropped > 5
 
 

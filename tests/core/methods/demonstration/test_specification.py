@@ -8,7 +8,6 @@ from outlast.core.methods.demonstration import (
     Structure,
     demonstrate,
     demonstrate_specification,
-    outside_limits,
     simulate_faults,
 )
 
@@ -29,7 +28,9 @@ def test_requirement_and_risk_are_shared_by_weight():
 
 def test_one_condition_is_a_plain_demonstration():
     prior = IntervalPrior(0.87, 0.8)
-    whole = demonstrate_specification({"a": Condition(9, 1, 0.3, prior)}, require=0.912, confidence=0.8)
+    whole = demonstrate_specification(
+        {"a": Condition(9, 1, redundancy=0.3, prior=prior)}, require=0.912, confidence=0.8
+    )
     assert whole.conditions["a"].shown == demonstrate(9, 1, require=0.912, confidence=0.8, prior=prior, redundancy=0.3)
 
 
@@ -40,22 +41,27 @@ def test_a_strong_condition_can_carry_one_that_misses_its_share():
 
 
 def test_injected_faults_give_a_bound_that_takes_half_the_risk():
-    whole = demonstrate_specification({"a": Condition(30, 0, FaultInjection(20, 0))}, require=0.99, confidence=0.9)
+    whole = demonstrate_specification(
+        {"a": Condition(30, 0, redundancy=FaultInjection(20, 0))}, require=0.99, confidence=0.9
+    )
     assert whole.conditions["a"].redundancy == pytest.approx(0.05 ** (1 / 20))
     assert whole.failure_bound == pytest.approx((1 - 0.05 ** (1 / 20)) * (1 - 0.05 ** (1 / 30)))
 
 
 def test_two_untested_spares_do_not_excuse_each_other():
-    conditions = dict.fromkeys("ab", Condition(0, 0, Structure(either)))
+    conditions = dict.fromkeys("ab", Condition(0, 0, redundancy=Structure(either)))
     whole = demonstrate_specification(conditions, require=0.9, confidence=0.9)
     assert (whole.lower_bound, whole.met) == (0, False)
 
 
 def test_a_spare_counts_only_for_what_its_own_trials_show():
-    conditions = {"a": Condition(10, 0, Structure(either)), "b": Condition(20, 0, Structure(either))}
+    conditions = {
+        "a": Condition(10, 0, redundancy=Structure(either)),
+        "b": Condition(20, 0, redundancy=Structure(either)),
+    }
     results = demonstrate_specification(conditions, require=0.9, confidence=0.9).conditions
     assert (results["a"].redundancy, results["b"].redundancy) == pytest.approx((0.05**0.05, 0.05**0.1))
-    alone = {"a": Condition(10, 0, Structure(either, {"b": (20, 0)}))}
+    alone = {"a": Condition(10, 0, redundancy=Structure(either, spares={"b": (20, 0)}))}
     whole = demonstrate_specification(alone, require=0.9, confidence=0.9)
     assert whole.failure_bound == pytest.approx((1 - 0.05**0.05) * (1 - 0.05**0.1))
 
@@ -66,7 +72,9 @@ def test_the_whole_bound_holds_in_simulated_campaigns():
     bounds = [
         demonstrate_specification(
             {
-                name: Condition(200, random.binomial(200, q), FaultInjection(100, random.binomial(100, 1 - k)))
+                name: Condition(
+                    200, random.binomial(200, q), redundancy=FaultInjection(100, random.binomial(100, 1 - k))
+                )
                 for name, q, k in zip("ab", broken, redundancy, strict=True)
             },
             require=0.5,
@@ -83,14 +91,3 @@ def test_a_simulation_function_is_seeded_and_counted():
     assert first == again == FaultInjection(4000, int((np.random.default_rng(3).random(4000) >= 0.8).sum()))
     with pytest.raises(ValueError, match=r"returned 0\.3"):
         simulate_faults(lambda random: 0.3, runs=5, seed=0)
-
-
-def test_limits_are_inclusive_and_checked():
-    assert outside_limits([1, 2, 3], high=2).tolist() == [False, False, True]
-    for values, limits, message in [
-        ([1], {}, "without a limit"),
-        ([1], {"low": 2, "high": 1}, "smaller one"),
-        ([np.nan], {"low": 0}, "not a number"),
-    ]:
-        with pytest.raises(ValueError, match=message):
-            outside_limits(values, **limits)

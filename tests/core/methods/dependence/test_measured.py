@@ -2,8 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from outlast.core.methods.dependence import Dependence, OutageLog, Spans, detect, fit_regimes
 from outlast.core.methods.dependence import log as log_module
+from outlast.core.methods.dependence.detection import detect
+from outlast.core.methods.dependence.fitting import fit_regimes
+from outlast.core.methods.dependence.log import OutageLog, Spans
+from outlast.core.methods.dependence.model import Dependence
 from tests.simulated_logs import independent, log_of, seasons, share_above, shocks, together
 
 YEAR = 8760.0

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from outlast.core.methods.dependence import CommonCause, Correlation, Dependence, Factor, JointLoss
+from outlast.core.methods.dependence.joint import Factor, JointLoss
+from outlast.core.methods.dependence.model import CommonCause, Correlation, Dependence
 
 
 def correlated(down, units, value):

@@ -5,7 +5,10 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from outlast.core.methods.system import at_least, cut_sets, importance, parallel, series, single_points, solve
+from outlast.core.methods.system import at_least, parallel, series
+from outlast.core.methods.system.cut_sets import cut_sets
+from outlast.core.methods.system.importance import importance, single_points
+from outlast.core.methods.system.solution import solve
 from tests.random_structures import Enumeration, random_structure
 
 

@@ -5,16 +5,10 @@ import pytest
 from scipy.integrate import quad
 from scipy.special import gammainc, gammaincc
 
-from outlast.core.methods.system import (
-    Chances,
-    at_least,
-    harmonic_mean_life,
-    mean_life,
-    parallel,
-    solve,
-    standby_life,
-    standby_repair,
-)
+from outlast.core.methods.system import Chances, at_least, harmonic_mean_life, mean_life, parallel
+from outlast.core.methods.system.solution import solve
+from outlast.core.methods.system.standby_life import standby_life
+from outlast.core.methods.system.standby_repair import standby_repair
 
 PUBLISHED_MTBF = [4379, 5474, 4865, 3368, 3649, 4865, 3649, 7299, 6256, 4379]
 PUBLISHED_MTBF += [3980, 5474, 4379, 4379, 6256, 5474, 7299, 5474, 10949, 7299]

@@ -8,7 +8,8 @@ import pytest
 from repyability import NonRepairableRBD
 from surpyval import Weibull
 
-from outlast.core.methods.system import Chances, at_least, series, solve
+from outlast.core.methods.system import Chances, at_least, series
+from outlast.core.methods.system.solution import solve
 from tests.random_structures import random_structure
 
 

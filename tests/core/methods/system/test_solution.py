@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from outlast.core.methods.system import Chances, Limits, TooLargeError, at_least, network, parallel, series, solve
+from outlast.core.methods.system import Chances, TooLargeError, at_least, network, parallel, series
+from outlast.core.methods.system.solution import Limits, solve
 from outlast.core.methods.system.states import works
 from outlast.core.methods.system.structure import Not
 from tests.random_structures import Enumeration, random_structure

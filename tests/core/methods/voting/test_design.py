@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 from outlast.core.methods.voting import Costs, conditional_rates, design_voter, observe
+from outlast.core.methods.voting.readings import sensor_outcomes
 
 
 def every_choice(silent, spurious, alarms=None, truth=None):
@@ -33,7 +34,7 @@ def test_search_matches_trying_every_choice(seed):
     assert (len(fewest.members), max(fewest.silent / 0.04, fewest.spurious / 0.05)) == pytest.approx(
         min((len(members), max(missed / 0.04, false / 0.05)) for members, _, missed, false in passing)
     )
-    cheapest = design_voter(6, costs=Costs(1, 2000, 100, 0.1), **sensors)
+    cheapest = design_voter(6, costs=Costs(sensor=1, silent=2000, spurious=100, event_probability=0.1), **sensors)
     cost, members, quorum = min((len(m) + 200 * missed + 90 * false, m, q) for m, q, missed, false in choices)
     assert (cheapest.cost, cheapest.members, cheapest.quorum) == (pytest.approx(cost), members, quorum)
 
@@ -66,7 +67,7 @@ def test_a_missing_reading_is_silent_to_the_voter_but_no_fault_of_the_sensor():
     seen = observe([[1, np.nan], [1, 1], [0, 1], [np.nan, 1], [0, 0]], [1, 1, 1, 0, 0], confidence=0.9)
     assert (seen.sensor_silent.count.tolist(), seen.sensor_silent.total.tolist()) == ([1, 0], [3, 2])
     assert (seen.voter_silent.count.tolist(), seen.voter_spurious.count.tolist()) == ([0, 2], [1, 0])
-    assert seen.sensor_outcomes() == pytest.approx((4 / 6, 1 / 6, 1 / 6))
+    assert sensor_outcomes(seen) == pytest.approx((4 / 6, 1 / 6, 1 / 6))
     exact = stats.binomtest(1, 3).proportion_ci(0.9)
     assert (seen.sensor_silent.low[0], seen.sensor_silent.high[0]) == pytest.approx(exact)
 

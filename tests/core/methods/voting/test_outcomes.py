@@ -6,7 +6,8 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from outlast.core.methods.voting import balance_point, conditional_rates, outcomes_by_quorum, three_outcomes
+from outlast.core.methods.voting import balance_point, conditional_rates, three_outcomes
+from outlast.core.methods.voting.outcomes import outcomes_by_quorum
 
 SENSOR = {"correct": 0.9, "false_alarm": 0.06, "miss": 0.04}
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from outlast.core.errors import InputError
-from outlast.core.methods.system import solve
+from outlast.core.methods.system.solution import solve
 from outlast.core.sources.open_psa import read_fault_tree
 
 CHANCES = {"a": 0.1, "b": 0.25, "c": 0.6}

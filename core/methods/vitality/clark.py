@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from ..dependence import JointLoss
-from ..dependence.joint import Floats
+from ..arrays import Floats
+from ..dependence.joint import JointLoss
 from .plant import Plant
 
 
 @dataclass(frozen=True)
 class Moments:
-    """The stages' moments are exact; those of their least are approximate. Arrays end in the axis of points."""
+    """The stages' moments are exact; those of their least are approximate. Arrays are shaped as in `Throughput`."""
 
     stage_mean: Floats
     stage_covariance: Floats
@@ -22,20 +22,18 @@ class Moments:
 
     @property
     def stage_sd(self) -> Floats:
+        """Each stage's standard deviation."""
         return np.asarray(np.sqrt(np.maximum(np.diagonal(self.stage_covariance).T, 0.0)))
 
     def p_demand(self, demand: float) -> Floats:
+        """The chance of at least the demand, under a normal law with these moments."""
         return np.asarray(ndtr(_standardised(self.mean - demand, self.sd)))
 
 
-def moments(plant: Plant, loss: JointLoss | ArrayLike) -> Moments:
+def clark_moments(plant: Plant, loss: JointLoss | ArrayLike) -> Moments:
     """With θ² = V₁ + V₂ − 2C and α = (M₂ − M₁)/θ, the least of two has the mean M₁Φ(α) + M₂Φ(−α) − θφ(α).
 
     Its covariance with a third stage is C₁₃Φ(α) + C₂₃Φ(−α). The result depends a little on the stages' order.
-
-    >>> result = moments(Plant.of_stages([[(2, 50)]] * 4), [0.05] * 4)
-    >>> result.mean.round(6).tolist(), result.sd.round(6).tolist()
-    ([79.111329], [10.567854])
     """
     joint = plant.joint_loss(loss)
     down, pairs, installed = joint.marginal(), joint.pair_covariance(), plant.capacity * plant.counts
