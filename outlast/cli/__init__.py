@@ -1,7 +1,9 @@
 """The command line. Each module in `commands` holds the command of its name, and imports its work late."""
 
+import atexit
 import gc
 import importlib
+import os
 import sys
 from typing import Annotated
 
@@ -40,9 +42,18 @@ def _app() -> typer.Typer:
     return app
 
 
-def main(arguments: list[str] | None = None) -> None:
+def _tune_process() -> None:
     # Loading pandas and SciPy makes millions of objects that last, and the default collector keeps revisiting them.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    # The matrices are small, and OpenBLAS's idle threads spin on the cores that DuckDB needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Once glibc has freed a block this large, it reuses the memory of smaller arrays in place of mapping each anew.
+    bytes(32_000_000)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    _tune_process()
     try:
         _app()(arguments, prog_name="outlast")
     except OutlastError as error:

@@ -6,15 +6,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ...methods.lifetime import Curve, Curves, Method, Spells
-from ...methods.lifetime.likelihood import Law
-from ...threads import thread_pool
+from ...methods.lifetime import Curve
 from ..step import Inputs, Results
 from . import asset_rows, group_rows
 from .curve_rows import curve_table, fit_columns, fit_tables
 from .forecast_rows import forecast_tables
 from .logs import Logs
-from .samples import Columns, curves_by_method, method_of, read_spells
+from .samples import curves_by_method, method_of, read_spells
 from .trend_rows import trend_tables
 
 __all__ = ["analyse", "group_curves"]
@@ -25,10 +23,6 @@ def group_curves(inputs: Inputs, names: Sequence[str]) -> dict[str, Curve]:
     names = sorted(set(names))
     curves = curves_by_method(read_spells(inputs, "spells", names), [method_of(inputs, name) for name in names])
     return {name: curves[code] for code, name in enumerate(names) if curves.known[code]}
-
-
-def _estimates(sample: Spells, methods: Sequence[Method], confidence: float) -> tuple[Curves, dict[Law, Columns]]:
-    return curves_by_method(sample, methods), fit_columns(sample, confidence)
 
 
 def analyse(inputs: Inputs) -> Results:
@@ -42,15 +36,12 @@ def analyse(inputs: Inputs) -> Results:
     methods = [method_of(inputs, name) for name in names]
 
     spells, outages = read_spells(inputs, "spells", names), read_spells(inputs, "repairs", names)
-    with thread_pool() as pool:
-        estimated = [pool.submit(_estimates, sample, methods, confidence) for sample in (spells, outages)]
-        logs = Logs(inputs, assets, len(names))
-        logged = list(logs)
-        (curves, fits), (repair_curves, repair_fits) = (each.result() for each in estimated)
-        own_curves = pool.submit(asset_rows.reliability_columns, assets, logs, curves, methods, horizon, confidence)
-        trends, mean_cumulative, dispersion = trend_tables(names, logged, confidence)
-        forecasts, backtests, chance = forecast_tables(inputs, groups, assets, logged, spells, curves)
-        outliers = asset_rows.outlier_columns(logged, len(assets))
+    curves, fits = curves_by_method(spells, methods), fit_columns(spells, confidence)
+    repair_curves, repair_fits = curves_by_method(outages, methods), fit_columns(outages, confidence)
+    logs = Logs(inputs, assets, len(names))
+    logged = list(logs)
+    trends, mean_cumulative, dispersion = trend_tables(names, logged, confidence)
+    forecasts, backtests, chance = forecast_tables(inputs, groups, assets, logged, spells, curves)
 
     repairs = group_rows.Repairs(outages)
     logged_up_h = np.bincount(code, assets["up_h"].where(assets["until"].notna(), 0.0), len(names)).astype(np.float64)
@@ -62,8 +53,8 @@ def analyse(inputs: Inputs) -> Results:
     groups["note"] = group_rows.group_notes(groups, spells, curves, dispersion, horizon)
     assets = assets.assign(
         **asset_rows.rate_columns(assets, repairs, confidence),
-        **own_curves.result(),
-        **outliers,
+        **asset_rows.reliability_columns(assets, logs, curves, methods, horizon, confidence),
+        **asset_rows.outlier_columns(logged, len(assets)),
         p_failure=chance,
     )
     assets["outlier"] = assets["outlier_q"] <= 1 - confidence

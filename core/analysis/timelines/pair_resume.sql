@@ -5,7 +5,7 @@ FROM (SELECT asset, epoch_us(min(time)) AS first_us FROM added_events GROUP BY a
 JOIN (SELECT asset, max(last_us) AS last_us FROM earlier_sightings GROUP BY asset) USING (asset)
 WHERE first_us <= last_us;
 
-INSERT INTO spans FROM earlier_spans ANTI JOIN late USING (asset) WHERE end_us IS NOT NULL;
+CREATE VIEW ended_spans AS FROM earlier_spans ANTI JOIN late USING (asset) WHERE end_us IS NOT NULL;
 INSERT INTO sightings FROM earlier_sightings ANTI JOIN late USING (asset);
 
 CREATE VIEW resumed_events AS

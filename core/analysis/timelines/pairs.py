@@ -58,4 +58,5 @@ def pair(
         database.execute(script(__package__, "pair_events"))
         if _any(database, "seen WHERE overlays > 0"):
             database.execute(script(__package__, "pair_overlays"))
-    database.execute(f"COPY spans TO {literal(spans)}; COPY ({_SUMMED}) TO {literal(sightings)}")
+    every_span = "FROM ended_spans UNION ALL FROM spans" if earlier else "FROM spans"
+    database.execute(f"COPY ({every_span}) TO {literal(spans)}; COPY ({_SUMMED}) TO {literal(sightings)}")

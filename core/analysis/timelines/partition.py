@@ -92,7 +92,9 @@ class _Cut:
         spells = self.timelines.spells
         since = self.since[owners(spells.start)]
         start = np.minimum(np.maximum(spells.start, since), spells.end)
-        duration, entry = self.hours(UP, spells.start, spells.end), self.hours(UP, spells.start, start)
+        duration, entry = self.hours(UP, spells.start, spells.end), np.zeros(len(start))
+        if (late := start > spells.start).any():
+            entry[late] = self.hours(UP, spells.start[late], start[late])
         shown = (spells.end >= since) & self.present[owners(start)] & (spells.failed | (duration > entry))
         figures = {
             "number": spells.number[shown],

@@ -15,7 +15,9 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
-_FEW_WANTED = 8
+_STEPS_FOR_A_CALL = 400
+"""About this many steps of arithmetic on an array take as long as one more call for a single group."""
+_FEW_GROUPS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,10 @@ class Segments:
     def slices(self) -> list[slice]:
         return [slice(start, stop) for start, stop in pairwise(self.edges.tolist())]
 
+    @cached_property
+    def _largest(self) -> int:
+        return int(self.sizes.max(initial=0))
+
     def keep(self, rows: Ints) -> "Segments":
         """The segments of the given rows, which are in rising order."""
         return Segments(np.searchsorted(rows, self.edges))
@@ -67,6 +73,11 @@ class Segments:
         return self.reduce(np.add, values, 0.0)
 
     def running(self, operation: np.ufunc, values: Floats) -> Floats:
+        if len(self) > _FEW_GROUPS and self._largest <= _STEPS_FOR_A_CALL // 4:
+            filled = np.arange(self._largest) < self.sizes[:, None]
+            padded = np.zeros(filled.shape)
+            padded[filled] = values
+            return np.asarray(operation.accumulate(padded, axis=1)[filled])
         result = np.empty(len(values))
         for rows in self.slices:
             operation.accumulate(values[rows], out=result[rows])
@@ -74,7 +85,7 @@ class Segments:
 
     def search(self, values: Floats, wanted: Floats, side: Literal["left", "right"] = "right") -> Ints:
         """`searchsorted` of each row of `wanted` in its group's sorted values, counted from the group's start."""
-        if wanted.shape[1] <= _FEW_WANTED < len(self) and len(values):
+        if len(self) > _FEW_GROUPS and 0 < wanted.shape[1] * self._largest.bit_length() <= _STEPS_FOR_A_CALL:
             return self._bisect(values, wanted, np.less if side == "left" else np.less_equal)
         found = np.empty(wanted.shape, dtype=np.intp)
         for group, rows in enumerate(self.slices):
@@ -84,7 +95,7 @@ class Segments:
     def _bisect(self, values: Floats, wanted: Floats, is_before: np.ufunc) -> Ints:
         found = np.zeros(wanted.shape, dtype=np.intp)
         before_first, sizes = self.edges[:-1, None] - 1, self.sizes[:, None]
-        for power in reversed(range(int(sizes.max()).bit_length())):
+        for power in reversed(range(self._largest.bit_length())):
             trial = np.minimum(found + (1 << power), sizes)
             found = np.where(is_before(values.take(before_first + trial, mode="clip"), wanted), trial, found)
         return found

@@ -9,6 +9,7 @@ import leather
 from .axes import Axis
 
 Element = ElementTree.Element
+_FAR_OUTSIDE = 20.0
 
 
 class Scale(leather.Scale):  # type: ignore[misc]
@@ -21,8 +22,10 @@ class Scale(leather.Scale):  # type: ignore[misc]
         return True
 
     def project(self, value: float, range_min: float, range_max: float) -> float:
-        position = max(-20.0, min(20.0, (self._spacing(value) - self._low) / self._span))
-        return round(range_min + (range_max - range_min) * position, 1)
+        position = (self._spacing(value) - self._low) / self._span
+        if not -_FAR_OUTSIDE < position < _FAR_OUTSIDE:
+            position = -_FAR_OUTSIDE if position < 0 else _FAR_OUTSIDE
+        return round(10 * (range_min + (range_max - range_min) * position)) / 10
 
 
 class Mark(leather.Shape):  # type: ignore[misc]
