@@ -7,7 +7,7 @@ from datetime import datetime
 
 from ..analysis.step import Inputs, Step
 from ..project.model import Project
-from ..sources.checking import named_file
+from ..sources.paths import named_file
 from ..store.ledger import Entry
 from ..store.views import create_views, table_sql, write_views_file
 from ..store.writer import commit

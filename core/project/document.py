@@ -4,6 +4,7 @@ Every scalar stays text until its field's type reads it: YAML's own rules would 
 the asset `0320` into 208 and the time `12:30` into 750.
 """
 
+import unicodedata
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +16,7 @@ Key = tuple[str | int, ...]
 MAX_VALUES = 1_000_000
 MAX_DEPTH = 64
 _EMPTY = {"", "~", "null"}
+_FILE_KEYS = {"path", "open_psa"}
 
 
 @dataclass
@@ -59,10 +61,15 @@ def _value(node: yaml.Node, key: Key, document: Document) -> Any:
         raise _too_large(document.name)
     document.lines.setdefault(key, node.start_mark.line + 1)
     if isinstance(node, yaml.ScalarNode):
-        return None if node.style is None and node.value in _EMPTY else node.value
+        return None if node.style is None and node.value in _EMPTY else _composed(node.value, key)
     if isinstance(node, yaml.SequenceNode):
         return [_value(item, (*key, index), document) for index, item in enumerate(node.value)]
     return _mapping(node, key, document)
+
+
+def _composed(text: str, key: Key) -> str:
+    """Accents are joined to their letters, as in the records. A file's name must stay as the disk has it."""
+    return text if _FILE_KEYS.intersection(key[-2:]) else unicodedata.normalize("NFC", text)
 
 
 def _mapping(node: yaml.Node, key: Key, document: Document) -> dict[str, Any]:
@@ -73,6 +80,7 @@ def _mapping(node: yaml.Node, key: Key, document: Document) -> dict[str, Any]:
         place = f"{document.name}, line {line}"
         if not isinstance(name, str):
             raise UsageError(place, "a key is a list or a mapping.", "Use a plain name as the key.")
+        name = _composed(name, ())
         if name in own:
             cause = f'"{name}" is already set on line {document.lines[(*key, name)]}.'
             raise UsageError(place, cause, "Remove or rename one of the two.")

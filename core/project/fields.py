@@ -83,12 +83,6 @@ def _known_zone(name: str) -> str:
     return name
 
 
-def _known_unit(name: str) -> str:
-    if name not in HOURS_IN:
-        raise ValueError(f'"{name}" is not a unit of time.\nUse one of {", ".join(HOURS_IN)}.')
-    return name
-
-
 def _probability(value: float) -> float:
     if not 0 <= value <= 1:
         raise ValueError(f"{value:g} is not a probability.\nGive a value from 0 to 1, such as 0.99 for 99 %.")
@@ -105,7 +99,6 @@ PositiveDuration = Annotated[Duration, Field(gt=0)]
 Moment = Annotated[datetime, BeforeValidator(parse_moment)]
 """May lack an offset: pass it through `in_utc`."""
 Zone = Annotated[str, AfterValidator(_known_zone)]
-TimeUnit = Annotated[str, AfterValidator(_known_unit)]
 Probability = Annotated[float, AfterValidator(_probability)]
 Confidence = Annotated[float, Field(gt=0, lt=1)]
 Texts = Annotated[tuple[str, ...], BeforeValidator(_listed)]

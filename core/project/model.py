@@ -1,11 +1,13 @@
 """The whole project file."""
 
+from datetime import datetime
 from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
 from .components import CommonCause, Component
 from .demonstrations import Demonstration
+from .document import Key
 from .engine import Engine, Retention
 from .fields import Confidence, KeyProblem, PositiveDuration, Section, Zone, in_utc, suggestion
 from .groups import Group, Lifetime
@@ -57,11 +59,13 @@ class Project(Section):
 
     @model_validator(mode="after")
     def _windows_run_forward(self) -> Self:
-        for name, source in self.sources.items():
-            if source.since is None or source.until is None or source.until == "now":
-                continue
-            if in_utc(source.until, self.zone_of(name)) <= in_utc(source.since, self.zone_of(name)):
-                raise KeyProblem(("sources", name, "until"), "`until` is not after `since`.", "Correct one of them.")
+        spans: dict[Key, tuple[Source | Window, str]] = {
+            **{("sources", name): (source, self.zone_of(name)) for name, source in self.sources.items()},
+            **{("maintenance", index): (window, self.timezone) for index, window in enumerate(self.maintenance)},
+        }
+        for key, (span, zone) in spans.items():
+            if span.since and isinstance(span.until, datetime) and in_utc(span.until, zone) <= in_utc(span.since, zone):
+                raise KeyProblem((*key, "until"), "`until` is not after `since`.", "Correct one of them.")
         return self
 
     @model_validator(mode="after")

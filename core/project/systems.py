@@ -1,9 +1,10 @@
 """Systems: how units combine into something that works or does not."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
+from .components import Correlation, DependenceChoice
 from .fields import KeyProblem, Probability, Section, Texts
 from .targets import ReliabilityTarget
 
@@ -104,6 +105,6 @@ class Block(Section):
 
 
 class System(Block):
-    dependence: Literal["measured", "independent"] = "measured"
-    correlation: Probability | None = None
+    dependence: DependenceChoice = "measured"
+    correlation: Correlation | None = None
     target: ReliabilityTarget | None = None

@@ -5,10 +5,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, OutlastError, UsageError
+from ..errors import InputError, OutlastError
 from ..project.load import ProjectFile
 from .formats import readers
-from .limits import MAX_NAMED_FILE_BYTES
 from .paths import matching_files
 from .preview import Preview, previewing
 from .reader import File
@@ -50,19 +49,6 @@ def check_source(folder: Path, file: ProjectFile, name: str, *, shown: int, ever
     except OutlastError as error:
         finding.error = error
     return finding
-
-
-def named_file(folder: Path, name: str) -> bytes:
-    """A file that the project file names, such as a fault tree."""
-    try:
-        with (folder / name).open("rb") as file:
-            content = file.read(MAX_NAMED_FILE_BYTES + 1)
-    except (OSError, ValueError):
-        cause = "the project file names it, but it is no file that can be read."
-        raise UsageError(name, cause, "Give its path from the project's folder.") from None
-    if len(content) > MAX_NAMED_FILE_BYTES:
-        raise UsageError(name, "the file is larger than 100 MB.", "Split it.")
-    return content
 
 
 def _files(folder: Path, file: ProjectFile, name: str) -> list[File]:

@@ -57,6 +57,11 @@ def test_init_then_run(workspace):
             "outages",
             {"start": "opened_at", "duration": "Downtime (min)"},
         ),
+        (
+            "Date,Machine,From,To\n2024-03-14,M1,22:00,02:00",
+            "outages",
+            {"asset": "Machine", "start": ["Date", "From"], "end": ["Date", "To"]},
+        ),
         ("Von;Bis\n14.03.2024 10:00;14.03.2024 11:00", "outages", {"start": "Von", "end": "Bis"}),
         (
             "ts,instance,up\n1710000000,a,1\n1710000060,a,0",

@@ -60,6 +60,7 @@ def test_an_mtbf_is_planned_from_the_length_of_a_trial():
         (["--require", 0.9, "--redundancy", 2], "redundancy is 2"),
         (["--require", 0.9, "--good", 0.8], "above 0.9"),
         (["--require-mtbf", 1000, "--trial-length", "1d"], "not a duration"),
+        (["--require", 0.9, "--same-units"], "Add --prior"),
         ([], "Give either --require"),
     ],
 )

@@ -1,29 +1,23 @@
 """JUnit XML test reports, as trials."""
 
-import gzip
 import hashlib
 import json
-import re
-import zlib
 from collections import Counter
 from datetime import datetime
 from email.utils import parsedate_to_datetime
 from pathlib import Path
-from typing import IO, Any, Literal
-from xml.sax import ContentHandler, SAXParseException
-from xml.sax.xmlreader import AttributesImpl, Locator
+from typing import Any, Literal
 
 import pyarrow as pa
 import pyarrow.parquet as pq
-from defusedxml import DefusedXmlException, sax
 
 from ...database import identifier
 from ...errors import InputError
 from ...project.fields import in_utc
 from ...project.sources import Source
-from ..limits import MAX_DEPTH
 from ..reader import BATCH, LINE, File, Note, Outcome, Reader, Reading, Rows, Write
-from ..table import where
+from ..table import decoding, names, where
+from ..xml_documents import walk
 
 MAX_BYTES = 200_000_000
 MAX_ELEMENTS = 1_000_000
@@ -42,7 +36,7 @@ class JUnitSource(Source):
     item: Literal["case", "class", "suite", "source"] = "case"
 
 
-class _Report(ContentHandler):
+class _Report:
     """Collects a row for each test case. Messages and output are not kept.
 
     A case is known by the content of its outermost suite and its place there. So a copy of a report counts once,
@@ -50,27 +44,21 @@ class _Report(ContentHandler):
     """
 
     def __init__(self, shown: str) -> None:
-        super().__init__()
         self.rows: list[dict[str, Any]] = []
         self._shown = shown
         self._open: list[dict[str, Any]] = []
         self._content = hashlib.sha256()
         self._seen: Counter[str] = Counter()
         self._settled = self._elements = 0
-        self._locator = Locator()
 
-    @property
-    def line(self) -> int:
-        return self._locator.getLineNumber() or 1
-
-    def startElement(self, name: str, attrs: AttributesImpl) -> None:
-        tag = name.rpartition(":")[2]
+    def start(self, tag: str, attrs: dict[str, str], line: int) -> None:
         if not self._open and tag not in ("testsuites", "testsuite"):
-            raise self.error(f"<{name}> does not begin a JUnit report.", "Narrow `path` to the JUnit files.")
+            cause = f"<{tag}> does not begin a JUnit report."
+            raise InputError(f"{self._shown}, line {line}", cause, "Narrow `path` to the JUnit files.")
         self._elements += 1
-        if len(self._open) >= MAX_DEPTH or self._elements > MAX_ELEMENTS:
-            cause = f"the report has over {MAX_ELEMENTS:,} elements, or is nested over {MAX_DEPTH} deep."
-            raise self.error(cause, "Split it into smaller reports.")
+        if self._elements > MAX_ELEMENTS:
+            cause = f"the report has over {MAX_ELEMENTS:,} elements."
+            raise InputError(f"{self._shown}, line {line}", cause, "Split it into smaller reports.")
         outer: dict[str, Any] = self._open[-1] if self._open else {"case": None}
         here = {**outer, "tag": tag}
         if tag in ("testsuites", "testsuite", "testcase"):
@@ -80,7 +68,7 @@ class _Report(ContentHandler):
         elif tag == "testcase":
             words = {attrs.get(key, "").lower() for key in ("status", "result")}
             result = "failed" if words & _FAILED else "skipped" if words & _NOT_RUN else "passed"
-            here["case"] = {key: here.get(key) for key in _NAMES} | {"result": result, "reruns": 0, LINE: self.line}
+            here["case"] = {key: here.get(key) for key in _NAMES} | {"result": result, "reruns": 0, LINE: line}
             here["case"] |= {"classname": attrs.get("classname"), "name": attrs.get("name")}
             self.rows.append(here["case"])
         elif outer.get("tag") == "testcase":
@@ -89,7 +77,7 @@ class _Report(ContentHandler):
             self._content.update(json.dumps([tag, sorted(attrs.items())]).encode())
         self._open.append(here)
 
-    def endElement(self, name: str) -> None:
+    def end(self) -> None:
         self._open.pop()
         if all(element["tag"] == "testsuites" for element in self._open):
             self._content.update(json.dumps([row["timestamp"] for row in self.rows[self._settled :]]).encode())
@@ -98,9 +86,6 @@ class _Report(ContentHandler):
             for place, row in enumerate(self.rows[self._settled :]):
                 row["id"] = f"{suite}/{self._seen[suite]}/{place}"
             self._settled = len(self.rows)
-
-    def error(self, cause: str, remedy: str) -> InputError:
-        return InputError(f"{self._shown}, line {self.line}", cause, remedy)
 
 
 def _add_result(case: dict[str, Any], tag: str) -> None:
@@ -112,46 +97,23 @@ def _add_result(case: dict[str, Any], tag: str) -> None:
         case["reruns"] += 1
 
 
-def _opened(path: Path) -> IO[bytes] | gzip.GzipFile:
-    with path.open("rb") as file:
-        zipped = file.read(2) == b"\x1f\x8b"
-    return gzip.open(path) if zipped else path.open("rb")
-
-
-def _readable(content: bytes) -> bytes:
-    """Expat reads no multi-byte encoding but UTF-8 and UTF-16, so a declared one is turned into UTF-8."""
-    declared = re.match(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["'][^>]*>""", content)
-    if declared is None or declared[1].lower().startswith(b"utf"):
-        return content
-    return content[declared.end() :].decode(declared[1].decode()).encode()
-
-
 def _parse(file: File) -> list[dict[str, Any]]:
-    report = _Report(file.shown)
-    try:
-        with _opened(file.path) as stream:
-            content = stream.read(MAX_BYTES + 1)
+    report, content = _Report(file.shown), bytearray()
+    for chunk in decoding.chunks(file):
+        content += chunk
         if len(content) > MAX_BYTES:
             raise InputError(file.shown, "the report is larger than 200 MB.", "Split it, or leave out the output.")
-        if content.strip():
-            sax.parseString(_readable(content), report, forbid_external=True)
-    except SAXParseException as error:
-        remedy = "Mend the file, or move it away if its test run did not finish."
-        place = f"{file.shown}, line {error.getLineNumber()}"
-        raise InputError(place, f"the XML is broken: {error.getMessage()}.", remedy) from None
-    except DefusedXmlException:
-        raise report.error("the XML declares entities or names other files.", "Remove its DOCTYPE.") from None
-    except (LookupError, ValueError) as error:
-        raise InputError(file.shown, f"its encoding cannot be read: {error}.", "Save it as UTF-8.") from None
-    except (EOFError, gzip.BadGzipFile, zlib.error):
-        raise InputError(file.shown, "the gzip file is cut short or damaged.", "Copy it again.") from None
+    if content and not content.isspace():
+        walk(bytes(content), file.shown, report.start, report.end)
     return report.rows
 
 
 def _extract(reading: Reading[JUnitSource], file: File, target: Path) -> None:
+    names.check_dropped(file.shown, _NAMES, reading.source.drop)
     rows = pa.Table.from_pylist(_parse(file), schema=_RAW)
-    for name in set(reading.source.drop) & set(_NAMES):
-        rows = rows.set_column(_RAW.get_field_index(name), name, pa.nulls(len(rows), pa.string()))
+    for name in _NAMES:
+        if names.is_dropped(name, reading.source.drop):
+            rows = rows.set_column(_RAW.get_field_index(name), name, pa.nulls(len(rows), pa.string()))
     pq.write_table(rows, target)
 
 
@@ -195,12 +157,8 @@ def _item(reading: Reading[JUnitSource], row: dict[str, Any]) -> str:
 
 
 def _recognise(file: File) -> bool:
-    try:
-        with _opened(file.path) as stream:
-            head = stream.read(4096).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    except (OSError, EOFError, zlib.error):
-        return False
-    return head.startswith(b"<") and b"<testsuite" in head
+    head = decoding.head(file).lstrip()[:4096]
+    return head.startswith("<") and "<testsuite" in head
 
 
 JUNIT = Reader("junit", JUnitSource, "tests", _extract, _convert, appends_rows=False, recognise=_recognise)

@@ -77,9 +77,11 @@ def extract(reading: Reading[SlurmSource], file: File, target: Path) -> None:
         extraction.extract(reading, file, target, drop=("User",))
         rename_columns(target, lambda found: _standard_names(file, found))
         return
-    rows = _printed_rows(file, reading.source.encoding)
+    text = decoding.Text(file, encoding=reading.source.encoding)
+    rows = _printed_rows(file, text.blocks())
     with RawWriter(target, "|", (*reading.source.drop, "User")) as writer:
         while part := list(islice(rows, _LINES_AT_ONCE)):
+            writer.code_page = text.code_page
             columns = dict.fromkeys(name for _, cells in part for name in cells or _NEEDED)
             cut = {at: ("the line has too few fields", "") for at, (_, cells) in enumerate(part) if not cells}
             writer.add([line for line, _ in part], {name: [row.get(name) for _, row in part] for name in columns}, cut)
@@ -92,9 +94,8 @@ def _standard_names(file: File, found: Sequence[str]) -> Mapping[str, str]:
     return dict(zip(found, names.distinct(map(_standard, found)), strict=True))
 
 
-def _printed_rows(file: File, encoding: str | None) -> Iterator[tuple[int, dict[str, str]]]:
+def _printed_rows(file: File, blocks: Iterator[bytes]) -> Iterator[tuple[int, dict[str, str]]]:
     """Each row by column; empty for a line that has too few. Lines above the first header are a title."""
-    blocks = decoding.Text(file, encoding=encoding).blocks()
     texts = (text for block in blocks for text in block.decode().split("\n")[:-1])
     columns: Sequence[str] = ()
     split: Callable[[str, Sequence[str]], list[str]] = _by_bars

@@ -172,6 +172,19 @@ def _outages(table: _Casting) -> bool:
     return True
 
 
+def _one_date(table: _Casting) -> bool:
+    """A shift's log: a date, and the times of day from and to."""
+    dates = [column for column in table.free if column.is_date]
+    if len(dates) != 1 or not all(table.cast(role, lambda column: column.is_clock) for role in ("start", "end")):
+        return False
+    table.free.remove(dates[0])
+    for role in ("start", "end"):
+        table.layout.roles[role].insert(0, dates[0])
+    table.cast_name("asset")
+    table.cast_labels("cause", "group")
+    return True
+
+
 def _events(table: _Casting) -> bool:
     if not table.cast_time("time", any_date=True):
         return False
@@ -254,6 +267,7 @@ def _assets(table: _Casting) -> bool:
 _KINDS = [
     ("readings", _readings),
     ("outages", _outages),
+    ("outages", _one_date),
     ("trials", _trials),
     ("events", _events),
     ("lifetimes", _lifetimes),

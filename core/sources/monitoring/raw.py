@@ -1,6 +1,7 @@
 """Writes and names the raw rows of formats that are no tables."""
 
 import json
+import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from itertools import islice
 from pathlib import Path
@@ -40,12 +41,13 @@ def broken(line: int, found: Broken, drop: Collection[str]) -> Row:
 
 
 def storable(text: str) -> str:
-    """The text without the lone surrogates that a JSON escape can hold and UTF-8 cannot."""
-    return text if text.isascii() else text.encode(errors="replace").decode()
+    """The text without what a JSON escape can hide from decoding: lone surrogates, and accents apart from letters."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text.encode(errors="replace").decode())
 
 
-def as_json(values: Mapping[str, Any]) -> str:
-    return storable(json.dumps(values, ensure_ascii=False, sort_keys=True, separators=(",", ":")))
+def as_json(labels: Mapping[str, str]) -> str:
+    values = {storable(name): storable(value) for name, value in labels.items()}
+    return json.dumps(values, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
 
 
 def some(names: Iterable[str], most: int = 5) -> str:

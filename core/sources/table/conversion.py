@@ -41,6 +41,11 @@ class _Check:
     fault: Fault | None = None
 
 
+def _overnight(place: str, count: int) -> Note:
+    message = f"From {place}: a row has one date, and ends at an earlier time of day than it starts."
+    return Note("overnight", f"{message} It is read as ending on the next day.", count, "info")
+
+
 class Conversion:
     """Collects, as SQL over the raw rows, what each field is and which rows are not to be kept."""
 
@@ -127,9 +132,9 @@ class Conversion:
     def decimal_mark(self, *values: str) -> str:
         return numbers.decimal_mark(self.reading, self.query, values, self.form)
 
-    def times(self, *values: str, required: int = 1) -> list[str]:
+    def times(self, *values: str, required: int = 1, share_a_date: bool = False) -> list[str]:
         """SQL for each column's times. The first `required` columns may not be empty."""
-        times = Times(self.reading, self.query, values, self.form)
+        times = Times(self.reading, self.query, values, self.form, share_a_date=share_a_date)
         times.learn_from_first_rows()
         self._times.append(times)
         for position, (value, instant) in enumerate(zip(values, times.instants, strict=True)):
@@ -144,6 +149,8 @@ class Conversion:
             self.notes += [self._named_utc(value) for value in values if _UTC.search(self.labels.get(value, ""))]
         if times.doubts:
             self.count(" OR ".join(times.doubts), self._clock_change)
+        if share_a_date:
+            self.count(times.is_overnight, _overnight)
         return [f"make_timestamptz({instant})" for instant in times.instants]
 
     def _named_utc(self, value: str) -> Note:

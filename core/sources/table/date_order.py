@@ -32,18 +32,21 @@ def _patterns(formats: Sequence[Format], order: Order) -> list[str]:
     return [found.pattern for found in formats if found.order == order]
 
 
+def _date(patterns: list[str]) -> str:
+    return f"{strptime('value', patterns, days_to_midnight=0)}::DATE"
+
+
 def evidence(query: Query, values: Sequence[str], formats: Sequence[Format]) -> Evidence:
     day, month = _patterns(formats, "day"), _patterns(formats, "month")
     short = [year_first(pattern) for pattern in day if "%y" in pattern]
-    leading = f"{strptime('value', short)}::DATE" if short else "NULL::DATE"
+    leading = _date(short) if short else "NULL::DATE"
     (found,) = query.all(
         f"""SELECT {first_where("month IS NULL")}, {first_where("day IS NULL")}, {first_where("day <> month")},
                    arg_min(day, origin) FILTER (day <> month), arg_min(month, origin) FILTER (day <> month),
                    count(led) = count(*) AND bool_or(led <> coalesce(day, month)) AND max(led) - min(led) <= least(
                        CASE WHEN count(day) = count(*) THEN max(day) - min(day) END,
                        CASE WHEN count(month) = count(*) THEN max(month) - min(month) END)
-            FROM (SELECT *, {strptime("value", day)}::DATE AS day, {strptime("value", month)}::DATE AS month,
-                         {leading} AS led
+            FROM (SELECT *, {_date(day)} AS day, {_date(month)} AS month, {leading} AS led
                   FROM {query.values(values)} WHERE NOT regexp_matches(value, '^\\d{{4}}'))
             WHERE isfinite(coalesce(day, month)) AND year(coalesce(day, month)) > 1000"""
     )

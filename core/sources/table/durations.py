@@ -19,6 +19,7 @@ UNIT_OF_WORD = {word: unit for unit, words in _SPELLINGS.items() for word in wor
 _USAGE = "mi mile miles mileage km kilometers kilometres odometer distance cycle cycles kilocycles revolutions revs"
 USAGE_WORDS = frozenset([*_USAGE.split(), "demands", "landings", "starts", "operations", "pages", "rounds"])
 _SCALES = re.compile(r"thousand|million|hundred|kilo|000|10\^|\bk\b|\bper\b|\bof (the )?(day|week|year)")
+_PLURAL = re.compile(r"(?i)(second|minute|min|hour|hr|day|week|wk|month|year|yr|cycle|mile)\(s\)")
 _PART = r"(\d(?:[\d.,]*\d)?) ?([a-z]+)"
 
 
@@ -37,7 +38,7 @@ def unit_in_name(name: str) -> str | None:
     >>> [unit_in_name(name) for name in ("Age (days)", "duration_h", "min_life", "thousand hours", "miles")]
     ['d', 'h', None, None, None]
     """
-    words = words_of(name)
+    words = words_of(_PLURAL.sub(r"\1s", name))
     # Short words and "min" or "second" mean a unit only at the end: min_life, second_failure, d_time.
     sure = [word for word in words[:-1] if len(word) > 2 and word.endswith("s")] + words[-1:]
     units = {UNIT_OF_WORD[word] for word in sure if word in UNIT_OF_WORD}
@@ -56,6 +57,8 @@ def spelled_hours(value: str, mark: str, unit_h: float | None, *, m_is_minutes: 
         (r"^p((?:[\d.,]+[ywd])*)(?:t(.+))?$", r"\1\2"),
         (r"^(\d+)[.,](\d\d?:\d\d:\d\d)", r"\1d \2"),  # .NET puts days before a point
         (r"(\d+):([0-5]\d):([0-5]\d)(?:[.,](\d+))?$", rf"\1h \2min \3{mark}\40000s"),
+        (r"(\d ?y[a-z]*,? ?\d+ ?)m\b", r"\1months"),  # which have no length
+        (r"(\d ?)m(,? ?\d[\d.,]* ?[dwh])", r"\1months\2"),
         (r"(\d[dh] ?\d+ ?)m\b", r"\1min"),
         (r"(\d ?)m( ?\d)", r"\1min\2"),
     ]

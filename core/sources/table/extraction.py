@@ -10,9 +10,7 @@ from typing import Any
 from ...errors import InputError
 from ..reader import File, Reading
 from . import decoding
-from .model import EXTRACTION_KEYS, TableFile
-
-__all__ = ["EXTRACTION_KEYS", "extract"]
+from .model import TableFile
 
 _JSON = re.compile(r'[\s\x1e]*(\{\s*(["}]|$)|\[\s*([{\]\["]|$))|.*\n\{".*\}[ \t]*\n(\{"|$)')
 _NO_TABLE = {
@@ -28,7 +26,7 @@ _REMEDY = "Save the table as CSV, JSON, Parquet or xlsx, plain or gzipped."
 
 def extract(reading: Reading[Any], file: File, target: Path, *, drop: Sequence[str] = ()) -> None:
     """`drop` names columns to leave out, if they are there, beside those that the source names."""
-    source = reading.source if isinstance(reading.source, TableFile) else _plain(reading)
+    source: TableFile = reading.source
     drop = (*source.drop, *drop)
     start = decoding.first_bytes(file)
     for mark, what in _NO_TABLE.items():
@@ -55,10 +53,6 @@ def extract(reading: Reading[Any], file: File, target: Path, *, drop: Sequence[s
     from . import delimited
 
     return delimited.extract(text, source, drop, target)
-
-
-def _plain(reading: Reading[Any]) -> TableFile:
-    return TableFile(kind=reading.source.kind, drop=reading.source.drop)
 
 
 @contextmanager

@@ -10,7 +10,6 @@ from ...errors import InputError
 from .. import limits
 from . import names
 
-SEARCHED_ROWS = 1_000
 Row = tuple[int, list[str]]
 """A row's first line, and its cells."""
 _VALUE = re.compile(r"[-+]?[.,]?\d[\d\s.,:/+\-TZe']*( ?[AP]M)?", re.IGNORECASE)

@@ -61,7 +61,7 @@ def _state(table: Mapped, unbounded: str, has_bounds: bool) -> str:
     else:
         vocabulary = words.with_flags(words.LIFETIMES, "failed", "censored")
     stated = getattr(table.source, "states", {})
-    if reverse and role == "failed" and not stated:
+    if reverse and role == "failed" and not stated and not words.has_legend(name):
         message = f'By its name, 1 or true in the column "{name}" means that the unit had not failed.'
         table.notes.append(Note("reversed_flag", f"{message} If not, set {table.key('states')}.", severity="info"))
     table.reject(f"{value} IS NULL AND {unbounded}", f"{table.label(value)} is empty")

@@ -10,6 +10,7 @@ from . import durations, words
 from .doubtful_names import MOST_ROWS_COMPARED
 from .mapping import Mapped
 from .query import EMPTY_WORDS, is_empty
+from .times import LONGEST_NIGHT_H
 
 _LONGEST_OUTAGE_H = 876_000
 _ROWS_SAMPLED = 100
@@ -44,7 +45,9 @@ def _span(table: Mapped) -> dict[str, str | None]:
     """The start and the end; where there is an `end`, a duration counts only if it is mapped."""
     has_end = table.knows("end") and (table.is_mapped("end") or not table.is_mapped("duration"))
     has_duration = table.knows("duration") and (table.is_mapped("duration") or not has_end)
-    start, *ends = table.times(*(table.time_column(role) for role in ("start", "end")[: 1 + has_end]))
+    parts = [table.time_parts(role) for role in ("start", "end")[: 1 + has_end]]
+    share_a_date = has_end and min(map(len, parts)) > 1 and parts[0][0] == parts[1][0]
+    start, *ends = table.times(*map(table.joined_time, parts), share_a_date=share_a_date)
     if has_duration:
         value = table.column("duration")
         (unit_h,) = table.unit([value], getattr(table.source, "unit", None))
@@ -59,7 +62,8 @@ def _span(table: Mapped) -> dict[str, str | None]:
     if not ends:
         raise table.missing('"end" or "duration"', "columns.end")
     end = table.query.step(f"coalesce({', '.join(ends)})")
-    table.reject(f"{end} < {start}", "the end is before the start")
+    remedy = f", and over {LONGEST_NIGHT_H} hours after it if on the next day: give the end a date column of its own"
+    table.reject(f"{end} < {start}", "the end is before the start" + remedy * share_a_date)
     return {"start_time": start, "end_time": end}
 
 

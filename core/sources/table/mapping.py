@@ -15,8 +15,11 @@ from .query import is_empty, texts
 
 MAX_COUNT = 10**15
 MAX_HOURS = 1e12
-_TIME_ROLES = ("time", "start", "end", "since", "until")
-_CLOCK_ALONE = r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AaPp]\.?[Mm]\.?)?(Z| ?[+-]\d\d:?\d\d)?"
+_DATED_ROLES = ("time", "start", "end")
+_TIME_ROLES = (*_DATED_ROLES, "since", "until")
+_SHEETS_END_OF_DAY = "86400.0 s"
+"""A workbook holds 24:00 as a length of time."""
+_CLOCK_ALONE = _SHEETS_END_OF_DAY + r"|\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AaPp]\.?[Mm]\.?)?(Z| ?[+-]\d\d:?\d\d)?"
 
 
 class Mapped(Conversion):
@@ -68,15 +71,25 @@ class Mapped(Conversion):
         tests = [f"lower(rtrim({cell}, ':')) IN ({texts(words.TOTALS)})" for cell in sorted(cells)]
         self.reject(" OR ".join(tests) or "false", "the row is a total of other rows")
 
-    def time_column(self, role: str) -> str:
-        """A list of columns is a date and a time of day. So are `date` and `time`, if that holds only the clock."""
+    def time_parts(self, role: str) -> list[str]:
+        """A list of columns is a date and a time of day. So are `date` and a column that holds only the clock."""
         parts = self._parts(role)
-        if len(parts) == 1 and role == "time" and self.has("date") and self._is_clock_alone(parts[0]):
+        if len(parts) == 1 and role in _DATED_ROLES and self.has("date") and self._is_clock_alone(parts[0]):
             parts.insert(0, self.text("date"))
+        return parts
+
+    def time_column(self, role: str) -> str:
+        return self.joined_time(self.time_parts(role))
+
+    def joined_time(self, parts: Sequence[str]) -> str:
         if len(parts) == 1:
             return parts[0]
         date = f"regexp_replace({parts[0]}, '[ T]0?0:00(:00(\\.0+)?)?$', '')"
-        rest = (f"regexp_replace({part}, '^(1899-12-3[01]|1900-01-01)[ T]', '')" for part in parts[1:])
+        rest = (
+            f"CASE WHEN {part} = '{_SHEETS_END_OF_DAY}' THEN '24:00'"
+            f" ELSE regexp_replace({part}, '^(1899-12-3[01]|1900-01-01)[ T]', '') END"
+            for part in parts[1:]
+        )
         whole = " || ' ' || ".join([date, *rest])
         return self._joined(parts, f"coalesce({whole}, 'incomplete')")
 
@@ -145,6 +158,8 @@ class Mapped(Conversion):
 
     def state(self, value: str, vocabulary: words.Vocabulary, *, required: bool = True) -> str:
         """SQL for the state that each word stands for. Rows in the state `ignore` are skipped."""
+        if words.has_legend(self.labels[value]):
+            vocabulary = {state: usual - words.YES - words.NO for state, usual in vocabulary.items()}
         known = words.with_stated(vocabulary, getattr(self.source, "states", {}))
         meanings = {word: name for name in known for word in known[name]}
         # Unlike CASE, functions are worked out once for each different word.

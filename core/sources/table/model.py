@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
@@ -106,6 +106,8 @@ class Table(TableFile):
             if role not in self.ROLES:
                 cause = f'"{role}" is not a column of {self.kind}.'
                 raise KeyProblem(("columns", role), cause, suggestion(role, self.ROLES, "columns"))
+            if role in ("asset", "item") and getattr(self, role, None) is not None:
+                raise KeyProblem((role,), f"both `{role}` and `columns.{role}` are set.", "Keep one of the two.")
         return self
 
 
@@ -125,21 +127,11 @@ class TableWithStates(Table):
         return self
 
 
-def _named_once(source: Table, role: str, name: Any) -> None:
-    if name is not None and role in source.columns:
-        raise KeyProblem((role,), f"both `{role}` and `columns.{role}` are set.", "Keep one of the two.")
-
-
 class Events(TableWithStates):
     ROLES = ("asset", "time", "state", "problem", "cause", "group")
     STATES = ("down", "up", "planned", "unknown", "ignore")
 
     asset: str | None = None
-
-    @model_validator(mode="after")
-    def _has_one_asset_key(self) -> Self:
-        _named_once(self, "asset", self.asset)
-        return self
 
 
 class Outages(Table):
@@ -148,11 +140,6 @@ class Outages(Table):
     asset: str | None = None
     unit: Unit | None = None
 
-    @model_validator(mode="after")
-    def _has_one_asset_key(self) -> Self:
-        _named_once(self, "asset", self.asset)
-        return self
-
 
 class Lifetimes(TableWithStates):
     ROLES = ("duration", "failed", "censored", "count", "entry", "lower", "upper", "asset", "group")
@@ -160,6 +147,12 @@ class Lifetimes(TableWithStates):
 
     unit: Unit | None = None
     all_failed: bool = False
+
+    @model_validator(mode="after")
+    def _has_no_times(self) -> Self:
+        if "time" in self.model_fields_set:
+            raise KeyProblem(("time",), "lifetimes are durations, not times.", "Remove it; `unit` gives their unit.")
+        return self
 
     @model_validator(mode="after")
     def _has_one_outcome(self) -> Self:
@@ -184,11 +177,6 @@ class Trials(TableWithStates):
     STATES = ("passed", "failed", "ignore")
 
     item: str | None = None
-
-    @model_validator(mode="after")
-    def _has_one_item_key(self) -> Self:
-        _named_once(self, "item", self.item)
-        return self
 
 
 class Readings(TableWithStates):

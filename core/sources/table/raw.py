@@ -1,5 +1,6 @@
 """Writes raw rows: every cell as trimmed text, and null where it is empty."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
@@ -21,6 +22,7 @@ MAX_TEXT = 1_000
 WITHHELD = "(not kept, because it may hold a dropped column)"
 _UNSEEN = r"\x1b\[[0-9;]*m|[\x00\x{ad}\x{200b}\x{200e}\x{200f}\x{2060}\x{feff}]"
 _HARD_SPACE = r"[\x{a0}\x{2009}\x{202f}]"
+_LOOSE_ACCENT = r"[\x{300}-\x{36f}\x{1161}-\x{11c2}\x{3099}\x{309a}]"
 _GROUP_ROWS = 120_000
 _GROUP_BYTES = 32_000_000
 
@@ -31,7 +33,12 @@ def cleaned(cells: pa.Array) -> pa.Array:
     if lowest == ord(" "):
         cells = pc.ascii_trim_whitespace(cells)
     elif lowest < ord(" "):
-        cells = pc.replace_substring_regex(pc.replace_substring_regex(cells, _UNSEEN, ""), _HARD_SPACE, " ")
+        if pc.any(pc.match_substring_regex(cells, f"{_UNSEEN}|{_HARD_SPACE}|{_LOOSE_ACCENT}")).as_py():
+            cells = pc.replace_substring_regex(pc.replace_substring_regex(cells, _UNSEEN, ""), _HARD_SPACE, " ")
+            if pc.any(pc.match_substring_regex(cells, _LOOSE_ACCENT)).as_py():
+                cells = pa.array(
+                    [cell and unicodedata.normalize("NFC", cell) for cell in cells.to_pylist()], cells.type
+                )
         cells = pc.utf8_trim_whitespace(cells)
     lengths = pc.binary_length(cells)
     return pc.if_else(pc.cast(lengths, pa.bool_()), cells, None) if pc.min(lengths).as_py() == 0 else cells

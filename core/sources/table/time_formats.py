@@ -53,6 +53,7 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _CLOCK_MARK = "\0"
+_END_OF_DAY = r"([ T_])24([:.]?00([:.]?00(\.0+)?)?($|[^\d:.]))"
 
 
 @dataclass(frozen=True, order=True)
@@ -152,8 +153,15 @@ def year_first(pattern: str) -> str:
     return re.sub("%[dmy]", lambda _: next(directives), pattern)
 
 
-def strptime(value: str, patterns: list[str]) -> str:
-    """SQL for the time by the first pattern that fits. Two-digit years go first, since %Y would take 26 as it is."""
+def strptime(value: str, patterns: list[str], *, days_to_midnight: int = 1) -> str:
+    """SQL for the time by the first pattern that fits. Two-digit years go first, since %Y would take 26 as it is.
+
+    24:00 is 00:00, `days_to_midnight` later.
+    """
     ordered = sorted(patterns, key=lambda pattern: "%y" not in pattern)
     quoted = ", ".join("'" + pattern.replace("'", "''") + "'" for pattern in ordered)
-    return f"try_strptime({value}, [{quoted}])"
+    midnight = f"try_strptime(regexp_replace({value}, '{_END_OF_DAY}', '\\100\\2'), [{quoted}])"
+    return (
+        f"coalesce(try_strptime({value}, [{quoted}]), CASE WHEN regexp_matches({value}, '{_END_OF_DAY}')"
+        f" THEN {midnight} + INTERVAL {days_to_midnight} DAY END)"
+    )

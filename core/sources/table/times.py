@@ -19,6 +19,8 @@ SAMPLE_ROWS = 2_000
 MAX_SHAPES = 3_000
 MAX_FORMATS = 40
 YEARS = (1900, 2200)
+LONGEST_NIGHT_H = 12
+"""A longer span over midnight could as well be a slip, or a 12-hour clock without AM and PM."""
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _EPOCH_SECONDS = (3e8, 4.2e9)
 """1979 to 2103. In this range, seconds, milli-, micro- and nanoseconds cannot be mistaken for each other."""
@@ -37,7 +39,10 @@ _RANGE = " AND ".join(str(microseconds(datetime(year, 1, 1, tzinfo=UTC))) for ye
 class Times:
     """Reads several columns alike. `instants` has SQL for each, in microseconds, and null where it is unread."""
 
-    def __init__(self, reading: Reading[Any], query: Query, values: Sequence[str], form: str) -> None:
+    def __init__(
+        self, reading: Reading[Any], query: Query, values: Sequence[str], form: str, *, share_a_date: bool = False
+    ) -> None:
+        """With `share_a_date`, the columns are a start and an end, and the end may be on the day after."""
         self._reading, self._query, self._values, self._form = reading, query, values, form
         self._keys: TimeKeys = getattr(reading.source, "time", TimeKeys())
         self._rewrites: set[int] = set()
@@ -52,7 +57,10 @@ class Times:
         self._absolutes = [query.step("NULL::BIGINT") for _ in values]
         self.instants: list[str] = []
         self.doubts: list[str] = []
+        self.is_overnight = "false"
         for local, absolute in zip(self._locals, self._absolutes, strict=True):
+            if share_a_date and self.instants:
+                local, absolute = self._after_midnight(local, absolute)
             found = zones.instant(query, local, reading.timezone)
             chosen = found.first
             if self.instants and found.in_doubt:  # an end in the repeated hour cannot come before its start
@@ -60,6 +68,14 @@ class Times:
             any_year = query.step(f"coalesce({chosen}, {absolute})")
             self.instants.append(query.step(f"CASE WHEN {any_year} BETWEEN {_RANGE} THEN {any_year} END"))
             self.doubts += [found.in_doubt] if found.in_doubt else []
+
+    def _after_midnight(self, local: str, absolute: str) -> tuple[str, str]:
+        """Moves an end by a day of the calendar, which a change of the clocks makes longer or shorter than 24 hours."""
+        step, day_us = self._query.step, 86_400_000_000
+        early = f"coalesce(epoch_us({self._locals[0]}) - epoch_us({local}), {self._absolutes[0]} - {absolute})"
+        self.is_overnight = step(f"{early} BETWEEN {day_us - LONGEST_NIGHT_H * 3_600_000_000} AND {day_us}")
+        days = f"coalesce({self.is_overnight}, false)::INT"
+        return step(f"{local} + to_days({days})"), step(f"{absolute} + {days} * {day_us}")
 
     @property
     def guessed_excel(self) -> bool:

@@ -1,6 +1,8 @@
 """The words for states and outcomes that need no `states` key."""
 
+import re
 from collections.abc import Mapping
+from itertools import takewhile
 
 from .durations import words_of
 
@@ -55,7 +57,9 @@ ASSET_NAMES = _words(
     "asset, host, hostname, node, nodename, server, machine, device, equipment, unit, instance, serial, sn, vehicle,"
     "engine, component, service, system, tag, station, turbine, pump, disk, drive, site"
 )
-_NEGATIONS = _words("not, non, no, un")
+_NEGATIONS = _words("not, non, no, un, never")
+_YES_OR_NO = re.compile(r"(?i)yes[\W_]*(or[\W_]*)?no|\bno\W*yes|[01] ?[=:] ?(yes|no)(?! ?[a-z])")
+_LEGEND = re.compile(r"(?i)(?<![\w.])[01]( ?[=:] ?| (if|for) )(?!(yes|no|true|false)(?! ?[a-z]))[a-z]|[a-z] ?= ?[01]\b")
 
 
 def with_flags(vocabulary: Vocabulary, yes: str, no: str, *, letters: bool = False) -> Vocabulary:
@@ -70,10 +74,20 @@ def name_means(name: str, these: frozenset[str], those: frozenset[str]) -> bool 
     >>> [name_means(name, MEANS_UP, MEANS_DOWN) for name in ("is_up", "Fault", "not_failed", "state")]
     [True, False, True, None]
     """
-    words = set(words_of(name))
-    if bool(words & these) == bool(words & those):
+    words = words_of(_YES_OR_NO.sub(" ", name))
+    if these.isdisjoint(words) == those.isdisjoint(words):
         return None
-    return bool(words & these) != bool(words & _NEGATIONS)
+    before = takewhile(lambda word: word not in these | those, words)
+    return these.isdisjoint(words) != _NEGATIONS.isdisjoint(before)
+
+
+def has_legend(name: str) -> bool:
+    """Whether the name gives 0 or 1 a meaning of its own, so that the usual one cannot be relied on.
+
+    >>> [has_legend(name) for name in ("Status (0=failed)", "Failed (1=yes, 0=no)")]
+    [True, False]
+    """
+    return _LEGEND.search(name) is not None
 
 
 def with_stated(vocabulary: Vocabulary, stated: Mapping[str, tuple[str, ...]]) -> dict[str, list[str]]:

@@ -24,6 +24,9 @@ from .raw import RawWriter
 
 _BATCH_CELLS = 500_000
 _ERROR_CELL = b' t="e"'
+_NO_RESULT = rb"</f>(?:<v ?/>|<v></v>)?</c>"
+_FORMULA_CELL = re.compile(rb"""(<c r="\w+"(?: s="\d+")?)><f(?: [^<>]*)?>[^<]*""" + _NO_RESULT)
+"""One that a program wrote, and no spreadsheet has calculated."""
 _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)["']""")
 
 
@@ -53,7 +56,7 @@ def _opened(path: Path, shown: str) -> Iterator[CalamineWorkbook]:
 
 
 def _inspect(path: Path, shown: str) -> bool:
-    """Refuses what is too large, and tells whether a cell holds an error such as #REF!.
+    """Refuses what is too large, and tells whether a cell holds an error such as #REF!, or a formula with no result.
 
     A sheet is held as one rectangle, so a single far cell could ask for more memory than there is.
     """
@@ -76,7 +79,7 @@ def _inspect(path: Path, shown: str) -> bool:
                     if cells := _CELL.findall(tail + chunk):
                         columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
                         rows = max(rows, max((int(digits[:12]) for letters, digits in cells if letters), default=1))
-                    has_errors = has_errors or _ERROR_CELL in tail + chunk
+                    has_errors = has_errors or _ERROR_CELL in tail + chunk or bool(re.search(_NO_RESULT, tail + chunk))
                     tail = chunk[-64:]
             limits.check_columns(shown, columns)
             if columns * rows > limits.MAX_SHEET_CELLS:
@@ -86,11 +89,12 @@ def _inspect(path: Path, shown: str) -> bool:
 
 
 def _with_errors_as_text(path: Path) -> BytesIO:
-    """calamine reads an error as an empty cell, and an outage with an empty end would be still open."""
+    """calamine reads such a cell as empty, and an outage with an empty end would be still open."""
     copy = BytesIO()
     with zipfile.ZipFile(path) as source, zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target:
         for name in dict.fromkeys(source.namelist()):
-            target.writestr(name, source.read(name).replace(_ERROR_CELL, b' t="str"'))
+            part = source.read(name).replace(_ERROR_CELL, b' t="str"')
+            target.writestr(name, _FORMULA_CELL.sub(rb'\1 t="str"><v>#NOT CALCULATED</v></c>', part))
     copy.seek(0)
     return copy
 

@@ -55,7 +55,7 @@ def check(
 def _check_systems(folder: Path, file: ProjectFile) -> None:
     if file.project.systems:
         from outlast.core.analysis.systems import check_systems
-        from outlast.core.sources.checking import named_file
+        from outlast.core.sources.paths import named_file
 
         check_systems(file, partial(named_file, folder))
 

@@ -42,6 +42,8 @@ def plan(
 
     if (prior is None) != (prior_confidence is None):
         raise UsageError(_PLACE, "the prior is only half given.", "Give both --prior and --prior-confidence.")
+    if same_units and prior is None:
+        raise UsageError(_PLACE, "--same-units is about a prior, and none is given.", "Add --prior, or leave it out.")
     try:
         earlier = None
         if prior is not None and prior_confidence is not None:

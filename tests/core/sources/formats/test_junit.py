@@ -3,9 +3,10 @@ import gzip
 import pandas as pd
 import pytest
 
-from outlast.core.errors import InputError
+from outlast.core.errors import InputError, UsageError
 from outlast.core.sources.formats.junit import JUNIT
 from outlast.core.sources.reader import File
+from tests.core.sources.table.reading import read_table
 
 REPORT = """<?xml version="1.0" encoding="UTF-8"?>
 <testsuites><testsuite name="rig" timestamp="2025-03-01T10:00:00" time="1.5"><testsuite name="inner">
@@ -21,7 +22,7 @@ REPORT = """<?xml version="1.0" encoding="UTF-8"?>
 
 def run(workspace, *items, keys=""):
     listed = "".join(f"  '{item}': {{require: 0.9}}\n" for item in items)
-    return workspace.run(f"sources:\n  ci: {{kind: junit, path: 'ci/*'{keys}}}\ndemonstrations:\n{listed}")
+    return workspace.tables(f"sources:\n  ci: {{kind: junit, path: 'ci/*'{keys}}}\ndemonstrations:\n{listed}")
 
 
 def counts(tables):
@@ -77,7 +78,7 @@ def test_copies_count_once_and_a_report_written_over_counts_again(workspace):
         (workspace.folder / "ci" / copy).unlink()
     for night in (2, 3):
         workspace.write("ci/report.xml", untimed.replace('time="1.5"', f'time="{night}"'))
-        assert counts(workspace.run()) == {"*": (7 * night, 5 * night)}
+        assert counts(workspace.tables()) == {"*": (7 * night, 5 * night)}
 
 
 @pytest.mark.parametrize(
@@ -86,7 +87,7 @@ def test_copies_count_once_and_a_report_written_over_counts_again(workspace):
         (REPORT[:300].encode(), r"report.xml, line \d: the XML is broken"),
         (b"<coverage/>", "does not begin a JUnit report"),
         (b'<!DOCTYPE t [<!ENTITY a "b">]><testsuite name="&a;"/>', "declares entities"),
-        (b"<testsuite>" * 200, "nested over 64 deep"),
+        (b"<testsuite>" * 200, "limit of 64 levels"),
         (b'<?xml version="1.0" encoding="none"?><testsuite/>', "encoding"),
         (gzip.compress(REPORT.encode(), mtime=0)[:60], "cut short"),
     ],
@@ -101,3 +102,10 @@ def test_a_file_that_is_no_report_is_named(workspace, content, message):
 def test_reports_are_recognised(workspace):
     assert JUNIT.recognise(File(workspace.write("a.xml", REPORT.encode("utf-16")), "a.xml"))
     assert not JUNIT.recognise(File(workspace.write("a.csv", "name\n<testsuite>\n"), "a.csv"))
+
+
+def test_drop_ignores_letter_case_and_a_slip_in_it_stops_the_run(tmp_path):
+    report = '<testsuite hostname="annas-laptop"><testcase name="a"/></testsuite>'
+    assert [row["hostname"] for row in read_table(tmp_path, "junit", report, drop="Hostname").raw] == [None]
+    with pytest.raises(UsageError, match='Did you mean "hostname"'):
+        read_table(tmp_path, "junit", report, drop="hostnme")

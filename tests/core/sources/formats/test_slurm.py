@@ -93,3 +93,8 @@ def test_nodes_of_two_clusters_stay_apart(tmp_path):
     found = read(tmp_path, "slurm", saved)
     assert found.rows("outages", "asset", "group_name") == [("gpu/n1", "gpu"), ("hpc/n1", "hpc"), ("n2", "hpc")]
     assert read(tmp_path, "slurm", saved, where={"cluster": "gpu"}).spans("outages") == [("n1", 0, 5)]
+
+
+def test_a_guessed_code_page_is_told(tmp_path):
+    found = read(tmp_path, "slurm", FORMS["-P"].encode("cp1252"))
+    assert "cp1252" in found.notes["guessed_encoding"].message

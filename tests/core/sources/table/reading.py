@@ -44,7 +44,7 @@ def read_table(folder, kind, *contents, name="log.csv", **keys):
         preview.convert()
         found = {each: preview.records(each).to_arrow_table().to_pylist() for each in preview.counts}
         raw = preview.reading.database.sql(f"FROM {preview.batches[0].view}").to_arrow_table().to_pylist()
-    records, rejects = found.get(kind, []), found.get("rejects", [])
+    records, rejects = found.get({"junit": "trials"}.get(kind, kind), []), found.get("rejects", [])
     assert preview.kept == len(records)
     assert preview.rows == preview.kept + preview.filtered + len(rejects)
     return Read(records, rejects, preview.filtered, preview.notes, raw)

@@ -103,7 +103,7 @@ def test_an_outage_may_give_its_duration(read, text):
     assert found.column("end_time") == [utc("2024-01-01T01:30")]
 
 
-@pytest.mark.parametrize("text", ["1:30", "-5", "3 parsecs", "P1M", "1e99", "nan h", "1h 30", "1_0"])
+@pytest.mark.parametrize("text", ["1:30", "-5", "3 parsecs", "P1M", "1e99", "nan h", "1h 30", "1_0", "1y 2m", "2m 3d"])
 def test_a_duration_in_doubt_is_a_reject(read, text):
     assert list(read("outages", f"start,duration\n2024-01-01,{text}\n", unit="min").reasons) == [2]
 
@@ -277,3 +277,43 @@ def test_days_before_a_point_are_not_a_fraction_of_an_hour(read):
 )
 def test_a_column_that_says_otherwise_than_it_is_read_is_flagged(read, kind, text, keys, notes):
     assert [note.kind for note in read(kind, text + "\n", timezone="Asia/Tokyo", **keys).notes] == notes
+
+
+@pytest.mark.parametrize(
+    ("name", "failed"),
+    [("Failed (yes/no)", True), ("Failed? 1=yes 0=no", True), ("Failure no.", True), ("No failure", False)],
+)
+def test_only_a_no_before_the_word_reverses_a_flag(read, name, failed):
+    assert read("lifetimes", f"hours,{name}\n5,1\n", columns={"duration": "hours", "failed": name}).column(
+        "failed"
+    ) == [failed]
+    found = read("events", f"asset,time,{name}\na,2024-01-01,1\n", columns={"state": name})
+    assert found.column("state") == ["down" if failed else "up"]
+
+
+@pytest.mark.parametrize("name", ["Status (0=failed)", "Status (0 = censored)", "failed=0", "Fault (1: no fault)"])
+def test_flags_must_be_stated_where_the_name_gives_them_a_meaning(read, name):
+    text, columns = f"hours,{name}\n5,0\n6,1\n", {"duration": "hours", "failed": name}
+    with pytest.raises(InputError, match=r"sources\.log\.states"):
+        read("lifetimes", text, columns=columns)
+    assert read("lifetimes", text, columns=columns, states={"failed": 0, "censored": 1}).column("failed") == [
+        True,
+        False,
+    ]
+
+
+@pytest.mark.parametrize(("name", "hours"), [("Hour(s)", 36), ("Life in day(s)", 864), ("Life(s)", 0.01)])
+def test_a_plural_in_brackets_is_not_seconds(read, name, hours):
+    found = read("lifetimes", f"{name}\n36\n", columns={"duration": name}, all_failed=True)
+    assert found.fields("duration_h", "failed") == [(pytest.approx(hours), True)]
+
+
+@pytest.mark.parametrize(("in_file", "in_key"), [("Su\u0308d", "Süd"), ("Süd", "Su\u0308d")])
+def test_an_accent_is_the_same_whether_or_not_it_is_joined_to_its_letter(read, in_file, in_key):
+    rows = json.dumps([{"asset": in_file}, {"asset": "Sud"}])
+    assert read("assets", rows, where={"asset": in_key}).column("asset") == ["Süd"]
+
+
+def test_a_condition_may_both_keep_and_leave_out(read):
+    found = read("assets", "asset\ndb-1\ndb-test\nweb\n", where={"asset": {"is": "db-*", "not": "*test"}})
+    assert found.column("asset") == ["db-1"]

@@ -195,3 +195,10 @@ def test_dates_and_times_in_two_cells_of_a_workbook(read):
     found = read("events", workbook([["asset", "Date", "Time", "state", "cause"], *rows], top=3))
     assert [list(row) for row in found.fields(*HEADER)] == history()
     assert found.column("line") == list(range(5, 45))
+
+
+def test_a_workbooks_end_of_day_is_read_and_a_formula_with_no_result_is_no_open_outage(read):
+    rows = [["date", "start", "end"], [datetime(2024, 3, 4), "08:00", timedelta(hours=24)]]
+    assert read("outages", workbook(rows)).column("end_time") == [datetime(2024, 3, 5, tzinfo=UTC)]
+    found = read("outages", workbook([["start", "end"], [datetime(2024, 3, 4), "=A2+1"]]))
+    assert (found.records, found.rejects[0]["text"]) == ([], "2024-03-04,#NOT CALCULATED")

@@ -42,6 +42,9 @@ def test_each_row_may_have_its_own_format(read):
         "epoch",
         "0024-01-01",
         "2024-01-01 25:00",
+        "2024-01-01 24:01",
+        "2024-01-01 24:00:01",
+        "2024-01-01 24:00 PM",
         "2024-01-01 10:00 CST",
         "Mar 4 10:00",
         "12:30",
@@ -140,3 +143,38 @@ def test_an_end_in_the_repeated_hour_follows_its_start(read):
 def test_a_date_with_its_time_of_day_missing_is_not_midnight(read):
     found = read("events", "asset,date,time,state\na,2024-01-01,10:00,up\na,2024-01-02,,down\n")
     assert list(found.reasons) == [3]
+
+
+def test_24_00_is_the_next_midnight(read):
+    written = ["2024-03-31 24:00", "2024-03-31T24:00:00.000", "31.03.2024 24.00", "2024-03-31T24:00+02:00"]
+    found = read("events", log(*written, "20240331T240000"), timezone="Europe/Berlin")
+    assert found.column("time") == [utc("2024-03-31T22:00")] * 5
+    assert read("events", log("24-12-31 2400"), time={"format": "%y-%m-%d %H%M"}).column("time") == [utc("2025-01-01")]
+    with pytest.raises(InputError, match="could be 3 April or 4 March"):
+        read("events", log("03/04/2026 24:00"))
+
+
+def test_a_row_with_one_date_may_end_up_to_twelve_hours_later_on_the_next_day(read):
+    rows = [
+        "2024-03-04,08:00,24:00",
+        "2024-03-05,22:00,02:00",
+        "2024-03-30,20:00,08:00",  # the clocks go forward
+        "2024-04-02,22:00+00:00,02:00+00:00",
+        "2024-10-27,02:50,02:10",  # the clocks go back
+        "2024-11-01,11:30,1:15",  # a 12-hour clock
+        "2024-11-02,14:00,13:00",
+        "2024-11-03,14:00,",
+    ]
+    found = read("outages", "\n".join(["date,start,end", *rows, ""]), timezone="Europe/Berlin")
+    minutes = [(end - start).total_seconds() / 60 for start, end in found.fields("start_time", "end_time")]
+    assert minutes == [16 * 60, 4 * 60, 11 * 60, 4 * 60, 20]
+    assert list(found.reasons) == [7, 8, 9]
+    assert "date column of its own" in found.reasons[7]
+    [note] = [note for note in found.notes if note.kind == "overnight"]
+    assert (note.amount, "line 3" in note.message) == (3, True)
+
+
+def test_an_end_with_a_date_of_its_own_is_never_moved(read):
+    text = "day,from,end day,to\n2024-03-05,22:00,2024-03-05,02:00\n"
+    found = read("outages", text, columns={"start": ["day", "from"], "end": ["end day", "to"]})
+    assert found.reasons == {2: "the end is before the start"}
