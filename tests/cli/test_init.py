@@ -62,6 +62,16 @@ def test_init_then_run(workspace):
             "outages",
             {"asset": "Machine", "start": ["Date", "From"], "end": ["Date", "To"]},
         ),
+        (
+            "Date,Machine,From,To,Downtime (min)\n2024-03-14,M1,22:00,02:00,240",
+            "outages",
+            {"asset": "Machine", "start": ["Date", "From"], "duration": "Downtime (min)"},
+        ),
+        (
+            "Raised,Cleared,Tag,Ack Time\n2025-01-01 10:00,2025-01-01 10:05,PT101,2025-01-01 10:01",
+            "outages",
+            {"asset": "Tag", "start": "Raised", "end": "Cleared"},
+        ),
         ("Von;Bis\n14.03.2024 10:00;14.03.2024 11:00", "outages", {"start": "Von", "end": "Bis"}),
         (
             "ts,instance,up\n1710000000,a,1\n1710000060,a,0",
@@ -138,6 +148,7 @@ def test_kinds_and_columns_are_guessed(workspace, text, kind, columns):
         ("hours\n10\n20", "if every unit failed"),
         ("hours,cens\n10,1\n20,0", "states"),
         ("unit,hours,event\na,10,repair\na,20,end", "running ages"),
+        ("timestamp,host,status,response_ms\n2025-01-01,a,200,12\n2025-01-02,a,503,9", "could not be told"),
         ("Serial,Installed,Failure date\na,2020-01-05,2022-01-01\nb,2020-01-15,", "a roster counts no failures"),
         ("colour,taste\nred,sweet", '"colour", "taste"'),
     ],

@@ -13,8 +13,9 @@ NAMES = {
     "component service system tag station turbine pump disk drive specimen monitor ci configuration",
     "time": "time timestamp datetime date when ts at clock logged",
     "state": "state status event action transition up down online available type",
-    "start": "start started begin began from opened down outage failed failure created triggered fault",
-    "end": "end ended finish finished stop stopped to until resolved restored recovered recovery closed repaired up",
+    "start": "start started begin began from opened down outage failed failure created triggered fault raised",
+    "end": "end ended finish finished stop stopped to until resolved restored recovered recovery closed repaired up "
+    "cleared",
     "duration": "duration downtime lifetime life age ttf runtime uptime elapsed",
     "failed": "failed dead failure fail died event status state outcome result",
     "censored": "censored suspended survived cens censor censoring",
@@ -42,6 +43,7 @@ _BESIDE_A_NAME |= {"item", "cmdb"}
 _STATE_WORDS = frozenset().union(*words.EVENTS.values())
 LIFE_WORDS = frozenset().union(*words.LIFETIMES.values())
 _TRIAL_WORDS = frozenset().union(*words.TRIALS.values()) | {"f"}
+_PAST_MIDNIGHT = re.compile(r"(?<![T ]0)(?<![T ]00):\d\d$|[1-9]\d?:\d")
 _WHOLE_NAME_ONLY = {"n", "id", "to", "lo", "hi", "units", "total", "weight", "name", "label", "real"}
 
 
@@ -85,14 +87,10 @@ class _Casting:
             return False
         (date,) = self.layout.roles[role]
         clocks = [column for column in self.free if column.is_clock and _rank("duration", column) is None]
-        clocks = [column for column in clocks if _rank(role, column) is not None] or clocks[
-            : any_date and len(clocks) == 1
-        ]
-        if (
-            clocks
-            and date.is_date
-            and all(not re.search(r"(?<![T ]0)(?<![T ]00):\d\d$|[1-9]\d?:\d", v) for v in date.values)
-        ):
+        named = [column for each in (role, "start")[: 1 + any_date] for column in clocks if _rank(each, column)]
+        named.sort(key=lambda column: _rank("end", column) is not None and role != "end")
+        clocks = named or (clocks if any_date and len(clocks) == 1 else [])
+        if clocks and date.is_date and not any(map(_PAST_MIDNIGHT.search, date.values)):
             self.take(role, clocks[0])
         return True
 
@@ -215,7 +213,8 @@ def _lifetimes(table: _Casting) -> bool:
     if not table.cast("duration", lambda column: column.is_duration, sure=_is_length):
         for column in [column for column in table.free if column.is_number and "time" in column.words][:1]:
             table.take("duration", column)
-    if not table.layout.roles.keys() & {"duration", "lower"}:
+    is_latency = any(durations.unit_in_name(column.name) == "ms" for column in table.layout.roles.get("duration", []))
+    if is_latency or not table.layout.roles.keys() & {"duration", "lower"}:
         return False
 
     def is_outcome(column: Column) -> bool:

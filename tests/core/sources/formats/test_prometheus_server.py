@@ -152,16 +152,16 @@ def test_a_secret_is_sent_and_kept_nowhere_even_if_the_server_repeats_it(workspa
     sent, mock = set(), Mock(scraped(0, DAY, 60))
 
     def repeat(end, headers):
-        sent.add(said := headers["Authorization"])
+        sent.add(((said := headers["Authorization"]), headers["X-Scope-OrgID"]))
         if end > HOUR:
             return 401, json.dumps({"error": f"bad {said}"})
         return 200, reply(series("a", scraped(0, HOUR, 60)), warnings=[said])
 
     mock.fault = repeat
     with serving(mock) as url:
-        workspace.write("outlast.yaml", window(url, **keys))
+        workspace.write("outlast.yaml", window(url, tenant="team-a", **keys))
         messages = " ".join(workspace.run()["quality"].message)
-    assert sent == {f"Bearer {SECRET}" if "token_env" in keys else f"Basic {pair}"}
+    assert sent == {(f"Bearer {SECRET}" if "token_env" in keys else f"Basic {pair}", "team-a")}
     assert messages.count("[secret]") == 2
     files = [path for path in workspace.folder.rglob("*") if path.is_file()]
     kept = [str(pq.read_table(p).to_pylist() if p.suffix == ".parquet" else p.read_bytes()) for p in files]
