@@ -68,3 +68,8 @@ def test_a_wrong_call_is_named(arguments, message):
     ended = command("plan", *arguments)
     assert (ended.status, ended.out) == (2, "")
     assert message in ended.err
+
+
+def test_a_prior_from_the_same_units_is_kept_whatever_the_trials_show():
+    arguments = ["--require", 0.9, "--prior", 0.99, "--prior-confidence", 0.99, "--failures", 2]
+    assert planned(*arguments, "--same-units")["trials"] < planned(*arguments)["trials"]

@@ -12,10 +12,11 @@ import pyarrow.parquet as pq
 from pydantic import AfterValidator, model_validator
 
 from ...database import Connection, literal, script
-from ...project.fields import KeyProblem, Section, Texts, suggestion
+from ...project.fields import KeyProblem, Texts, suggestion
 from ...project.sources import Source
 from ..monitoring import nagios
 from ..monitoring.judged import account, finding, moment
+from ..monitoring.keys import MovedStates
 from ..monitoring.nagios import daemon, downtime
 from ..monitoring.raw import schema, some
 from ..reader import BATCH, LINE, REJECT, TEXT, File, Note, Outcome, Reader, Reading, Rows, Write
@@ -43,19 +44,10 @@ def _known_states(words: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(word.upper() for word in words)
 
 
-class NagiosStates(Section):
-    """The states that mean something else than by default."""
-
+class NagiosStates(MovedStates):
     up: Annotated[Texts, AfterValidator(_known_states)] = ()
     down: Annotated[Texts, AfterValidator(_known_states)] = ()
     unknown: Annotated[Texts, AfterValidator(_known_states)] = ()
-
-    @model_validator(mode="after")
-    def _one_meaning_each(self) -> Self:
-        words = [*self.up, *self.down, *self.unknown]
-        if twice := [word for word in words if words.count(word) > 1]:
-            raise ValueError(f"{twice[0]} is listed twice.\nKeep one of the two.")
-        return self
 
 
 class NagiosSource(Source):

@@ -4,15 +4,14 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import chain, islice, pairwise
 from pathlib import Path
-from typing import Self
 
 import pyarrow as pa
-from pydantic import model_validator
 
 from ...errors import InputError
-from ...project.fields import Section, Texts
+from ...project.fields import Texts
 from .. import limits
 from ..monitoring.judged import finding, moment
+from ..monitoring.keys import MovedStates
 from ..monitoring.outages import write_outages
 from ..monitoring.tabular import rename_columns, stage
 from ..reader import File, Outcome, Reader, Reading, Rows, Write
@@ -34,19 +33,12 @@ _UP = r"IDLE|ALLOC(ATED)?|MIX(ED)?|COMP(LETING)?|RESV|RESERVED|PLND|PLANNED|NPC|
 _SAVING_POWER = r"(?i)^\s*power(ed|ing)?[ _-]?(down|sav)"
 
 
-class SlurmStates(Section):
-    """States, with or without their suffix, that mean something else than by default."""
+class SlurmStates(MovedStates):
+    """Each with or without its suffix."""
 
     down: Texts = ()
     planned: Texts = ()
     up: Texts = ()
-
-    @model_validator(mode="after")
-    def _one_meaning_each(self) -> Self:
-        words = [word.upper() for word in (*self.down, *self.planned, *self.up)]
-        if twice := [word for word in words if words.count(word) > 1]:
-            raise ValueError(f"{twice[0]} is listed twice.\nKeep one of the two.")
-        return self
 
 
 class SlurmSource(TableFile):

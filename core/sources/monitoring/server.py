@@ -7,73 +7,16 @@ import re
 import ssl
 import time
 from collections.abc import Mapping
-from types import TracebackType
-from typing import Annotated, Any, Self
-from urllib.parse import urlsplit
-
-from pydantic import AfterValidator, Field, model_validator
+from typing import Any, Self
 
 from ...errors import UnreachableError
-from ...project.fields import KeyProblem, PositiveDuration
-from ...project.sources import Source
+from .keys import ServerSource
 
 MAX_REPLY_BYTES = 200_000_000
 FIRST_PAUSE_S = 1.0
 _LONGEST_PAUSE_S = 60.0
 _PASSING = {408, 429, 500, 502, 503, 504}
 _MOST_REDIRECTS = 3
-
-
-def _plain_address(url: str) -> str:
-    """No message here repeats the address, which may hold a secret."""
-    if "@" in url or "?" in url or "#" in url:
-        raise ValueError(
-            "the address holds a password or parameters, and the project file is stored with every run.\n"
-            "Give only the server's address, and name a variable in `token_env`, or in `password_env` beside `user`."
-        )
-    try:
-        parts = urlsplit(url)
-        valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-    except ValueError:
-        valid = False
-    if not valid or not url.isprintable() or " " in url:
-        raise ValueError("this is not a server's address.\nWrite it as https://prometheus.example.org:9090.")
-    return url.rstrip("/")
-
-
-def _variable_name(name: str) -> str:
-    if not re.fullmatch(r"[A-Z_][A-Z0-9_]{0,63}", name):
-        raise ValueError(
-            "this is not the name of an environment variable.\n"
-            "Write a name in capitals, such as PROMETHEUS_TOKEN, and put the secret in that variable."
-        )
-    return name
-
-
-Variable = Annotated[str, AfterValidator(_variable_name)]
-
-
-class ServerSource(Source):
-    """A source that is read from a server, or else from files."""
-
-    url: Annotated[str, AfterValidator(_plain_address)] | None = None
-    token_env: Variable | None = None
-    user: str | None = None
-    password_env: Variable | None = None
-    tenant: Annotated[str, Field(pattern=r"^[!-~]+$")] | None = None
-    timeout: Annotated[PositiveDuration, Field(le=24)] = 1 / 30
-    retries: Annotated[int, Field(ge=0, le=10)] = 3
-
-    @model_validator(mode="after")
-    def _one_origin_and_one_secret(self) -> Self:
-        if bool(self.url) == bool(self.path):
-            raise ValueError("the source needs either `url` or `path`.\nGive a server's address, or saved replies.")
-        if (self.user is None) != (self.password_env is None):
-            key = "user" if self.user is not None else "password_env"
-            raise KeyProblem((key,), "`user` and `password_env` go together.", "Give both, or neither.")
-        if self.token_env and self.password_env:
-            raise KeyProblem(("token_env",), "there is both a token and a password.", "Remove one of them.")
-        return self
 
 
 class Refusal(Exception):
@@ -114,7 +57,7 @@ class Server:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+    def __exit__(self, *_: object) -> None:
         self._client.close()
 
     def get(self, path: str, parameters: Mapping[str, str]) -> Any:

@@ -58,6 +58,7 @@ def _text(cells: pa.Array, name: str, raw: RawWriter) -> pa.Array:
         microseconds = cells.cast(pa.duration("us"), safe=False).cast(pa.int64()).cast(pa.float64(), safe=False)
         return pc.binary_join_element_wise(pc.divide(microseconds, 1e6).cast(pa.string()), "s", " ")
     if pa.types.is_floating(kind):
+        cells = cells.cast(pa.float32()) if pa.types.is_float16(kind) else cells
         text = cells.cast(pa.string())
         whole = pc.and_(pc.equal(pc.floor(cells), cells), pc.less(pc.abs(cells), 2.0**53))
         text = pc.if_else(whole, cells.cast(pa.int64(), safe=False).cast(pa.string()), text)

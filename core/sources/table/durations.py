@@ -18,7 +18,7 @@ _SPELLINGS = {
 UNIT_OF_WORD = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _USAGE = "mi mile miles mileage km kilometers kilometres odometer distance cycle cycles kilocycles revolutions revs"
 USAGE_WORDS = frozenset([*_USAGE.split(), "demands", "landings", "starts", "operations", "pages", "rounds"])
-_SCALES = re.compile(r"thousand|million|hundred|kilo|000|10\^|\bk\b|\bper\b|\bof (the )?(day|week|year)")
+_SCALES = re.compile(r"thousand|million|hundred|kilo|000|\bx?10|\b1e\d|\bk\b|\bper\b|\bof (the )?(day|week|year)")
 _PLURAL = re.compile(r"(?i)(second|minute|min|hour|hr|day|week|wk|month|year|yr|cycle|mile)\(s\)")
 _PART = r"(\d(?:[\d.,]*\d)?) ?([a-z]+)"
 

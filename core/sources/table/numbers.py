@@ -81,9 +81,11 @@ def decimal_mark(reading: Reading[Any], query: Query, values: Sequence[str], for
     found = evidence(query, values)
     if stated:  # a number cell is stored with a point, whatever its sheet displayed
         return found.mark or str(stated)
+    hint = query.rows.hints.get("decimal")
+    if len(form) > 1 and found.open_point and (found.mark or (found.open_comma and hint)) == ",":
+        raise _in_doubt(reading.name, query, found.open_point)  # beside text with commas, it may be a number cell
     if found.mark:
         return found.mark
-    hint = query.rows.hints.get("decimal")
     # 1.234 is in doubt only in the kinds of file that countries with a decimal comma write, or after such files.
     may_group = form in (";", "\t") or (len(form) == 1 and hint not in (None, "."))
     doubt = found.open_comma or (found.open_point if may_group else None)
@@ -91,10 +93,14 @@ def decimal_mark(reading: Reading[Any], query: Query, values: Sequence[str], for
         return "."
     if hint in _OTHER:
         return str(hint)
+    raise _in_doubt(reading.name, query, doubt)
+
+
+def _in_doubt(source: str, query: Query, doubt: tuple[list[int], str]) -> InputError:
     origin, value = doubt
     whole, part = value.replace(",", "").replace(".", ""), value.replace(",", ".")
-    raise InputError(
+    return InputError(
         query.place(origin),
         f'"{shortened(value)}" could be {whole} or {part.rstrip("0").rstrip(".")}, and no other row settles it.',
-        f'Set sources.{reading.name}.decimal to "." or ",".',
+        f'Set sources.{source}.decimal to "." or ",".',
     )

@@ -78,7 +78,8 @@ def name_means(name: str, these: frozenset[str], those: frozenset[str]) -> bool 
     if these.isdisjoint(words) == those.isdisjoint(words):
         return None
     before = takewhile(lambda word: word not in these | those, words)
-    return these.isdisjoint(words) != _NEGATIONS.isdisjoint(before)
+    is_negated = "free" in words or not _NEGATIONS.isdisjoint(before)
+    return these.isdisjoint(words) == is_negated
 
 
 def has_legend(name: str) -> bool:

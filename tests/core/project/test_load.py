@@ -28,6 +28,8 @@ from outlast.core.sources.project_file import load_project
         ("sources:\n  a: {kind: trials, flap_gap: 1h}", r"line 2 \(sources.a.flap_gap\): .* has no outages"),
         ("sources:\n  a: {kind: lifetimes, time: {unit: d}}", "`unit` gives their unit"),
         ("sources:\n  a: {kind: trials, item: x, columns: {item: y}}", "both `item` and `columns.item`"),
+        ("sources:\n  a: {kind: slurm, path: x, states: {up: mix, down: MIX}}", "MIX is listed twice"),
+        ("engine: {memory_limit: 2MB}", r"line 1 \(engine.memory_limit\)"),
         ("- a list", "Give it keys and values"),
         ("a: &a [*a]", "more than 64 levels"),
         ("[" * 5000, "more than 64 levels"),

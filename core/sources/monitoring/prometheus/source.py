@@ -6,8 +6,8 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ....project.fields import PositiveDuration, Section
+from ..keys import ServerSource
 from ..labels import LabelRoles
-from ..server import ServerSource
 
 _QUOTED = re.compile(r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`[^`]*`""")
 _MATCHERS = re.compile(r"\{[^{}]*\}")

@@ -43,7 +43,7 @@ def test_real_reports(workspace, reference_data):
         workspace.write(f"{name}.xml", (reference_data / f"junit/{name}.xml").read_bytes())
         sources += f"  {name}: {{kind: junit, path: {name}.xml, item: source}}\n"
         demonstrations += f"  {name}: {{require: 0.9}}\n"
-    tables = workspace.run(f"sources:\n{sources}demonstrations:\n{demonstrations}")
+    tables = workspace.tables(f"sources:\n{sources}demonstrations:\n{demonstrations}")
     found = {row.name: (*counts(tables)[row.name], row.filtered) for row in tables["sources"].itertuples()}
     assert found == trials_failures_skipped
     assert "unread_time" not in tables["quality"].kind.tolist()

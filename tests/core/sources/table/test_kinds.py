@@ -281,7 +281,13 @@ def test_a_column_that_says_otherwise_than_it_is_read_is_flagged(read, kind, tex
 
 @pytest.mark.parametrize(
     ("name", "failed"),
-    [("Failed (yes/no)", True), ("Failed? 1=yes 0=no", True), ("Failure no.", True), ("No failure", False)],
+    [
+        ("Failed (yes/no)", True),
+        ("Failed? 1=yes 0=no", True),
+        ("Failure no.", True),
+        ("No failure", False),
+        ("Fault-free", False),
+    ],
 )
 def test_only_a_no_before_the_word_reverses_a_flag(read, name, failed):
     assert read("lifetimes", f"hours,{name}\n5,1\n", columns={"duration": "hours", "failed": name}).column(
@@ -317,3 +323,9 @@ def test_an_accent_is_the_same_whether_or_not_it_is_joined_to_its_letter(read, i
 def test_a_condition_may_both_keep_and_leave_out(read):
     found = read("assets", "asset\ndb-1\ndb-test\nweb\n", where={"asset": {"is": "db-*", "not": "*test"}})
     assert found.column("asset") == ["db-1"]
+
+
+@pytest.mark.parametrize("name", ["Life (10^3 hours)", "Life x100 hours", "1e3 hours"])
+def test_a_name_with_a_scale_gives_no_unit(read, name):
+    with pytest.raises(InputError, match="has no unit"):
+        read("lifetimes", f"{name},failed\n3,1\n", columns={"duration": name})

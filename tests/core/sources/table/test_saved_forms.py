@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 import pytest
 from pandas.testing import assert_frame_equal
 
+from outlast.core.errors import InputError
 from tests.support import Workspace
 
 HEADER = ["asset", "time", "state", "cause"]
@@ -202,3 +203,11 @@ def test_a_workbooks_end_of_day_is_read_and_a_formula_with_no_result_is_no_open_
     assert read("outages", workbook(rows)).column("end_time") == [datetime(2024, 3, 5, tzinfo=UTC)]
     found = read("outages", workbook([["start", "end"], [datetime(2024, 3, 4), "=A2+1"]]))
     assert (found.records, found.rejects[0]["text"]) == ([], "2024-03-04,#NOT CALCULATED")
+
+
+def test_a_number_cell_is_not_taken_for_thousands_because_a_text_cell_has_a_decimal_comma(read):
+    saved = workbook([["duration", "failed"], [1.234, True], ["1,5", False]])
+    with pytest.raises(InputError, match=r"could be 1234 or 1\.234"):
+        read("lifetimes", saved, unit="h")
+    found = read("lifetimes", saved, unit="h", decimal=".")
+    assert (found.column("duration_h"), list(found.reasons)) == ([1.234], [3])
