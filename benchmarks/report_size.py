@@ -70,7 +70,7 @@ def measure(project, scratch):
     with timed("summary step, with its imports"):
         importlib.import_module("outlast.core.analysis.summary").analyse(inputs)
     with timed("report folder, with its imports"):
-        from outlast.core.report import provenance, write
+        from outlast.core.report import index, provenance, write
 
         run = provenance.Provenance("run-0", datetime.now().astimezone(), "benchmark", "0" * 64, "0" * 64, {}, [], None)
         write.write_report(database, run, report)
@@ -83,9 +83,9 @@ def measure(project, scratch):
         (scratch / run_id).mkdir()
         (scratch / run_id / "summary.json").hardlink_to(report / "summary.json")
     with timed(f"index of {RUNS:,} runs, with no cache"):
-        write.write_index(scratch, runs[:-1])
+        index.write_index(scratch, runs[:-1])
     with timed("the same on the next night"):
-        write.write_index(scratch, runs)
+        index.write_index(scratch, runs)
 
     if chromium_path() is None:
         print("Chromium is not on PATH, so the page was not opened.")

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from ..project.engine import Retention
-from ..report.write import write_index
+from ..report.index import write_index
 from ..store.catalog import Catalog
 from ..store.draft import Draft
 from ..store.ledger import Entry, live_files

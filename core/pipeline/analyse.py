@@ -8,6 +8,7 @@ from datetime import datetime
 from ..analysis.step import Inputs, Step
 from ..project.model import Project
 from ..sources.paths import named_file
+from ..store.catalog import Catalog
 from ..store.ledger import Entry
 from ..store.views import create_views, table_sql, write_views_file
 from ..store.writer import commit
@@ -90,7 +91,8 @@ def compute(job: Job, runner: Runner) -> Output:
 
 
 def analyse(job: Job, runner: Runner) -> Entry:
-    bring_up_to_date(job, job.catalog(), runner)
+    if not job.has_own_catalog:
+        bring_up_to_date(job, Catalog.decode(job.catalog_content()), runner)
     output = compute(job, runner)
     names, fields = staged_sources(job)
     names |= {*output.named_files.values(), *(name for parts in output.parts.values() for name in parts)}

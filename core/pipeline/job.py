@@ -59,12 +59,16 @@ class Job:
     def set_project_text(self, text: str) -> None:
         (self.draft.folder / _PROJECT_FILE).write_bytes(text.encode())
 
-    def catalog(self) -> Catalog:
+    @property
+    def has_own_catalog(self) -> bool:
+        return (self.draft.folder / _CATALOG).exists()
+
+    def catalog_content(self) -> bytes:
         """As this job has left it; at first, as last committed."""
-        if (self.draft.folder / _CATALOG).exists():
-            return Catalog.decode((self.draft.folder / _CATALOG).read_bytes())
+        if self.has_own_catalog:
+            return (self.draft.folder / _CATALOG).read_bytes()
         last = next((entry for entry in self.store.ledger.newest_first() if "catalog" in entry), None)
-        return Catalog.decode(self.draft.read_checked(last["catalog"])) if last else Catalog()
+        return self.draft.read_checked(last["catalog"]) if last else Catalog().encode()
 
     def set_catalog(self, catalog: Catalog) -> None:
         (self.draft.folder / _CATALOG).write_bytes(catalog.encode())

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..project.document import parse
 from ..report.provenance import InputFile
-from ..store.catalog import Catalog
+from ..store.catalog import shared_catalog
 from ..store.ledger import Entry
 from ..store.store import Store
 
@@ -14,7 +14,7 @@ def project_values(store: Store, run: Entry) -> dict[str, Any]:
 
 
 def stored_files(store: Store, run: Entry) -> list[InputFile]:
-    catalog = Catalog.decode(store.existing(run["catalog"]).read_bytes())
+    catalog = shared_catalog(store.existing(run["catalog"]).read_bytes())
     return [
         InputFile(name, version.file, version.sha256, sum(batch.rows for batch in version.batches))
         for name, source in (project_values(store, run).get("sources") or {}).items()

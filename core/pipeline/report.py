@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from ..report.index import write_index
 from ..report.provenance import Provenance
-from ..report.write import check_failures, headlines, write_index, write_report
-from ..store.files import files_under
+from ..report.write import check_failures, headlines, write_report
 from ..store.latest import point_latest
 from ..store.ledger import Entry
 from ..store.runs import previous_run, reported_runs
@@ -64,8 +64,7 @@ def report(job: Job, runner: Runner) -> RunSummary:
     store = job.store
     run_id = store.run()["run_id"]
     [summary] = runner.map(render_report, job, [run_id])
-    staged = job.draft.staged
-    if names := [path.relative_to(staged).as_posix() for path in files_under(staged / "reports")]:
+    if names := [name for name in job.draft.staged_names() if name.startswith("reports/")]:
         commit(job.draft, "report", names, run_id=run_id)
     point_latest(store.reports, run_id)
     write_index(store.reports, reported_runs(store))

@@ -11,8 +11,9 @@ from ..analysis.timelines.partition import timeline_tables
 from ..analysis.timelines.roster import build_roster
 from ..analysis.timelines.windows import Scope, scope_of
 from ..database import literal, parquet, script
+from ..moments import to_microseconds
 from ..sources.reader import Note
-from ..store.records import to_microseconds
+from ..store.catalog import shared_catalog
 from ..store.views import create_views
 from .job import Job
 from .outputs import Output, Parts, paths_of, save
@@ -44,7 +45,7 @@ class Totals:
 
 
 def job_scope(job: Job) -> Scope:
-    return scope_of(job.project, job.catalog(), job.started, job.as_of, job.period)
+    return scope_of(job.project, shared_catalog(job.catalog_content()), job.started, job.as_of, job.period)
 
 
 def _shared(job: Job, table: str) -> Path:

@@ -60,6 +60,7 @@ _ENTRIES = TypeAdapter(dict[str, Entry])
 
 
 def write_index(reports: Path, run_ids: Sequence[str]) -> None:
+    """Replaces `reports/index.html`. Each kept run, oldest first, has its report in the folder of its id."""
     try:
         cached = _ENTRIES.validate_json((reports / CACHE).read_bytes())
     except (OSError, ValueError):

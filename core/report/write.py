@@ -1,12 +1,11 @@
-"""Writes a run's report, and the index of all runs."""
+"""Writes a run's report."""
 
-from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from ..database import Connection, identifier
 from ..plain_text import for_terminal
-from . import exports, index, page, targets
+from . import exports, page, targets
 from .overview import data_alerts, overview_of, ranked_findings, verdict_of
 from .provenance import Provenance
 from .results import Results, Row
@@ -28,11 +27,6 @@ def write_report(database: Connection, provenance: Provenance, folder: Path) -> 
         (folder / "summary.json").write_bytes(exports.summary(results, overview, provenance))
         (folder / "metrics.prom").write_bytes(exports.metrics(results, provenance))
         tables.result()
-
-
-def write_index(reports: Path, run_ids: Sequence[str]) -> None:
-    """Replaces `reports/index.html`. Each kept run, oldest first, has its report in the folder of its id."""
-    index.write_index(reports, run_ids)
 
 
 def headlines(database: Connection) -> list[str]:

@@ -2,6 +2,7 @@
 
 import gzip
 from datetime import datetime
+from functools import lru_cache
 
 from pydantic import BaseModel
 
@@ -135,3 +136,9 @@ class Catalog(BaseModel):
     @classmethod
     def decode(cls, content: bytes) -> "Catalog":
         return cls.model_validate_json(gzip.decompress(content))
+
+
+@lru_cache(maxsize=1)
+def shared_catalog(content: bytes) -> Catalog:
+    """Decoded once for all the steps that only read it."""
+    return Catalog.decode(content)

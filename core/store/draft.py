@@ -24,6 +24,9 @@ class Draft:
     def staged(self) -> Path:
         return self.folder / "staged"
 
+    def staged_names(self) -> set[str]:
+        return {path.relative_to(self.staged).as_posix() for path in self.staged.rglob("*") if path.is_file()}
+
     def target(self, name: str) -> Path:
         """Where to write the file that will be committed under the name."""
         path = self.staged / name

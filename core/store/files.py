@@ -28,7 +28,3 @@ def write_whole(path: Path, content: bytes, *, via: Path) -> None:
     sync(draft)
     draft.replace(path)
     sync(path.parent)
-
-
-def files_under(folder: Path) -> list[Path]:
-    return sorted(path for path in folder.rglob("*") if path.is_file())

@@ -5,6 +5,7 @@ import json
 import os
 import re
 from collections.abc import Iterable, Iterator
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, Literal, NotRequired, TypedDict, cast
 
@@ -75,10 +76,12 @@ class Ledger:
         self._read: dict[Path, Entry] = {}
 
     def paths(self, after: int = 0) -> list[Path]:
-        return [self.folder / name for name in self._names() if name > file_name(after)]
+        later = takewhile(lambda name: name > file_name(after), self._newest_names())
+        return [self.folder / name for name in later][::-1]
 
-    def _names(self) -> list[str]:
-        return sorted(filter(_ENTRY.fullmatch, os.listdir(self.folder))) if self.folder.is_dir() else []  # noqa: PTH208
+    def _newest_names(self) -> Iterator[str]:
+        names = os.listdir(self.folder) if self.folder.is_dir() else []  # noqa: PTH208
+        return filter(_ENTRY.fullmatch, sorted(names, reverse=True))
 
     def entry(self, number: int) -> Entry:
         return self.read(self.folder / file_name(number))
@@ -96,7 +99,7 @@ class Ledger:
         return self._read[path]
 
     def newest_first(self) -> Iterator[Entry]:
-        return (self.read(self.folder / name) for name in reversed(self._names()))
+        return (self.read(self.folder / name) for name in self._newest_names())
 
     def entries(self) -> list[Entry]:
         return [self.read(path) for path in self.paths()]

@@ -2,19 +2,18 @@
 
 import uuid
 from collections.abc import Iterable
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pyarrow as pa
 
 from ..database import Connection, Relation, hasher, parquet
+from ..moments import from_microseconds
 from ..sources.records import ORIGIN, RECORDS
 from .catalog import RecordFile
 from .draft import Draft
 from .results import as_declared, copy_to, relation_of
 from .views import no_rows
 
-EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 BUCKETED_FROM_ROWS = 400_000
 _SPLIT_BY_ASSET = {"events", "outages"}
 _TIMES = {
@@ -24,14 +23,6 @@ _TIMES = {
     "trials": ("time", "time"),
     "readings": ("time", "time"),
 }
-
-
-def from_microseconds(microseconds: int) -> datetime:
-    return EPOCH + timedelta(microseconds=microseconds)
-
-
-def to_microseconds(moment: datetime) -> int:
-    return (moment - EPOCH) // timedelta(microseconds=1)
 
 
 def records_sql(draft: Draft, kind: str, files: Iterable[RecordFile]) -> str:

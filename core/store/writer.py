@@ -110,7 +110,7 @@ def commit(draft: Draft, kind: str, names: Iterable[str] = (), **details: Any) -
     """Moves those of the named files that are staged into place, then adds the entry that makes them count."""
     store = Store(draft.project)
     head = store.ledger.head()
-    files = {name: sha256_of(draft.staged / name) for name in sorted(set(names)) if (draft.staged / name).is_file()}
+    files = {name: sha256_of(draft.staged / name) for name in sorted(draft.staged_names().intersection(names))}
     began = started(draft)
     fields = {
         "format": FORMAT,

@@ -10,8 +10,9 @@ from ...methods.lifetime import Curves, Spells
 from ...methods.lifetime.arrays import Floats, Segments
 from ...methods.lifetime.counts import SurvivorsForecast, survivors_forecast
 from ...methods.lifetime.forecast import FEWEST_FAILURES, Forecast, forecast
+from ...moments import HOUR_US, to_microseconds
 from ..step import Inputs
-from .logs import MICROSECONDS_AN_HOUR, STILL_CURRENT, Log
+from .logs import STILL_CURRENT, Log
 from .samples import Columns, joined, stacked
 
 _NO_FAILURE = "With no failure yet, half of one stands in for the rate: only the upper bound means much."
@@ -30,7 +31,7 @@ def forecast_tables(
             continue
         made = forecast(log.history, log.up_now, horizon, confidence)
         chance[log.assets] = made.chance
-        behind_h = (inputs.as_of.timestamp() * 1e6 - log.until_us) / MICROSECONDS_AN_HOUR
+        behind_h = (to_microseconds(inputs.as_of) - log.until_us) / HOUR_US
         rows[log.group] = {"name": names[log.group], **_logged_row(log, made, behind_h > STILL_CURRENT * horizon)}
         backtests.append(_backtest_rows(names[log.group], log, made))
 
@@ -76,7 +77,7 @@ def _logged_row(log: Log, made: Forecast, is_stale: bool) -> dict[str, Any]:
 
 
 def _backtest_rows(name: str, log: Log, made: Forecast) -> Columns:
-    origin = log.until_us + np.round(made.origin[:-1] * MICROSECONDS_AN_HOUR).astype(np.int64)
+    origin = log.until_us + np.round(made.origin[:-1] * HOUR_US).astype(np.int64)
     return {
         "name": np.full(len(origin), name, object),
         "origin": origin.astype("datetime64[us]"),

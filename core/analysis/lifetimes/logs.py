@@ -9,10 +9,9 @@ import pandas as pd
 from ...methods.lifetime import Spells
 from ...methods.lifetime.arrays import Flags, Ints, Segments
 from ...methods.lifetime.history import History
+from ...moments import HOUR_US
 from ..step import Inputs
 from .samples import read
-
-MICROSECONDS_AN_HOUR = 3.6e9
 
 STILL_CURRENT = 0.1
 """A log that ended no more than this share of the horizon ago still tells what is up now."""
@@ -38,7 +37,7 @@ class Logs:
         self._units = Segments.of_sizes(np.bincount(logged["code"], minlength=groups))
         self._until = logged["until"].to_numpy("datetime64[us]").astype(np.int64)
         latest = self._units.reduce(np.maximum, self._until.astype(np.float64), 0.0)[self._units.group].astype(np.int64)
-        current = latest - self._until <= STILL_CURRENT * inputs.project.horizon * MICROSECONDS_AN_HOUR
+        current = latest - self._until <= STILL_CURRENT * inputs.project.horizon * HOUR_US
         self._until = np.where(current, latest, self._until)
         self._up_now = (logged["state"] == "up").to_numpy() & current
 
@@ -63,8 +62,7 @@ class Logs:
             column = {name: values[rows] for name, values in self._stretches.items()}
             until_us = int(self._until[units].max())
             start, end, until = (
-                (times - until_us) / MICROSECONDS_AN_HOUR
-                for times in (column["start_us"], column["end_us"], self._until[units])
+                (times - until_us) / HOUR_US for times in (column["start_us"], column["end_us"], self._until[units])
             )
             unit, repaired = column["code"] - units.start, column["number"] > 0
             history = History(unit, start, end, column["age"], column["failed"], repaired, until)
@@ -83,7 +81,7 @@ class Logs:
             return Spells([], [], group=[], groups=len(assets))
         begins = np.flatnonzero(np.diff(code[lasting], prepend=-1) | np.diff(number[lasting], prepend=-1))
         first, last = lasting[begins], lasting[np.append(begins[1:], len(lasting)) - 1]
-        length = (stretches["end_us"][last] - stretches["start_us"][last]) / MICROSECONDS_AN_HOUR
+        length = (stretches["end_us"][last] - stretches["start_us"][last]) / HOUR_US
         duration = stretches["age"][last] + length
         entry = np.minimum(stretches["age"][first], duration)
         return Spells(duration, stretches["failed"][last], entry=entry, group=group[code[first]], groups=len(assets))

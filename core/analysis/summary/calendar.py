@@ -4,7 +4,7 @@ Time is cut once, at every edge that any of these needs; each table then adds up
 """
 
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -12,16 +12,14 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ...database import Connection, script
+from ...moments import HOUR_US, from_microseconds, to_microseconds
 from ..step import Inputs
 
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
-HOUR_US = 3_600_000_000
 PERIOD_HOURS = {"day": 24, "week": 7 * 24, "month": 30 * 24}
 MAX_DAILY_ROWS = 2_000_000
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_MICROSECOND = timedelta(microseconds=1)
 _MOMENT = pa.timestamp("us", "UTC")
 
 
@@ -33,7 +31,7 @@ def calendar_tables(inputs: Inputs) -> dict[str, pa.Table]:
         return {}
     names = pa.array([name for name, _, _ in groups])
     since = np.array([start for _, start, _ in groups], dtype=np.int64)
-    as_of = _microseconds(inputs.as_of)
+    as_of = to_microseconds(inputs.as_of)
     first, last = int(since.min()), max(end for _, _, end in groups)
 
     zone = ZoneInfo(inputs.project.timezone)
@@ -66,17 +64,13 @@ def calendar_tables(inputs: Inputs) -> dict[str, pa.Table]:
     }
 
 
-def _microseconds(moment: datetime) -> int:
-    return (moment - _EPOCH) // _MICROSECOND
-
-
 def _day_of(microseconds: int, zone: ZoneInfo) -> np.datetime64:
-    return np.datetime64((_EPOCH + microseconds * _MICROSECOND).astimezone(zone).date())
+    return np.datetime64(from_microseconds(microseconds).astimezone(zone).date())
 
 
 def _midnights(days: NDArray[np.datetime64], zone: ZoneInfo) -> Integers:
     starts = (datetime(day.year, day.month, day.day, tzinfo=zone) for day in days.tolist())
-    return np.array([_microseconds(start) for start in starts], dtype=np.int64)
+    return np.array([to_microseconds(start) for start in starts], dtype=np.int64)
 
 
 def _batches(database: Connection, query: str) -> Iterator[list[Integers]]:

@@ -8,10 +8,10 @@ from zoneinfo import ZoneInfo
 from cronsim import CronSim
 
 from ...database import Connection, script
+from ...moments import from_microseconds, to_microseconds
 from ...project.fields import in_utc
 from ...project.load import ProjectFile
 from ...project.windows import Window
-from ...store.records import from_microseconds, to_microseconds
 from .names import matches
 from .roster import asset_names
 from .stored import register

@@ -8,11 +8,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ...database import Connection, script
+from ...moments import HOUR_US
 from ...threads import thread_pool
 from .spans import Flags, Indexes, Points, Spans, owners, points, times
 from .states import DOWN, STATES, UP, Timelines, Watches, watched_outages
-
-US_IN_HOUR = 3.6e9
 
 
 def _column(table: pa.Table, name: str) -> Indexes:
@@ -61,7 +60,7 @@ class _Cut:
         return np.maximum(start, self.since[owners(start)])
 
     def hours(self, state: int, start: Points, end: Points) -> NDArray[np.float64]:
-        return self.timelines.in_state[state].time_between(start, end) / US_IN_HOUR
+        return self.timelines.in_state[state].time_between(start, end) / HOUR_US
 
     def intervals(self) -> pa.Table:
         in_state = self.timelines.in_state

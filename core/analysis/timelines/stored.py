@@ -6,9 +6,10 @@ from datetime import datetime
 import pyarrow as pa
 
 from ...database import Connection, literal, parquet
+from ...moments import HOUR_US, to_microseconds
 from ...sources.records import ORIGIN, RECORDS
 from ...store.draft import Draft
-from ...store.records import records_sql, to_microseconds
+from ...store.records import records_sql
 from ...store.views import no_rows
 from .pairs import SIGHTINGS, SPANS
 from .windows import Scope, Watched
@@ -49,7 +50,7 @@ def register_scope(database: Connection, scope: Scope) -> None:
             (
                 *(source.name, position, source.role, microseconds(source.since), microseconds(source.until)),
                 *(source.settings.since is not None, source.settings.until is not None, source.lists_healthy_assets),
-                *(round(hours * 3.6e9) for hours in (source.settings.min_outage, source.settings.flap_gap)),
+                *(round(hours * HOUR_US) for hours in (source.settings.min_outage, source.settings.flap_gap)),
             )
             for position, source in enumerate(scope.sources)
         ],

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from ...store.catalog import Catalog
+from ...store.catalog import Catalog, shared_catalog
 from ...store.ledger import Entry
 from ...store.writer import commit
 from ..job import Job
@@ -18,7 +18,7 @@ _INPUTS = "inputs.json"
 
 def ingest(job: Job, runner: Runner) -> None:
     """Stages all that is new; `commit_ingest`, or the analysis, commits it."""
-    catalog, inputs = job.catalog(), []
+    catalog, inputs = Catalog.decode(job.catalog_content()), []
     for name, settings in job.project.sources.items():
         inputs += collect(BoundSource(job, name), catalog.source(name, settings.kind), runner)
     (job.draft.folder / _INPUTS).write_text(json.dumps(inputs))
@@ -38,13 +38,13 @@ def bring_up_to_date(job: Job, catalog: Catalog, runner: Runner) -> None:
 
 def staged_sources(job: Job) -> tuple[set[str], dict[str, Any]]:
     """The files and the ledger fields that record what the job read."""
-    catalog, inputs = job.catalog(), job.draft.folder / _INPUTS
+    catalog, inputs = job.catalog_content(), job.draft.folder / _INPUTS
     fields = {
-        "catalog": job.draft.keep_bytes(catalog.encode(), "catalogs", ".json.gz"),
+        "catalog": job.draft.keep_bytes(catalog, "catalogs", ".json.gz"),
         "project_file": job.draft.keep_bytes(job.project_text.encode(), "files", ".yaml"),
     }
     read = json.loads(inputs.read_text()) if inputs.exists() else []
-    return {*catalog.paths(), *fields.values()}, {**fields, "inputs": read}
+    return {*shared_catalog(catalog).paths(), *fields.values()}, {**fields, "inputs": read}
 
 
 def commit_ingest(job: Job) -> Entry:

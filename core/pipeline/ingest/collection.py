@@ -1,14 +1,15 @@
 """Brings a source's raw rows up to date with its files or its server."""
 
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from ...errors import InputError, OutlastError
-from ...sources.paths import matching_files
-from ...sources.reader import File, Note
+from ...sources.paths import Match, matching_files
+from ...sources.reader import Note
 from ...store.catalog import Batch, StoredSource, Version
 from ..runner import Runner
-from .content import files_open_for_writing, stamp_of
+from .content import files_open_for_writing, stamp_from
 from .reading import Fetch, Look, Raw, Read, fetch_samples, hash_file, read_file
 from .source import BoundSource, RawBatch
 from .versions import Change, changes, record
@@ -45,9 +46,9 @@ def _next_batch(stored: StoredSource, raw: Raw) -> Batch:
     return Batch(id=stored.next_batch - 1, raw=raw.path, rows=raw.rows, last_line=raw.last_line)
 
 
-def _matches(source: BoundSource, stored: StoredSource) -> tuple[dict[str, tuple[File, str]], set[str]]:
+def _matches(source: BoundSource, stored: StoredSource) -> tuple[dict[str, tuple[Match, str]], set[str]]:
     """Each file with its pattern, and the patterns that once matched and no longer do."""
-    files: dict[Path, tuple[File, str]] = {}
+    files: dict[str, tuple[Match, str]] = {}
     lapsed = set()
     for pattern in source.settings.path:
         matched = matching_files(source.job.draft.project, pattern)
@@ -65,17 +66,26 @@ def _matches(source: BoundSource, stored: StoredSource) -> tuple[dict[str, tuple
             )
             stored.notes.append(Note("missing_file", message, severity="error"))
         for file in matched:
-            files.setdefault(file.path.resolve(), (file, pattern))
-    return {file.shown: (file, pattern) for file, pattern in files.values()}, lapsed
+            files.setdefault(file.shown, (file, pattern))
+    return _each_once(files), lapsed
+
+
+def _each_once(files: dict[str, tuple[Match, str]]) -> dict[str, tuple[Match, str]]:
+    """A file that symbolic links give several names keeps its first. Following links is slow, so few are followed."""
+    names = Counter(file.status.st_ino for file, _ in files.values())
+    first: dict[str | Path, str] = {}
+    for shown, (file, _) in files.items():
+        first.setdefault(file.path.resolve() if names[file.status.st_ino] > 1 else shown, shown)
+    return {shown: files[shown] for shown in first.values()}
 
 
 def _collect_files(source: BoundSource, stored: StoredSource, runner: Runner) -> None:
-    job, extraction, snapshot = source.job, source.extraction, source.snapshot
+    job, patterns, extraction, snapshot = source.job, source.settings.path, source.extraction, source.snapshot
     files, lapsed = _matches(source, stored)
     in_place = set()
     for version in stored.versions:
         file, pattern = files.get(version.file, (None, ""))
-        if file and version.extraction == extraction and version.stamp == stamp_of(file.path):
+        if file and version.extraction == extraction and version.stamp == stamp_from(file.status):
             in_place.add(version.file)
             version.pattern = pattern
     lengths = tuple(
@@ -103,7 +113,7 @@ def _collect_files(source: BoundSource, stored: StoredSource, runner: Runner) ->
     if snapshot:
         latest = {version.file: version for version in sorted(stored.versions, key=lambda version: version.precedence)}
         stored.versions = [version for name, version in latest.items() if name in files or version.pattern in lapsed]
-    elif strays := sum(version.pattern not in source.settings.path for version in stored.versions):
+    elif strays := sum(version.pattern not in patterns for version in stored.versions):
         message = "Files read under an earlier `path` still count. To leave them out, give the source a new name."
         stored.notes.append(Note("earlier_path", message, strays, "info"))
 

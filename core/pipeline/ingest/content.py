@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import gzip
 import hashlib
+import os
 import shutil
 import stat
 import time
@@ -35,7 +36,10 @@ class Content:
 
 
 def stamp_of(path: Path) -> str:
-    status = path.stat()
+    return stamp_from(path.stat())
+
+
+def stamp_from(status: os.stat_result) -> str:
     return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}:{status.st_ino}"
 
 

@@ -160,13 +160,13 @@ def _tidied(job: Job, records: list[RecordFile], batches: frozenset[int], runner
     merges = []
     for kind in sorted({file.kind for file in records}):
         files = [file for file in records if file.kind == kind and not batches.isdisjoint(file.batches)]
-        merged = [file for file in files if not batches.issuperset(file.batches)]
-        small = [file for file in files if file.buckets == 1 and file.rows < BUCKETED_FROM_ROWS and file not in merged]
+        merged = {file.path: file for file in files if not batches.issuperset(file.batches)}
+        small = {file.path: file for file in files if file.buckets == 1 and file.rows < BUCKETED_FROM_ROWS}
         if len(small) > _SMALL_FILES_BEFORE_MERGING:
-            merged += small
-        kept += [file for file in files if file not in merged]
+            merged |= small
+        kept += [file for file in files if file.path not in merged]
         if merged:
-            merges.append(Merge(kind, tuple(merged), batches))
+            merges.append(Merge(kind, tuple(merged.values()), batches))
     return kept + [file for files in runner.map(merge_records, job, merges) for file in files]
 
 

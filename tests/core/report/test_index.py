@@ -3,8 +3,7 @@ import re
 
 import pytest
 
-from outlast.core.report.index import CACHE
-from outlast.core.report.write import write_index
+from outlast.core.report.index import CACHE, write_index
 from tests.support import Workspace
 
 RUNS = ["r1", "r2", "r3"]
