@@ -1,15 +1,14 @@
 """Accounts for every raw row, and turns what SQL finds into notes."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from typing import Literal
 
 from ...database import Connection
+from ...moments import from_microseconds
 from ..reader import Note, Write
 from ..table.names import shortened
 from .raw import some
-
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def account(database: Connection, write: Write) -> tuple[int, int]:
@@ -34,4 +33,4 @@ def finding(
 
 
 def moment(epoch_ms: int) -> datetime:
-    return _EPOCH + timedelta(milliseconds=epoch_ms)
+    return from_microseconds(1000 * epoch_ms)

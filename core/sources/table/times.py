@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from typing import Any
 
 from ...database import literal
 from ...errors import InputError
+from ...moments import to_microseconds
 from ...project.fields import in_utc
 from ..reader import Reading
 from . import date_order, numbers, zones
@@ -21,7 +22,6 @@ MAX_FORMATS = 40
 YEARS = (1900, 2200)
 LONGEST_NIGHT_H = 12
 """A longer span over midnight could as well be a slip, or a 12-hour clock without AM and PM."""
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _EPOCH_SECONDS = (3e8, 4.2e9)
 """1979 to 2103. In this range, seconds, milli-, micro- and nanoseconds cannot be mistaken for each other."""
 _EXCEL_DAYS = (29_221, 62_094)
@@ -29,11 +29,7 @@ _EXCEL_DAYS = (29_221, 62_094)
 _NUMBER = re.compile(r"[-+]?[9.,' \u00a0\u202f]*9[.,]?([eE][-+]?9+)?")
 
 
-def microseconds(moment: datetime) -> int:
-    return (moment - _EPOCH) // timedelta(microseconds=1)
-
-
-_RANGE = " AND ".join(str(microseconds(datetime(year, 1, 1, tzinfo=UTC))) for year in YEARS)
+_RANGE = " AND ".join(str(to_microseconds(datetime(year, 1, 1, tzinfo=UTC))) for year in YEARS)
 
 
 class Times:
@@ -196,7 +192,7 @@ class Times:
                 for power in range(4)
             )
             return f"CASE {' '.join(cases)} END"
-        origin = microseconds(in_utc(self._keys.origin, self._reading.timezone)) if self._keys.origin else 0
+        origin = to_microseconds(in_utc(self._keys.origin, self._reading.timezone)) if self._keys.origin else 0
         elapsed = f"{number} * {round(self._keys.unit * 3.6e9, 6):.17e}"
         return f"CASE WHEN abs({elapsed}) < 1e18 THEN {origin} + round({elapsed})::BIGINT END"
 

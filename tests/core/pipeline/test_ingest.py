@@ -129,6 +129,16 @@ def test_bare_trials_are_separate_units_known_by_file_and_position(workspace):
     assert trials(workspace.tables(TRIALS % ", mode: append")) == (8, 2)
 
 
+def test_a_file_with_several_names_counts_once_and_the_store_is_no_input(workspace):
+    real = workspace.write("bench/a.csv", "item,passed\nvalve,yes\nvalve,no\n")
+    real.with_name("latest.csv").symlink_to("a.csv")
+    real.with_name("dangling.csv").symlink_to("gone.csv")
+    workspace.write("reports/old.csv", "item,passed\nvalve,no\n")
+    paths = ["./bench/a.csv", "**/*.csv", f"../{workspace.folder.name}/bench/*", f"{workspace.folder}/*/*.csv"]
+    assert trials(workspace.tables(f"sources: {{bench: {{kind: trials, path: {paths}}}}}")) == (2, 1)
+    assert last_read(workspace) == [("bench/a.csv", 2)]
+
+
 def test_timed_trials_in_overlapping_exports_count_once(workspace):
     workspace.write("bench/1.csv", "item,time,passed\nv,2024-01-01,yes\nv,2024-01-01,yes\nv,2024-01-02,no\n")
     workspace.write("bench/2.csv", "item,time,passed\nv,2024-01-02,no\nv,2024-01-03,yes\n")
