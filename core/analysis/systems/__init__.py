@@ -16,7 +16,7 @@ from .composition import State
 from .layout import ReadFile, lay_out
 from .model import Model
 from .no_repair import NoRepair
-from .observed import note_disagreement, observed_figures
+from .observed import drop_refuted, observed_figures
 from .unread import UnreadNames
 from .with_repair import WithRepair
 
@@ -65,6 +65,7 @@ def structure_function(inputs: Inputs, name: str) -> tuple[list[str], Callable[[
 def _tables(model: Model) -> Rows:
     system: dict[str, Any] = {"units": len(model.kinds) - len(model.standbys)}
     tables: Rows = defaultdict(list, systems=[system])
+    system |= observed_figures(model)
     try:
         _add_modelled(model, system, tables)
     except TooLargeError as error:
@@ -73,8 +74,6 @@ def _tables(model: Model) -> Rows:
         system["method"] = "refused"
         finding = {"kind": "system_refused", "severity": "error", "message": refusal, "fails_check": True}
         tables["quality"].append({"subject": model.name, **finding})
-    system |= observed_figures(model)
-    note_disagreement(model, system)
     system["note"] = " ".join(dict.fromkeys(filter(None, model.notes))) or None
     tables["system_nodes"] = [{k: v for k, v in node.items() if k != "unit"} for node in model.layout.nodes]
     if model.fleet_rows:
@@ -86,6 +85,7 @@ def _add_modelled(model: Model, system: dict[str, Any], tables: Rows) -> None:
     advice = Advice(model)
     new, repaired = NoRepair(model), WithRepair(model)
     system |= new.figures | repaired.figures | {"single_points": int(advice.single.sum())}
+    drop_refuted(model, system, repaired.visible_frequency)
     tables["system_curves"] = new.curves
     bases = {basis: state for basis, state in (("horizon", new.state), ("availability", repaired.state)) if state}
     for basis, state in bases.items():

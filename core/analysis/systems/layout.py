@@ -89,7 +89,7 @@ class _Builder:
             system = self.systems[name]
             place = place._replace(key=("systems", name), within=(*place.within, name))
             part = self.built[name, place.copy] = self._block(system, place)
-            if system.correlation:
+            if system.correlation is not None:
                 self._correlate(part, system.correlation, place.at("correlation"))
         return self.built[name, place.copy]
 

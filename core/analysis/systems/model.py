@@ -106,7 +106,7 @@ class Model:
         """The kinds in standby blocks that have a stated common cause, and those with measured dependence."""
         inside = {kind for row in self.standbys for kind in self.rows_under(row)}
         stated = {kind for part in dependence.common_causes if part.beta for kind in part.kinds.tolist()}
-        stated |= {kind for part in dependence.correlations for kind in part.kinds.tolist()}
+        stated |= {kind for part in dependence.correlations if part.value for kind in part.kinds.tolist()}
         measured = {kind for part in dependence.regimes for kind in part.kinds.tolist()}
         return sorted(inside & stated), sorted(inside & measured)
 

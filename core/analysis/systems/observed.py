@@ -12,6 +12,8 @@ from ...methods.system.structure import Part, is_coherent, substitute
 from .model import Model
 
 _SURPRISE = 1e-4
+_SURPRISE_IF_DEPENDENT = 1e-2
+"""The model has dependent units mended one by one, and so less is needed to refute it."""
 _TIMES_OFTENER = 2
 
 
@@ -43,16 +45,24 @@ def observed_figures(model: Model) -> dict[str, Any]:
     }
 
 
-def note_disagreement(model: Model, figures: dict[str, Any]) -> None:
-    """Says so where the logs show far more failures, or far fewer, than the model expects."""
-    seen = figures.get("observed_failures", 0)
-    expected = figures.get("frequency_per_h", np.nan) * figures.get("observed_h", np.nan)
-    more = seen > _TIMES_OFTENER * expected and gammainc(seen, expected) < _SURPRISE
-    fewer = _TIMES_OFTENER * seen < expected and gammaincc(seen + 1, expected) < _SURPRISE
-    # Parts with no log, and outages of no length, stop it in the model alone.
-    all_seen = all(kind.logged and kind.mttr_h != 0 for kind in model.fleet.kinds)
-    if more or (fewer and all_seen):
-        amount = f"{expected:,.0f}" if expected >= 10 else f"{expected:.2g}"
-        model.notes.append(
-            f"The logs show {seen:,} failures of it where the model expects {amount}: trust the observed figures."
-        )
+def drop_refuted(model: Model, figures: dict[str, Any], visible_frequency: float) -> None:
+    """Empties the modelled frequency, MTBF and MTTR where the logs show far more failures, or far fewer.
+
+    `visible_frequency` is the part of the frequency that logs could show.
+    """
+    seen, hours = figures.get("observed_failures", 0), figures.get("observed_h", np.nan)
+    most, least = figures.get("frequency_per_h", np.nan) * hours, visible_frequency * hours
+    surprise = _SURPRISE_IF_DEPENDENT if model.dependence("whole") else _SURPRISE
+    more = seen > _TIMES_OFTENER * most and gammainc(seen, most) < surprise
+    fewer = _TIMES_OFTENER * seen < least and gammaincc(seen + 1, least) < surprise
+    if not (more or fewer):
+        return
+    for name in ("frequency_per_h", "mtbf_h", "mttr_h"):
+        for column in (name, f"{name}_lo", f"{name}_hi"):
+            figures.pop(column, None)
+    expected = most if more else least
+    amount = f"{expected:,.0f}" if expected >= 10 else f"{expected:.2g}"
+    model.notes.append(
+        f"There is no modelled MTBF or mean down time, since the logs show {seen:,} failures of it in {hours:,.0f} h "
+        f"where the model expects {amount}: trust the observed figures."
+    )

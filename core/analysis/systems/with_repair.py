@@ -1,5 +1,6 @@
 """A system in the long run, with repair: its availability, how often it fails, and for how long."""
 
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -37,6 +38,8 @@ class WithRepair:
         self.figures: dict[str, float] = {}
         self.state: State | None = None
         self.down = np.full(model.rows, np.nan)
+        self.visible_frequency = np.nan
+        """Of the failures that logs could show: those with every unlogged unit up, and that last some time."""
         if model.layout.events:
             model.notes.append("A fault tree's own events have no repair times, so there is no availability.")
             return
@@ -64,6 +67,19 @@ class WithRepair:
             self._add_bounds(composition, found)
         if fleet.logged:
             self._add_recent(units)
+            self.visible_frequency = self._visible_frequency(units, found["frequency_per_h"])
+
+    def _visible_frequency(self, units: _Units, whole: float) -> float:
+        model = self.model
+        visible = np.array([kind.logged and kind.mttr_h != 0 for kind in model.fleet.kinds])
+        if visible.all() or np.isnan(whole):
+            return whole
+        dependence, themselves = model.dependence("whole"), np.where(visible, np.arange(len(visible)), -1)
+        regimes = (part.for_kinds(themselves) for part in dependence.regimes)
+        dependence = replace(dependence, regimes=tuple(part for part in regimes if len(part.kinds)))
+        composition = Composition(model.solution, dependence, model.rows)
+        units = self._with_spares(*(side[: model.fleet_rows] * visible[:, None] for side in units))
+        return self._long_run(composition, composition.at(units.chances, model.seed), units)["frequency_per_h"].item()
 
     def _add_bounds(self, composition: Composition, estimates: dict[str, float]) -> None:
         draws = self.model.fleet.repair_draws(DRAWS)

@@ -35,8 +35,7 @@ class Model:
         )
         capacity = np.zeros((len(entries), len(self.fleet.kinds)))
         for row, listed in zip(capacity, entries, strict=True):
-            # An asset that is named beside its group has its own capacity.
-            for units, each in sorted(listed, key=lambda entry: -len(entry[0])):
+            for units, each in listed:
                 row[self.fleet.kinds_of(units)] = each
         self.plant = Plant(capacity, self.fleet.counts)
 
@@ -52,8 +51,9 @@ class Model:
         raise self.inputs.error(key, f'"{name}" is in no stage of this model.', "Add it to a stage, or leave it out.")
 
     def _entries(self, stage: str) -> list[tuple[tuple[str, ...], float]]:
-        entries = []
-        for index, entry in enumerate(self.stated.stages[stage].units):
+        """Assets come last, since an asset that is named beside its group has its own capacity."""
+        entries, listed = [], enumerate(self.stated.stages[stage].units)
+        for index, entry in sorted(listed, key=lambda pair: self._catalogue.origin(pair[1].of).sort == "asset"):
             self._catalogue.require(entry.of, (*self.key, "stages", stage, "units", index, "of"))
             entries.append((self._catalogue.resolve(entry.of, entry.count), entry.capacity))
         return entries

@@ -51,9 +51,18 @@ def build(circuit: Circuit, top: int, modules: Container[int], budget: Budget) -
     gates = {
         node: circuit.gates[node] for node in nodes if node == top or (node in circuit.gates and node not in modules)
     }
+    # A k-of-n block takes k(n − k + 1) nodes in any order, so the rounds that cannot hold it need not be tried.
+    counting = [gate.needed * (len(gate.inputs) - gate.needed + 1) for gate in gates.values() if gate.needed] or [0]
+    if sum(counting) > min(budget.working_nodes, budget.kept_nodes):
+        raise TooLargeError(
+            f"its k-of-n blocks share units, and would take {sum(counting):,} nodes of a decision diagram: "
+            "more than are allowed."
+        )
     orders: Iterable[list[int]] = candidate_orders(circuit, top, modules)
     for allowed, tries in _ROUNDS:
         allowed = int(min(allowed, budget.working_nodes))
+        if allowed < max(counting):
+            continue
         progress = []
         for order in islice(orders, tries):
             attempt = _Attempt(order, allowed, budget)

@@ -28,6 +28,7 @@ def simplify(circuit: Circuit) -> None:
     if all(uses == 1 for uses in circuit.uses().values()):
         return
     _rewrite(circuit, _flatten(circuit))
+    _rewrite(circuit, _keep_strictest(circuit))
     _rewrite(circuit, _assume_siblings(circuit))
     for _ in range(_ROUNDS):
         before = circuit.root
@@ -104,6 +105,32 @@ def _flatten(circuit: Circuit) -> _Rule:
                 stack.extend(reversed(gates[literal >> 1].inputs))
             else:
                 inputs.append(new(literal))
+        return circuit.like(gate, inputs)
+
+    return rule
+
+
+def _keep_strictest(circuit: Circuit) -> _Rule:
+    """Of the blocks in a series that count the same parts, only the one that needs most of them matters."""
+
+    def counting(literal: int) -> tuple[tuple[int, ...], int]:
+        """What the literal counts, and how many of those must hold."""
+        gate = circuit.gates.get(literal >> 1)
+        if gate is None or gate.kind not in ("all", "at_least") or not gate.inputs:
+            return (literal,), 1
+        needed = gate.needed or len(gate.inputs)
+        if literal & 1:
+            return tuple(sorted(part ^ 1 for part in gate.inputs)), len(gate.inputs) - needed + 1
+        return tuple(sorted(gate.inputs)), needed
+
+    def rule(_: int, gate: Gate, new: Callable[[int], int]) -> int:
+        inputs = [new(literal) for literal in gate.inputs]
+        if gate.kind == "all":
+            strictest: dict[tuple[int, ...], tuple[int, int]] = {}
+            for literal in inputs:
+                parts, needed = counting(literal)
+                strictest[parts] = max(strictest.get(parts, (0, 0)), (needed, literal))
+            inputs = [literal for _, literal in strictest.values()]
         return circuit.like(gate, inputs)
 
     return rule

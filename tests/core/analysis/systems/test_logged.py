@@ -25,6 +25,7 @@ systems:
   air: {{at_least: 9, of: fans}}
   store: {{at_least: 8, of: disks}}
   store_if_independent: {{at_least: 8, of: disks, dependence: independent}}
+  store_uncorrelated: {{at_least: 8, of: disks, correlation: 0}}
   stripe: {{series: disks}}
   both: {{series: [air, store, cable]}}
   head: {{series: [fan0, air]}}
@@ -93,6 +94,11 @@ def test_units_that_fail_together_are_modelled_so(systems):
     assert apart.availability == store.availability_independent > 1 - store.unavailability / 5
 
 
+def test_a_correlation_of_zero_replaces_what_the_logs_show(systems):
+    stated = systems.loc["store_uncorrelated"]
+    assert (stated.dependence, stated.availability) == ("none", systems.availability_independent["store"])
+
+
 def test_a_series_counts_the_shocks_that_take_all_its_units(systems):
     stripe, rate = systems.loc["stripe"], 10 / 2000 + 1 / 400
     assert stripe.frequency_per_h == pytest.approx(rate * np.exp(-rate * 10), rel=0.1)
@@ -100,6 +106,7 @@ def test_a_series_counts_the_shocks_that_take_all_its_units(systems):
 
 def test_a_model_that_the_logs_refute_says_so(systems):
     assert "trust the observed" in systems.note["store_if_independent"]
+    assert systems.mtbf_h.isna()[["store_if_independent", "store"]].tolist() == [True, False]
     assert "trust the observed" not in systems.note["store"]
 
 
@@ -163,7 +170,16 @@ def test_units_that_fail_and_return_in_step(workspace):
     workspace.write("log.csv", pd.concat(log.assign(asset=name) for name in "abcd").to_csv(index=False))
     systems = workspace.tables("""
         sources: {units: {kind: outages, path: log.csv, since: 2020-01-01, until: 2020-04-10}}
-        systems: {all: {series: units}, any: {parallel: units}}
+        components: {cable: {mtbf: 20h, mttr: 1h}}
+        systems:
+          all: {series: units}
+          any: {parallel: units}
+          wired: {series: [all, cable]}
+          any_wired: {series: [any, cable]}
+          any_or_new: {series: [any, {parallel: units, count: 4}]}
     """)["systems"].set_index("name")
     assert systems.loc["all", ["mtbf_h", "mttr_h"]].tolist() == pytest.approx([2190 / 21, 10], rel=1e-6)
-    assert "show 21 failures of it where the model expects 84" in systems.note["any"]
+    assert systems.mtbf_h["wired"] == pytest.approx(1 / (21 / 2190 + 1 / 20), rel=1e-6)
+    for name in ("any", "any_wired", "any_or_new"):
+        assert "show 21 failures of it in 2,400 h where the model expects 84" in systems.note[name]
+        assert systems.loc[name].filter(regex="^(frequency|mtbf|mttr)").isna().all()

@@ -220,6 +220,7 @@ vitality:
   dead: {demand: 1, stages: {s: {units: dead}}}
   fresh: {demand: 3, stages: {s: {units: fresh}}}
   ended: {demand: 1, stages: {s: {units: old}}}
+  sole: {stages: {s: {units: [{of: retired, capacity: 3}, old]}}}
   short: {demand: 5, stages: {s: {units: twins}}}
 """
 
@@ -263,6 +264,10 @@ def test_a_log_that_ended_long_ago_has_no_recent_period(awkward):
     found = row(awkward, "ended")
     assert found.p_demand == pytest.approx(1 - 10 / 744)
     assert found[["p_demand_recent", "p_demand_recent_observed"]].isna().all()
+
+
+def test_the_only_member_of_a_group_keeps_its_own_capacity_beside_it(awkward):
+    assert row(awkward, "sole").capacity == 3
 
 
 def test_a_demand_above_the_capacity_is_pointed_out(awkward):

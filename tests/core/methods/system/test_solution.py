@@ -89,6 +89,22 @@ def test_a_member_in_series_with_its_own_group_needs_no_diagram():
     assert found.up == pytest.approx(0.95 * binom.cdf(500, 9999, 0.05), rel=1e-10)
 
 
+@pytest.mark.parametrize(
+    ("join", "other", "decisive"), [(series, 9000, 9500), (parallel, 9000, 9000), (series, 1, 9500)]
+)
+def test_two_thresholds_on_one_group_need_no_diagram(join, other, decisive):
+    structure = join([at_least(9500, range(10_000)), 10_000, at_least(other, reversed(range(10_000)))])
+    neutral = 0.0 if join is series else 1.0
+    found = solve(structure, [0] * 10_000 + [1], limits=Limits(working_nodes=10)).chances(down=[0.06, neutral])
+    assert found.down == pytest.approx(binom.sf(10_000 - decisive, 10_000, 0.06), rel=1e-10, abs=0)
+
+
+def test_thresholds_too_large_for_a_diagram_are_refused_before_one_is_begun():
+    structure = series([at_least(9000, range(10_000)), parallel([10_000, at_least(9500, range(10_000))])])
+    with pytest.raises(TooLargeError, match="13,768,500 nodes"):
+        solve(structure, limits=Limits(seconds=-1))
+
+
 def test_a_tiny_reliability_keeps_its_digits():
     found = solve(network(BRIDGE, "in", "out"), [0] * 5).chances([1e-30], [1.0])
     assert found.up == pytest.approx(2e-60, rel=1e-12, abs=0)
