@@ -9,7 +9,7 @@ from outlast.core.methods.system.structure import ALWAYS, NEVER, Differ, Not
 
 
 def random_structure(rng, units, *, coherent=True):
-    """A structure with shared units and blocks, and a plain function of a state that says the same."""
+    """A structure with shared units and blocks, and a plain function that says the same of states, a row a unit."""
     pool = [(unit, lambda state, unit=unit: state[unit]) for unit in range(units)]
     if not coherent:
         pool += [(ALWAYS, lambda state: True), (NEVER, lambda state: False)][: rng.integers(3)]
@@ -24,7 +24,7 @@ def random_structure(rng, units, *, coherent=True):
         shape = rng.choice(["series", "parallel", "at_least", "network", "not", "differ"][: 4 if coherent else 6])
         parts, tests = pick({"not": 1, "differ": 2, "network": 5}.get(shape, rng.integers(2, 5)))
         if shape == "not":
-            made = Not(parts), lambda state, tests=tests: not tests[0](state)
+            made = Not(parts), lambda state, tests=tests: np.logical_not(tests[0](state))
         elif shape == "differ":
             made = Differ(parts), lambda state, tests=tests: tests[0](state) != tests[1](state)
         elif shape == "network":
@@ -42,12 +42,12 @@ def _random_network(rng, parts, tests):
     directed = bool(rng.integers(2))
 
     def joined(state):
-        arcs = [pair for pair, test in zip(ends, tests, strict=True) if test(state)]
-        arcs += [] if directed else [pair[::-1] for pair in arcs]
-        reached = {0}
-        for _ in range(3):
-            reached |= {head for tail, head in arcs if tail in reached}
-        return 1 in reached
+        arcs = [(*pair, test(state)) for pair, test in zip(ends, tests, strict=True)]
+        arcs += [] if directed else [(head, tail, works) for tail, head, works in arcs]
+        reached = [True, False, False, False]
+        for tail, head, works in arcs * 3:
+            reached[head] = reached[head] | (reached[tail] & works)
+        return reached[1]
 
     return network([(*pair, part) for pair, part in zip(ends, parts, strict=True)], 0, 1, directed=directed), joined
 
@@ -55,7 +55,7 @@ def _random_network(rng, parts, tests):
 class Enumeration:
     def __init__(self, test, units):
         self.states = np.array(list(product([False, True], repeat=units)))
-        self.works = np.array([bool(test(state)) for state in self.states.tolist()])
+        self.works = np.broadcast_to(test(self.states.T), len(self.states))
 
     def chances(self, down, held=None):
         """That it works, and that it does not; `held` is a unit and its chance of being down."""

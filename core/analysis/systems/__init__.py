@@ -88,7 +88,10 @@ def _add_modelled(model: Model, system: dict[str, Any], tables: Rows) -> None:
     drop_refuted(model, system, repaired.visible_frequency)
     tables["system_curves"] = new.curves
     bases = {basis: state for basis, state in (("horizon", new.state), ("availability", repaired.state)) if state}
+    model.notes += model.fleet.replaced_notes()
     for basis, state in bases.items():
+        when = " at the horizon" if basis == "horizon" else " in the long run"
+        model.notes += model.fleet.correlation_notes(state.units.down[:, 0], when)
         tables["importance"] += [row | {"basis": basis} for row in advice.importance_rows(state)]
         tables["cut_sets"] += [row | {"basis": basis} for row in advice.cut_set_rows(state)]
     for node in model.layout.nodes:

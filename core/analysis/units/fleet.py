@@ -130,19 +130,19 @@ class Fleet:
         notes = (lifetime_note(kind, life, t_h) for kind, life in zip(self.kinds, self._lives, strict=True))
         return list(dict.fromkeys(filter(None, notes)))
 
-    def dependence_notes(self, down: Floats) -> list[str]:
-        """Where the dependence that is used is not all that was stated or could be measured."""
+    def replaced_notes(self) -> list[str]:
+        """Where the dependence that could be measured is not used."""
         replaced = [
             kind.name
             for kind, origin, used in zip(self.kinds, self._origins, self._measured_as, strict=True)
             if self.measured and used < 0 and origin in self._measurements.set_of
         ]
-        note = [f"The stated dependence of {listing(replaced)} replaces what the logs show."] if replaced else []
-        return note + self.correlation_notes(down)
+        return [f"The stated dependence of {listing(replaced)} replaces what the logs show."] if replaced else []
 
-    def correlation_notes(self, down: Floats) -> list[str]:
+    def correlation_notes(self, down: Floats, when: str = "") -> list[str]:
+        """Where a stated correlation cannot be reached with these chances."""
         return [
-            f"The units are too unequal for a correlation of {correlation.value:g}; {reached:.3g} is used."
+            f"The units are too unequal for a correlation of {correlation.value:g}; {reached:.3g} is used{when}."
             for correlation in self.stated.correlations
             if (reached := correlation.reached(down[:, None])) < correlation.value * (1 - 1e-9)
         ]

@@ -161,7 +161,9 @@ class Figures:
 
     def _caveats(self) -> list[str]:
         model, basis, law = self.model, self.basis, self.law
-        notes = model.fleet.dependence_notes(basis.down) if basis.damage is None or basis.down.any() else []
+        notes = []
+        if basis.damage is None or basis.down.any():
+            notes += model.fleet.replaced_notes() + model.fleet.correlation_notes(basis.down)
         if basis.damage is not None:
             notes += model.fleet.correlation_notes(basis.damage)
         if model.plant.needed(model.demand) > model.plant.rounded(model.plant.full.min()):

@@ -25,6 +25,8 @@ _ROUNDS = ((20_000, 5), (200_000, 5), (1_500_000, 4), (np.inf, 2))
 """Nodes allowed, and how many orders are tried."""
 _ALWAYS_COLLECTED = 1_500_000
 """An attempt ends once it has thrown away more nodes than this, and more than it may hold."""
+_NETWORK_HALF_DONE = 1_500_000
+"""A network that is not half done within so many nodes is refused: each further row of a mesh multiplies them."""
 _CACHE_ENTRIES = (1 << 16, 1 << 24)
 
 
@@ -63,7 +65,7 @@ def build(circuit: Circuit, top: int, modules: Container[int], budget: Budget) -
         allowed = int(min(allowed, budget.working_nodes))
         if allowed < max(counting):
             continue
-        progress = []
+        progress, hopeless = [], allowed >= _NETWORK_HALF_DONE
         for order in islice(orders, tries):
             attempt = _Attempt(order, allowed, budget)
             function = attempt.run(gates)
@@ -72,9 +74,10 @@ def build(circuit: Circuit, top: int, modules: Container[int], budget: Budget) -
                 budget.kept_nodes -= len(diagram.if_up)
                 return order, diagram
             progress.append((attempt.steps, order))
+            hopeless = hopeless and attempt.ended_early_in_network
             del attempt, function
         orders = [order for _, order in sorted(progress, key=lambda tried: -tried[0])]
-        if allowed == budget.working_nodes:
+        if hopeless or allowed == budget.working_nodes:
             break
     shared = f"{len(nodes) - len(gates):,} of its parts are tied together by shared units"
     raise TooLargeError(f"{shared}, and their decision diagram has more nodes than are allowed.")
@@ -90,6 +93,13 @@ class _Attempt:
         self.manager = BCDDManager(capacity, int(np.clip(2 * allowed, *_CACHE_ENTRIES)), 1)
         self.manager.add_vars(len(order))
         self.order = order
+        self._network: Gate | None = None
+        self._joins = 0
+
+    @property
+    def ended_early_in_network(self) -> bool:
+        gate = self._network
+        return gate is not None and 2 * self._joins < sum(1 for _ in connected(gate.arcs, [True] * len(gate.inputs)))
 
     def run(self, gates: dict[int, Gate]) -> BCDDFunction | None:
         """The last gate's function, or None if the nodes run out."""
@@ -125,7 +135,11 @@ class _Attempt:
     def _steps(self, gate: Gate, inputs: list[BCDDFunction]) -> Iterator[BCDDFunction]:
         """The functions on the way to the gate's own, which comes last."""
         if gate.kind == "network":
-            yield from connected(gate.arcs, inputs)
+            self._network, self._joins = gate, 0
+            for function in connected(gate.arcs, inputs):
+                self._joins += 1
+                yield function
+            self._network = None
             return
         if gate.kind == "differ":
             yield inputs[0] ^ inputs[1]

@@ -28,7 +28,7 @@ def test_trials_accumulate_until_the_published_example_is_met(workspace):
     assert (first.lower_bound, first.lower_classical) == pytest.approx((0.910442669, 0.836251031), abs=1e-9)
 
     workspace.write("trials/overlapping.csv", header + "".join(nights[7:]))
-    tables = workspace.run()
+    tables = workspace.tables()
     row = by_name(tables)["reactor"]
     assert (row.trials, row.verdict, row.trials_needed, row.trials_saved) == (10, "met", 0, 8)
     assert (row.consumer_risk, row.consumer_risk_classical) == pytest.approx((0.398, 0.191), abs=5e-4)
@@ -39,7 +39,7 @@ def test_trials_accumulate_until_the_published_example_is_met(workspace):
     curve = tables["demonstration_curves"]
     assert curve.p_pass.tolist() == pytest.approx((curve.reliability**10).tolist())
 
-    assert by_name(workspace.run(as_of="2025-01-05T12:00"))["reactor"].trials == 5
+    assert by_name(workspace.tables(as_of="2025-01-05T12:00"))["reactor"].trials == 5
 
 
 def test_priors_from_parts_contradicted_priors_and_mtbf(workspace):
@@ -86,7 +86,7 @@ def test_a_specification_of_measured_and_counted_conditions(workspace):
     assert tables["demonstration_history"].lower_bound.iloc[-1] == whole.lower_bound
 
     workspace.write("trials/more.csv", "item,value\n" + "volts,4.95\n" * whole.trials_needed)
-    assert by_name(workspace.run())["supply"].verdict == "met"
+    assert by_name(workspace.tables())["supply"].verdict == "met"
 
 
 PUMPS = """components: {a: {reliability: 0.999}, b: {reliability: 0.999}, valve: {reliability: 0.999}}
@@ -101,16 +101,17 @@ def test_structure_credits_only_what_the_other_units_have_shown(workspace):
     assert [(row.lower_bound, row.verdict) for row in untested.values()] == [(0, "not met")] * 2
 
     workspace.write("trials/pumps.csv", COUNTS + "a,10,0\nb,20,0\n")
-    rows = by_name(workspace.run())
+    rows = by_name(workspace.tables())
     pair = 1 - (1 - 0.1 ** (1 / 10)) * (1 - 0.1 ** (1 / 20))
     assert (rows["a"].redundancy, rows["a"].lower_bound) == pytest.approx((0.1 ** (1 / 20), pair))
     assert rows["both"].lower_bound == pytest.approx(pair**2)
 
 
-def test_an_item_with_no_records_and_a_requirement_out_of_reach_are_named(workspace):
+def test_a_missing_item_a_requirement_out_of_reach_and_more_failures_than_trials_are_named(workspace):
     tables = run(
         workspace,
-        COUNTS + "reactor,5,0\nrod[1],2,1\nrod[2],3,0\n",
+        COUNTS + "reactor,5,0\nrod[1],2,1\nrod[2],3,0\n" + "a,5,0\n" * 30 + "a,3,4\n",
+        "a: {require: 0.9}",
         "reactr: {require: 0.9}",
         "reactor: {require: 0.99999999999999}",
         'rods: {item: "rod[*]", require: 0.9}',
@@ -121,6 +122,8 @@ def test_an_item_with_no_records_and_a_requirement_out_of_reach_are_named(worksp
     assert pd.isna(rows["reactor"].trials_needed)
     assert "cannot be reached" in rows["reactor"].note
     assert (rows["rods"].trials, rows["rods"].failures) == (5, 1)
+    assert (rows["a"].trials, tables["rejects"].line.tolist()) == (150, [35])
+    assert "failures" in tables["rejects"].reason[0]
 
 
 def test_a_misspelt_item_never_shows_more_than_its_records_would(workspace):
@@ -163,10 +166,3 @@ def test_a_wrong_demonstration_is_named_with_its_line(workspace, demonstration, 
     with pytest.raises(UsageError, match=message) as raised:
         run(workspace, COUNTS + "a,5,0\n", demonstration, more=PUMPS)
     assert "line 7" in raised.value.place
-
-
-def test_more_failures_than_trials_is_a_rejected_row(workspace):
-    tables = run(workspace, COUNTS + "a,5,0\n" * 30 + "a,3,4\n", "a: {require: 0.9}")
-    assert by_name(tables)["a"].trials == 150
-    assert tables["rejects"].line.tolist() == [32]
-    assert "failures" in tables["rejects"].reason[0]

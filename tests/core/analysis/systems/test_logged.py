@@ -97,6 +97,7 @@ def test_units_that_fail_together_are_modelled_so(systems):
 def test_a_correlation_of_zero_replaces_what_the_logs_show(systems):
     stated = systems.loc["store_uncorrelated"]
     assert (stated.dependence, stated.availability) == ("none", systems.availability_independent["store"])
+    assert "replaces what the logs show" in stated.note
 
 
 def test_a_series_counts_the_shocks_that_take_all_its_units(systems):

@@ -49,6 +49,7 @@ systems:
   flooded_pair: {parallel: wet, count: 2}
   flooded_spare: {standby: wet, count: 2}
   correlated: {parallel: pump, count: 2, correlation: 0.2}
+  unequal: {parallel: [pump, valve], correlation: 0.9}
   holds_correlated: {series: [valve, correlated]}
   all_or_none: {at_least: 3, of: pump, count: 5, correlation: 1}
   tree: {open_psa: tree.xml, top: top}
@@ -146,6 +147,13 @@ def test_a_common_cause_counts_as_one_more_part_in_series(systems):
         pytest.approx(two_of_three(UP)),
         "stated",
     ]
+
+
+def test_a_correlation_that_unequal_units_cannot_have_is_lowered_with_a_note(systems):
+    highest = math.sqrt((1 - VALVE) * PUMP / (VALVE * (1 - PUMP)))
+    assert systems.reliability["unequal"] == pytest.approx(VALVE)
+    assert f"correlation of 0.9; {highest:.3g} is used at the horizon" in systems.note["unequal"]
+    assert "in the long run" not in systems.note["unequal"]
 
 
 def test_units_that_always_fail_together_fail_as_often_as_one(systems):

@@ -84,7 +84,7 @@ def test_sensors_that_err_together_are_found_out_as_readings_accumulate(workspac
     write_readings(workspace, alarms[:300], truth[:300].tolist())
     assert by_name(run(workspace, "v: {quorum: 2, target: {p_silent: 0.06}}", sources=READINGS))["v"].events == 150
     write_readings(workspace, alarms[200:], truth[200:].tolist(), "later.csv", first=200)
-    tables = workspace.run()
+    tables = workspace.tables()
     voter = by_name(tables)["v"]
     assert (voter.events, voter.model_fits) == (200, False)
     assert (voter.p_silent_model, voter.p_silent_observed, voter.p_silent) == pytest.approx((0.028, 0.1, 0.1))

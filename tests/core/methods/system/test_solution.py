@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from outlast.core.methods.system import Chances, TooLargeError, at_least, network, parallel, series
+from outlast.core.methods.system import Chances, TooLargeError, at_least, building, network, parallel, series
 from outlast.core.methods.system.solution import Limits, solve
 from outlast.core.methods.system.states import works
 from outlast.core.methods.system.structure import Not
@@ -128,6 +128,13 @@ def test_grid_matches_its_count_of_shortest_paths():
 def test_a_structure_past_a_limit_is_refused(limits):
     with pytest.raises(TooLargeError, match="decision diagram"):
         solve(grid(5), limits=limits)
+
+
+def test_a_network_that_is_not_half_done_is_given_no_more_nodes(monkeypatch):
+    monkeypatch.setattr(building, "_NETWORK_HALF_DONE", 20_000)
+    assert solve(grid(6), [0] * 60).chances([1e-9]).up == pytest.approx(math.comb(10, 5) * 1e-90, rel=1e-12, abs=0)
+    with pytest.raises(TooLargeError, match="more nodes"):
+        solve(grid(9))
 
 
 def test_negations_that_cancel_are_coherent():
