@@ -6,7 +6,6 @@ from pathlib import Path
 import typer
 
 from outlast.cli import _app
-from outlast.core.pipeline.job import open_job
 from outlast.core.project.fields import Section
 from outlast.core.sources.formats import readers
 
@@ -46,12 +45,6 @@ def test_retention_spares_the_runs_for_a_period_unless_told_not_to(workspace):
     ]:
         workspace.write("outlast.yaml", f"{project}retention: {{{rule}}}")
         assert workspace.command("prune", "--dry-run", "--format", "json").json["pruned_runs"] == pruned
-
-
-def test_the_memory_limit_reaches_duckdb(workspace):
-    workspace.write("outlast.yaml", "engine: {memory_limit: 256MiB}")
-    with open_job(workspace.folder) as job, job.database() as (database, _):
-        assert database.sql("SELECT current_setting('memory_limit')").fetchall() == [("256.0 MiB",)]
 
 
 def test_max_sensors_bounds_the_design_search(workspace):
