@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from ..plain_text import some
 from ..version import code_digest
 from .ledger import Entry
 from .store import Store
@@ -31,9 +32,7 @@ Row = dict[str, Any]
 def _summary(inputs: list[dict[str, Any]]) -> str:
     if not inputs:
         return "nothing new"
-    files = list(dict.fromkeys(item["file"] for item in inputs))
-    more = f" and {len(files) - _NAMED_INPUTS:,} more" if len(files) > _NAMED_INPUTS else ""
-    return f"{sum(item['rows'] for item in inputs):,} rows of {', '.join(files[:_NAMED_INPUTS])}{more}"
+    return f"{sum(item['rows'] for item in inputs):,} rows of {some((item['file'] for item in inputs), _NAMED_INPUTS)}"
 
 
 def _add(rows: dict[str, Row], entry: Entry) -> None:

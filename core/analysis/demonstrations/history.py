@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import numpy as np
 
 from ...methods.demonstration import demonstrate_specification
+from ...moments import from_microseconds
 from .evidence import Evidence
 from .records import UNTIMED
 
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _POINTS = 200
 
 
@@ -43,7 +42,7 @@ def history(evidence: Mapping[str, Evidence], require: float, confidence: float)
         yield {
             "trials": sum(each.trials for each in then.values()),
             "failures": sum(each.failures for each in then.values()),
-            "time": None if times[end] == UNTIMED else _EPOCH + timedelta(microseconds=int(times[end])),
+            "time": None if times[end] == UNTIMED else from_microseconds(int(times[end])),
             "lower_bound": whole.lower_bound,
             "lower_classical": whole.lower_classical,
         }

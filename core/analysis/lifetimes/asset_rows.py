@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ...methods.arrays import Floats
 from ...methods.lifetime import Curves, Method, mtbf_bounds
-from ...methods.lifetime.arrays import Floats, ratio
+from ...methods.lifetime.arrays import ratio
 from ...methods.lifetime.outliers import excess_failures
 from ...methods.lifetime.rates import availability_bounds
 from .curve_rows import figure_columns

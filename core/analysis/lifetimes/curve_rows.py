@@ -6,8 +6,8 @@ from typing import get_args
 import numpy as np
 import pyarrow as pa
 
+from ...methods.arrays import Floats, Ints
 from ...methods.lifetime import Curves, Spells, fit_law, kaplan_meier
-from ...methods.lifetime.arrays import Floats, Ints
 from ...methods.lifetime.curve import Figure
 from ...methods.lifetime.likelihood import Law
 from .samples import Columns, bounded, placed

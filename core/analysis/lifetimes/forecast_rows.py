@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...methods.arrays import Floats
 from ...methods.lifetime import Curves, Spells
-from ...methods.lifetime.arrays import Floats, Segments
+from ...methods.lifetime.arrays import Segments
 from ...methods.lifetime.counts import SurvivorsForecast, survivors_forecast
 from ...methods.lifetime.forecast import FEWEST_FAILURES, Forecast, forecast
 from ...moments import HOUR_US, to_microseconds

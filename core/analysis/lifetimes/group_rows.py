@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from ...methods.arrays import Flags, Floats
 from ...methods.lifetime import Curves, Spells, mtbf_bounds
-from ...methods.lifetime.arrays import Flags, Floats, ratio
+from ...methods.lifetime.arrays import ratio
 from ...methods.lifetime.likelihood import Law
 from ...methods.lifetime.model_curves import CONSTANT_RATE
 from ...methods.lifetime.rates import availability_bounds, effective_repairs, mttr_bounds

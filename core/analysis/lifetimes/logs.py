@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...methods.arrays import Flags, Ints
 from ...methods.lifetime import Spells
-from ...methods.lifetime.arrays import Flags, Ints, Segments
+from ...methods.lifetime.arrays import Segments
 from ...methods.lifetime.history import History
 from ...moments import HOUR_US
 from ..step import Inputs

@@ -9,8 +9,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ...database import script
+from ...methods.arrays import Floats, Ints
 from ...methods.lifetime import Curves, Method, Spells, estimate_curves
-from ...methods.lifetime.arrays import Floats, Ints
 from ..step import Inputs
 
 Columns = dict[str, NDArray[Any]]

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...methods.arrays import Floats
 from ...methods.lifetime import Trend, failure_trend, mean_cumulative
-from ...methods.lifetime.arrays import Floats
 from .logs import Log
 from .samples import Columns, stacked
 

@@ -12,11 +12,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ...database import Connection, script
+from ...methods.arrays import Floats, Ints
 from ...moments import HOUR_US, from_microseconds, to_microseconds
 from ..step import Inputs
-
-Integers = NDArray[np.int64]
-Floats = NDArray[np.float64]
 
 PERIOD_HOURS = {"day": 24, "week": 7 * 24, "month": 30 * 24}
 MAX_DAILY_ROWS = 2_000_000
@@ -68,17 +66,17 @@ def _day_of(microseconds: int, zone: ZoneInfo) -> np.datetime64:
     return np.datetime64(from_microseconds(microseconds).astimezone(zone).date())
 
 
-def _midnights(days: NDArray[np.datetime64], zone: ZoneInfo) -> Integers:
+def _midnights(days: NDArray[np.datetime64], zone: ZoneInfo) -> Ints:
     starts = (datetime(day.year, day.month, day.day, tzinfo=zone) for day in days.tolist())
     return np.array([to_microseconds(start) for start in starts], dtype=np.int64)
 
 
-def _batches(database: Connection, query: str) -> Iterator[list[Integers]]:
+def _batches(database: Connection, query: str) -> Iterator[list[Ints]]:
     for batch in database.sql(script(__package__, query)).to_arrow_reader(250_000):
         yield [column.to_numpy().astype(np.int64, copy=False) for column in batch.columns]
 
 
-def _cells(database: Connection, edges: Integers, groups: int) -> Floats:
+def _cells(database: Connection, edges: Ints, groups: int) -> Floats:
     """Microseconds up, down, planned and unknown, and failures, from each edge to the next: (5, groups, edges).
 
     A stretch adds the whole of each cell from the one it starts in up to the one it ends in, less what precedes its
@@ -102,7 +100,7 @@ def _cells(database: Connection, edges: Integers, groups: int) -> Floats:
     return np.concatenate([time.swapaxes(0, 1), failures.reshape(1, groups, size)], dtype=np.float64)
 
 
-def _figures(sums: Floats) -> dict[str, Floats | Integers]:
+def _figures(sums: Floats) -> dict[str, Floats | Ints]:
     up, down, planned, unknown, failures = sums
     return {
         "up_h": up / HOUR_US,

@@ -16,9 +16,9 @@ from ...methods.system import Chances
 from ...methods.system.solution import Solution
 from ...methods.system.standby_life import Life, standby_life
 from ...methods.system.structure import is_coherent, units_of
+from ...plain_text import some
 from ..step import Inputs
 from ..units import Basis, Catalogue
-from ..units.notes import listing
 from .composition import Composition
 from .layout import Standby, lay_out
 from .solving import solve_within_limits
@@ -73,7 +73,7 @@ class Model:
         return any(kind.group for kind in self.fleet.kinds)
 
     def listing(self, rows: Iterable[int]) -> str:
-        return listing([self.row_names[row] for row in rows])
+        return some([self.row_names[row] for row in rows])
 
     @cached_property
     def row_names(self) -> list[str]:

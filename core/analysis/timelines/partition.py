@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from ...database import Connection, script
+from ...methods.arrays import Flags, Floats, Ints
 from ...moments import HOUR_US
 from ...threads import thread_pool
-from .spans import Flags, Indexes, Points, Spans, owners, points, times
+from .spans import Points, Spans, owners, points, times
 from .states import DOWN, STATES, UP, Timelines, Watches, watched_outages
 
 
-def _column(table: pa.Table, name: str) -> Indexes:
+def _column(table: pa.Table, name: str) -> Ints:
     return np.asarray(table[name].to_numpy(), np.int64)
 
 
@@ -27,13 +27,13 @@ def _moments(at: Points, known: Flags | None = None) -> pa.Array:
     return pa.array(times(at), pa.timestamp("us", "UTC"), mask=None if known is None else ~known)
 
 
-def _texts(values: pa.ChunkedArray | tuple[str, ...], which: Indexes) -> pa.Array:
+def _texts(values: pa.ChunkedArray | tuple[str, ...], which: Ints) -> pa.Array:
     """Repeats names without copying them."""
     coded = (values.combine_chunks() if isinstance(values, pa.ChunkedArray) else pa.array(values)).dictionary_encode()
     return coded.take(which)
 
 
-def _ratio(top: NDArray[np.float64], bottom: NDArray[np.float64] | Indexes) -> NDArray[np.float64]:
+def _ratio(top: Floats, bottom: Floats | Ints) -> Floats:
     return top / np.where(bottom > 0, bottom, np.nan)
 
 
@@ -59,7 +59,7 @@ class _Cut:
     def clipped(self, start: Points) -> Points:
         return np.maximum(start, self.since[owners(start)])
 
-    def hours(self, state: int, start: Points, end: Points) -> NDArray[np.float64]:
+    def hours(self, state: int, start: Points, end: Points) -> Floats:
         return self.timelines.in_state[state].time_between(start, end) / HOUR_US
 
     def intervals(self) -> pa.Table:

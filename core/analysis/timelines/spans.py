@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ...methods.arrays import Flags, Ints
+
 Points = NDArray[np.complex128]
-Indexes = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 
 
 def points(owner: ArrayLike, microseconds: ArrayLike) -> Points:
@@ -20,15 +20,15 @@ def points(owner: ArrayLike, microseconds: ArrayLike) -> Points:
     return result
 
 
-def owners(of: Points) -> Indexes:
+def owners(of: Points) -> Ints:
     return of.real.astype(np.int64)
 
 
-def times(of: Points) -> Indexes:
+def times(of: Points) -> Ints:
     return of.imag.astype(np.int64)
 
 
-def chain_heads(start: Points, end: Points, reach: ArrayLike = 0) -> Indexes:
+def chain_heads(start: Points, end: Points, reach: ArrayLike = 0) -> Ints:
     """Of spans in order of start, the first of each chain that overlaps, touches or lies within `reach`."""
     furthest = np.maximum.accumulate(end) + 1j * np.asarray(reach)
     return np.flatnonzero(np.concatenate([[True], start[1:] > furthest[:-1]])[: len(start)])
@@ -70,19 +70,19 @@ class Spans:
         kept = self.hold(edges[:-1]) & ~other.hold(edges[:-1])
         return Spans.union(edges[:-1][kept], edges[1:][kept])
 
-    def owned_by(self, owner: Indexes) -> "Spans":
+    def owned_by(self, owner: Ints) -> "Spans":
         """The union, once each owner is replaced by `owner[owner]`."""
         new = owner[owners(self.start)]
         return Spans.union(points(new, self.start.imag), points(new, self.end.imag))
 
-    def time_between(self, start: Points, end: Points) -> Indexes:
+    def time_between(self, start: Points, end: Points) -> Ints:
         """The microseconds that the spans cover between each start and end, which share an owner."""
         if not len(self):
             return np.zeros(len(start), np.int64)
         # The running total may wrap around; its differences are still exact.
         through = np.cumsum(times(self.end) - times(self.start))
 
-        def before(at: Points) -> Indexes:
+        def before(at: Points) -> Ints:
             last = np.searchsorted(self.start, at, side="right") - 1
             ahead = np.where(self.end[last] > at, times(self.end[last]) - times(at), 0)
             return np.where(last >= 0, through[last] - ahead, 0)

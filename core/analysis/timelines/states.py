@@ -6,7 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from .spans import Flags, Indexes, Points, Spans, all_edges, chain_heads, owners, points
+from ...methods.arrays import Flags, Ints
+from .spans import Points, Spans, all_edges, chain_heads, owners, points
 
 STATES = ("up", "down", "planned", "unknown")
 UP, DOWN, PLANNED, UNKNOWN = range(4)
@@ -16,11 +17,11 @@ UP, DOWN, PLANNED, UNKNOWN = range(4)
 class Watches:
     """One log looking at one asset, in order of asset."""
 
-    asset: Indexes
-    since: Indexes
-    until: Indexes
-    min_outage: Indexes
-    flap_gap: Indexes
+    asset: Ints
+    since: Ints
+    until: Ints
+    min_outage: Ints
+    flap_gap: Ints
 
 
 @dataclass(frozen=True)
@@ -32,15 +33,15 @@ class Outages:
     seen: Flags
     """Whether its start was logged, and not just found."""
     ended: Flags
-    record: Indexes
+    record: Ints
     """Its first problem span."""
-    began: Indexes
+    began: Ints
     """When it began, which may be before its window."""
 
-    def take(self, which: Flags | Indexes) -> Self:
+    def take(self, which: Flags | Ints) -> Self:
         return type(self)(*(getattr(self, field.name)[which] for field in fields(self)))
 
-    def merged(self, reach: Indexes | int = 0) -> Self:
+    def merged(self, reach: Ints | int = 0) -> Self:
         heads = chain_heads(self.start, self.end, reach)
         # Of two that end together, an open one outlasts the other.
         end = np.maximum.reduceat(self.end, heads)
@@ -48,9 +49,7 @@ class Outages:
         return replace(self.take(heads), end=end, ended=~np.logical_or.reduceat(still_open, heads))
 
 
-def watched_outages(
-    watch: Indexes, start: Indexes, end: Indexes, seen: Flags, watches: Watches
-) -> tuple[Outages, Indexes]:
+def watched_outages(watch: Ints, start: Ints, end: Ints, seen: Flags, watches: Watches) -> tuple[Outages, Ints]:
     """From problem spans in order, each watch's outages within its window; and the watch of each too short to count."""
     until = watches.until[watch]
     problems = Outages(
@@ -70,7 +69,7 @@ class Spells:
     start: Points
     end: Points
     failed: Flags
-    number: Indexes
+    number: Ints
 
 
 @dataclass(frozen=True)
@@ -127,7 +126,7 @@ class Timelines:
         return open_now
 
     @cached_property
-    def last_state(self) -> Indexes:
+    def last_state(self) -> Ints:
         """An outage may begin or end at the window's very last instant."""
         before = self.until - 1j
         unwatched = self.in_state[UNKNOWN].hold(before) | ((self.since == self.until) & ~self.open_now)

@@ -13,11 +13,12 @@ from ...methods.arrays import Floats, Ints
 from ...methods.dependence.model import CommonCause, Correlation, Dependence
 from ...methods.dependence.regimes import Regimes
 from ...methods.lifetime import LifeLaws
+from ...plain_text import some
 from ...project.document import Key
 from ..named_rows import refusal
 from .kinds import Kind, Life, RepairDraws, StatedLife, draw_repairs, logged_kind, stated_kind
 from .measured import Basis, Origin, Period
-from .notes import lifetime_note, listing, membership_notes
+from .notes import lifetime_note, membership_notes
 from .observed import Measure, Observed, Works, observe
 
 if TYPE_CHECKING:
@@ -137,7 +138,7 @@ class Fleet:
             for kind, origin, used in zip(self.kinds, self._origins, self._measured_as, strict=True)
             if self.measured and used < 0 and origin in self._measurements.set_of
         ]
-        return [f"The stated dependence of {listing(replaced)} replaces what the logs show."] if replaced else []
+        return [f"The stated dependence of {some(replaced)} replaces what the logs show."] if replaced else []
 
     def correlation_notes(self, down: Floats, when: str = "") -> list[str]:
         """Where a stated correlation cannot be reached with these chances."""
@@ -178,7 +179,7 @@ class Fleet:
         logged = np.array([kind.logged for kind in self.kinds])
         if not logged.any():
             return Observed()
-        unlogged = listing([kind.name for kind in self.kinds if not kind.logged])
+        unlogged = some([kind.name for kind in self.kinds if not kind.logged])
         if unlogged and works((self.counts * logged)[:, None]).all():
             return Observed(note=f"Nothing is observed: it works on {unlogged} alone, which no log covers.")
         kind_of_row = np.full(len(self._roster.names), -1)

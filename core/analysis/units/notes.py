@@ -1,7 +1,7 @@
 """Sentences that say where units' figures are missing or rest on little."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from ...methods.arrays import Ints
 from ...methods.lifetime import Curve
@@ -29,8 +29,3 @@ def membership_notes(group: str, rows: Ints, roster: Roster) -> Iterator[str]:
         )
     if roster.unlike(rows):
         yield f"The members of {group} differ widely in availability, but share one figure: name them one by one."
-
-
-def listing(names: Sequence[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    return ", ".join(distinct[:5]) + (f" and {len(distinct) - 5:,} more" if len(distinct) > 5 else "")

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 from ...database import script
 from ...methods.arrays import Floats, Ints
 from ...methods.dependence.log import OutageLog, Spans
+from ...moments import to_microseconds
 from ..step import Inputs
 
 _FEW = 30
@@ -31,7 +31,7 @@ class Roster:
 
     def __init__(self, inputs: Inputs) -> None:
         self._database = inputs.database
-        self._moment = {"as_of_us": (inputs.as_of - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(microseconds=1)}
+        self._moment = {"as_of_us": to_microseconds(inputs.as_of)}
         assets = inputs.database.execute(script(__package__, "roster"), self._moment).df()
         self.names: list[str] = assets["name"].tolist()
         self.groups: list[str] = assets["group_name"].tolist()

@@ -1,4 +1,4 @@
-"""Array types, and operations on rows that are sorted by group.
+"""Operations on rows that are sorted by group.
 
 Each group is summed on its own, so its result never depends on which other groups are in the batch.
 """
@@ -9,11 +9,8 @@ from itertools import pairwise
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
-Flags = NDArray[np.bool_]
+from ..arrays import Floats, Ints
 
 _STEPS_FOR_A_CALL = 400
 """About this many steps of arithmetic on an array take as long as one more call for a single group."""

@@ -15,7 +15,8 @@ from functools import cache
 
 import numpy as np
 
-from .arrays import Floats, Ints, ratio
+from ..arrays import Floats, Ints
+from .arrays import ratio
 from .bins import Bins, bin_spells
 from .cumulative_hazard import CumulativeHazard
 from .curve import Curves

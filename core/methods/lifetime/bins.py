@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Ints, ratio, search_rows
+from ..arrays import Floats, Ints
+from .arrays import ratio, search_rows
 from .risk import RiskTable, exposure_by
 from .spells import Spells
 

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtr
 
-from .arrays import Floats
+from ..arrays import Floats
 from .cumulative_hazard import TINY, CumulativeHazard
 from .curve import Curves
 from .product_limit import kaplan_meier

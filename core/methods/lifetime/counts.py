@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, ratio, tail_probability
+from ..arrays import Floats
+from .arrays import ratio, tail_probability
 from .curve import Curves, LifeLaws
 from .spells import Spells
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Ints, ratio, search_rows
+from ..arrays import Floats, Ints
+from .arrays import ratio, search_rows
 
 TINY = 1e-300
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)

@@ -7,7 +7,8 @@ from typing import Any, Literal, TypeVar, get_args
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Flags, Floats, Ints, ratio, search_rows, tail_probability
+from ..arrays import Flags, Floats, Ints
+from .arrays import ratio, search_rows, tail_probability
 from .cumulative_hazard import CumulativeHazard
 from .uncertainty import Uncertainty, gamma_factor
 

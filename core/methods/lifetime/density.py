@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
+from ..arrays import Floats
 
 _REACH = 8.0
 _CELLS_A_BANDWIDTH = 32

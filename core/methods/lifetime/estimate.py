@@ -6,7 +6,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from .arrays import Ints
+from ..arrays import Ints
 from .auto import auto_curves, bin_counts
 from .classical import classical_curve
 from .curve import Curve, Curves

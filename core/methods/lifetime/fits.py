@@ -6,7 +6,8 @@ from typing import get_args
 import numpy as np
 from scipy.special import ndtri
 
-from .arrays import Flags, Floats, ratio, tail_probability
+from ..arrays import Flags, Floats
+from .arrays import ratio, tail_probability
 from .likelihood import Law, Likelihood
 from .newton import maximise, profile_bound
 from .spells import Spells

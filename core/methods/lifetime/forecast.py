@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri, stdtrit
 
-from .arrays import Flags, Floats, Ints, ratio, tail_probability
+from ..arrays import Flags, Floats, Ints
+from .arrays import ratio, tail_probability
 from .counts import count_bounds
 from .forecast_models import Origins
 from .history import History

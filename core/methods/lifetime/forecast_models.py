@@ -8,7 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Flags, Floats, Ints, ratio
+from ..arrays import Flags, Floats, Ints
+from .arrays import ratio
 from .history import History
 
 _BINS_AN_OCTAVE, _FIRST_OCTAVE, _BINS = 4, -14, 4 * 30

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .arrays import Flags, Floats, Ints
+from ..arrays import Flags, Floats, Ints
 from .curve import Curves
 from .fits import fit_law
 from .model_curves import fitted_curves

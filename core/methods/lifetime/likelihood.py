@@ -10,7 +10,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import log_ndtr
 
-from .arrays import Floats, Ints, Segments
+from ..arrays import Floats, Ints
+from .arrays import Segments
 from .spells import Spells
 
 Law = Literal["exponential", "weibull", "lognormal"]

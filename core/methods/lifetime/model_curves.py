@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .arrays import Floats, ratio
+from ..arrays import Floats
+from .arrays import ratio
 from .cumulative_hazard import TINY, CumulativeHazard
 from .curve import Curves
 from .fits import Fit

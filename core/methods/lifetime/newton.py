@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from .arrays import Flags, Floats
+from ..arrays import Flags, Floats
 from .likelihood import Likelihood, Surface
 
 _MOST_STEPS = 100

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.special import betainc
 
-from .arrays import Flags, Floats, Ints, ratio
+from ..arrays import Flags, Floats, Ints
+from .arrays import ratio
 from .history import History
 
 _MOST_AGE_CLASSES = 8

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from .arrays import Floats, Ints, Segments, ratio, tail_probability
+from ..arrays import Floats, Ints
+from .arrays import Segments, ratio, tail_probability
 from .risk import risk_table
 from .spells import Spells
 

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import fdtri, gammaincinv
 
-from .arrays import Floats, ratio, tail_probability
+from ..arrays import Floats
+from .arrays import ratio, tail_probability
 
 _PRIOR_VARIATION = 4.0
 _UNSEEN_TAIL = 2.5

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Segments
+from ..arrays import Floats
+from .arrays import Segments
 from .spells import Spells
 
 

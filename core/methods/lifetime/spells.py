@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Flags, Floats, Ints, Segments
+from ..arrays import Flags, Floats, Ints
+from .arrays import Segments
 
 
 class Spells:

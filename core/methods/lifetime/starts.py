@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .arrays import Floats, ratio
+from ..arrays import Floats
+from .arrays import ratio
 from .bins import Bins
 from .fits import find_peak
 from .likelihood import Law, Likelihood, standard_hazard

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaincinv, ndtr, ndtri, stdtr
 
-from .arrays import Floats, Ints, ratio, tail_probability
+from ..arrays import Floats, Ints
+from .arrays import ratio, tail_probability
 
 _MOST_WINDOWS = 12
 _FAILURES_A_WINDOW = 5

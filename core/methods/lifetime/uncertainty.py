@@ -11,7 +11,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammaincinv
 
-from .arrays import Floats, ratio
+from ..arrays import Floats
+from .arrays import ratio
 from .cumulative_hazard import TINY, CumulativeHazard
 from .risk import RiskTable, exposure_by
 from .spells import Spells

@@ -12,13 +12,14 @@ import pyarrow.parquet as pq
 from pydantic import AfterValidator, model_validator
 
 from ...database import Connection, literal, script
+from ...plain_text import some
 from ...project.fields import KeyProblem, Texts, suggestion
 from ...project.sources import Source
 from ..monitoring import nagios
 from ..monitoring.judged import account, finding, moment
 from ..monitoring.keys import MovedStates
 from ..monitoring.nagios import daemon, downtime
-from ..monitoring.raw import schema, some
+from ..monitoring.raw import schema
 from ..reader import BATCH, LINE, REJECT, TEXT, File, Note, Outcome, Reader, Reading, Rows, Write
 from ..table import decoding, where
 from ..table.raw import WITHHELD

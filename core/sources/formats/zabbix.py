@@ -11,10 +11,11 @@ from pydantic import Field
 
 from ...database import identifier, script
 from ...errors import InputError
+from ...plain_text import some
 from .. import monitoring
 from ..monitoring.judged import finding
 from ..monitoring.outages import write_outages
-from ..monitoring.raw import LATEST_SECOND, Row, broken, rejected, schema, some, storable, write_rows
+from ..monitoring.raw import LATEST_SECOND, Row, broken, rejected, schema, storable, write_rows
 from ..monitoring.tabular import rename_columns, stage
 from ..reader import BATCH, LINE, REJECT, TEXT, File, Note, Outcome, Reader, Reading, Rows, Write
 from ..table import decoding, extraction, names, where

@@ -6,9 +6,9 @@ from typing import Literal
 
 from ...database import Connection
 from ...moments import from_microseconds
+from ...plain_text import some
 from ..reader import Note, Write
 from ..table.names import shortened
-from .raw import some
 
 
 def account(database: Connection, write: Write) -> tuple[int, int]:

@@ -48,13 +48,3 @@ def storable(text: str) -> str:
 def as_json(labels: Mapping[str, str]) -> str:
     values = {storable(name): storable(value) for name, value in labels.items()}
     return json.dumps(values, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
-
-
-def some(names: Iterable[str], most: int = 5) -> str:
-    """The first few names, for a message.
-
-    >>> some("abcd", 2)
-    'a, b and 2 more'
-    """
-    listed = list(names)
-    return ", ".join(listed[:most]) + (f" and {len(listed) - most} more" if len(listed) > most else "")

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 
 from ...errors import UsageError
+from ...plain_text import some
 from ...project.fields import suggestion
 
 MAX_NAME = 200
@@ -67,8 +68,7 @@ def check_dropped(shown: str, names: Sequence[str], drop: Iterable[str]) -> None
 
 
 def listed(names: Iterable[str], most: int = 30) -> str:
-    quoted = [f'"{shortened(name)}"' for name in names]
-    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
+    return some((f'"{shortened(name)}"' for name in names), most)
 
 
 def shortened(text: str, most: int = 60) -> str:
