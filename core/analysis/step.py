@@ -30,6 +30,8 @@ class Inputs:
     """The content of a file that the project file names. The store keeps it, so that the run can be replayed."""
     partition: int = 0
     partitions: int = 1
+    when: str = ""
+    """Such as " in 2025-03", for a run about the past, in which an asset may not exist yet."""
 
     @property
     def project(self) -> Project:

@@ -1,6 +1,6 @@
 """A name's figures, how each is worked out, and the records behind them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,8 @@ from ..errors import UsageError
 from ..pipeline.origin import project_values, stored_files
 from ..project.fields import suggestion
 from ..report.provenance import InputFile
+from ..sources.open_psa import read_fault_tree
+from ..store.ledger import Entry
 from ..store.query import open_run
 from ..store.store import Store
 from ..tables import all_tables
@@ -57,30 +59,37 @@ def _figures(database: Connection, name: str) -> Iterator[Figure]:
                     yield Figure(table.name, label, column, value, table.columns[column].meaning)
 
 
-def _texts(value: Any) -> Iterator[str]:
+def _texts(value: Any, read_file: Callable[[str], bytes]) -> Iterator[str]:
     if isinstance(value, dict):
+        if isinstance(path := value.get("open_psa"), str):
+            tree = read_fault_tree(read_file(path), path, value.get("top"))
+            yield from (event.name for event in tree.events if event.chance is None)
         for key, item in value.items():
             # A condition with no `item` is tested under its own name.
-            yield from (
-                [*(item if key == "conditions" else ()), *_texts(item)] if isinstance(item, dict) else _texts(item)
-            )
+            if key == "conditions" and isinstance(item, dict):
+                yield from item
+            yield from _texts(item, read_file)
     elif isinstance(value, list):
         for item in value:
-            yield from _texts(item)
+            yield from _texts(item, read_file)
     elif isinstance(value, str):
         yield value
 
 
-def _reach(values: dict[str, Any], name: str) -> tuple[set[str], dict[str, Any]]:
+def _reach(store: Store, run: Entry, name: str) -> tuple[set[str], dict[str, Any]]:
     """The names that a model rests on, through any others, and their entries in the project file."""
-    names, waiting, stated = {name}, [name], {}
+
+    def read_file(path: str) -> bytes:
+        return store.existing(run["named_files"][path]).read_bytes()
+
+    values, names, waiting, stated = project_values(store, run), {name}, [name], {}
     while waiting:
         current = waiting.pop()
         for section in (*_MODEL_SECTIONS, "components", "groups"):
             if (entry := (values.get(section) or {}).get(current)) is None:
                 continue
             stated[f"{section}.{current}"] = entry
-            fresh = set(_texts(entry)) - names if section in _MODEL_SECTIONS else set()
+            fresh = set(_texts(entry, read_file)) - names if section in _MODEL_SECTIONS else set()
             names |= fresh
             waiting += sorted(fresh)
     return names, stated
@@ -99,7 +108,7 @@ def explain(project: Path, asked: str, run_name: str | None = None) -> Explanati
             every = " UNION ".join(f"SELECT name FROM {table}" for table in _SUBJECTS)
             known = [row["name"] for row in _rows(database, f"{every} ORDER BY name")]
             raise UsageError(asked, f"run {run['run_id']} has nothing of this name.", suggestion(asked, known, "names"))
-        names, stated = _reach(project_values(store, run), name)
+        names, stated = _reach(store, run, name)
         database.execute("CREATE TEMP TABLE reached AS SELECT unnest(?::VARCHAR[]) AS name", [sorted(names)])
         database.execute(script(__package__, "evidence"))
         evidence = {kind: rows for kind in _EVIDENCE if (rows := _rows(database, f"FROM {kind}_behind"))}

@@ -56,11 +56,18 @@ def _needed(store: Store, entries: list[Entry], kept: set[str]) -> set[str]:
     return needed | {pack for entry in entries for name, pack in entry.get("packed", {}).items() if name in needed}
 
 
+def _size(store: Store, name: str) -> int:
+    """A report that someone deleted is for `verify` to tell of, and must not stop all pruning."""
+    if name.startswith("reports/") and not (store.project / name).exists():
+        return 0
+    return store.existing(name).stat().st_size
+
+
 def plan(store: Store, rule: Retention) -> Pruning:
     entries, runs = store.ledger.entries(), store.kept_runs()
     dropped = _dropped(runs, set(reported_runs(store)[-1:]), rule)
     needed = _needed(store, entries, {run["run_id"] for run in runs} - set(dropped))
-    sizes = {name: store.existing(name).stat().st_size for name in live_files(entries)}
+    sizes = {name: _size(store, name) for name in live_files(entries)}
     removed = sorted(set(sizes) - needed)
     small = [name for name in sizes if name in needed and name.startswith("store/raw/") and sizes[name] < SMALL_BYTES]
     return Pruning(dropped, removed, sum(sizes[name] for name in removed), small if len(small) > 1 else [])

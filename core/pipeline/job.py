@@ -56,6 +56,12 @@ class Job:
     def project(self) -> Project:
         return self.project_file.project
 
+    @property
+    def when(self) -> str:
+        """For a run about the past, the words that say so at the end of a sentence."""
+        as_of = self.as_of and self.as_of.astimezone(ZoneInfo(self.project.timezone))
+        return (f" in {self.period.name}" if self.period else "") + (f" as of {as_of:%Y-%m-%d %H:%M}" if as_of else "")
+
     def set_project_text(self, text: str) -> None:
         (self.draft.folder / _PROJECT_FILE).write_bytes(text.encode())
 

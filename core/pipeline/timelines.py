@@ -81,7 +81,7 @@ def list_assets(job: Job, _: str) -> Output:
         results = {
             "run": pd.DataFrame([run]),
             "sources": pd.DataFrame(sources),
-            "quality": pd.DataFrame(findings + quality.group_findings(database, project)),
+            "quality": pd.DataFrame(findings + quality.group_findings(database, project, job.when)),
             "rejects": database.sql(
                 "SELECT source, file, line, reason, text FROM stored_rejects JOIN batches USING (source, batch)"
             ),

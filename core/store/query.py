@@ -41,6 +41,9 @@ def query(project: Path, sql: str, run: str | None = None) -> tuple[list[str], l
             answer = database.execute(sql)
             return _distinct([column[0] for column in answer.description]), answer.fetchall()
     except duckdb.Error as error:
+        if absent := re.search(r"No files found .*/results/\*/(.*)\.\*\.parquet", str(error)):
+            cause = f'no kept run has rows in a table "{absent[1]}".'
+            raise UsageError("history", cause, "`SHOW TABLES` lists the tables.") from None
         cause = str(error).split("\n\nLINE")[0].split("\nDid you mean")[0].strip()
         remedy = "`SHOW TABLES` lists the tables, and `DESCRIBE groups` the columns of one; see docs/tables.md."
         raise UsageError("query", cause, remedy) from None

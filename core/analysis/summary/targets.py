@@ -100,18 +100,22 @@ def _groups(inputs: Inputs) -> Iterator[Row]:
     for name, target in targets.items():
         for measure, required in _requirements(target).items():
             if name in rows:
-                figure = _group_figure(rows[name], measure, required, inputs.project.horizon)
+                figure = _group_figure(inputs, rows[name], measure, required)
             else:
-                figure = Figure(None, None, note="No asset belongs to this group. Check its `match` and `source`.")
+                remedy = "Check its `match` and `source`, and its log's window."
+                figure = Figure(None, None, note=f"No asset of this group was observed{inputs.when}. {remedy}")
             yield _judged("group", name, measure, required, figure)
 
 
-def _group_figure(group: Row, measure: str, required: float, horizon: float) -> Figure:
+def _group_figure(inputs: Inputs, group: Row, measure: str, required: float) -> Figure:
+    if group["logged_units"] and not (group["up_h"] or group["down_h"] or group["failures"]):
+        return Figure(None, None, note="None of its time was seen as up or down: all of it is planned or unknown.")
     if measure == "mttr_h" and group["mttr_h"] is None and group["logged_units"] and group["availability"] is not None:
-        if not group["down_h"]:
+        counting = "SELECT count(*) FROM outages WHERE group_name = ? AND NOT planned"
+        [(still_open,)] = inputs.database.execute(counting, [group["name"]]).fetchall()
+        if not still_open:
             return _NO_OUTAGE
-        # Each unit has at most one open outage, and that can only grow.
-        so_far = group["down_h"] / group["logged_units"]
+        so_far = group["down_h"] / still_open
         verdict = "missed" if so_far > required else "not judged"
         return Figure(so_far, "lower bound", note="No outage has ended yet.", settled=verdict)
     if group[measure] is None and (bound := group.get(f"{measure}_lo")) is not None:
@@ -120,7 +124,7 @@ def _group_figure(group: Row, measure: str, required: float, horizon: float) -> 
         unknown, window = group["unknown_h"] or 0, sum(group[f"{state}_h"] or 0 for state in _STATES)
         unseen = f"{unknown:,.0f} of its {window:,.0f} hours are unknown, and not counted."
         return _column(group, measure, "observed", unseen if unknown > _MUCH_UNKNOWN * window else None)
-    if horizon > (group["observed_until_h"] or math.inf):
+    if inputs.project.horizon > (group["observed_until_h"] or math.inf):
         return _column(group, measure, "extrapolated", "The horizon is longer than any spell that was seen.")
     return _column(group, measure, "estimated")
 

@@ -54,7 +54,9 @@ _ABOUT_GROUPS = {
         "on the next date."
     ),
     "unused_maintenance": "Some maintenance windows name no known asset, and change nothing. Check their globs.",
-    "empty_group": "No asset belongs to this group. Check its `match`; an asset joins the first group that matches it.",
+    "empty_group": (
+        "No asset belongs to this group{when}. Check its `match`; an asset joins the first group that matches it."
+    ),
 }
 
 
@@ -72,13 +74,14 @@ def finding(subject: str, note: Note) -> dict[str, Any]:
     return {"subject": subject, **about, "fails_check": note.severity == "error"}
 
 
-def group_findings(database: Connection, project: Project) -> list[dict[str, Any]]:
+def group_findings(database: Connection, project: Project, when: str) -> list[dict[str, Any]]:
     register(database, "stated_groups", {"name": "VARCHAR"}, [(name,) for name in project.groups])
     single = [(name,) for name, source in project.sources.items() if getattr(source, "asset", None)]
     register(database, "of_one_asset", {"source": "VARCHAR"}, single)
     found = database.execute(script(__package__, "roster_findings")).fetchall()
+    messages = {kind: message.format(when=when) for kind, message in _ABOUT_GROUPS.items()}
     return [
-        finding(subject, Note(kind, _ABOUT_GROUPS[kind], amount, "info" if kind == "not_watched" else "warning"))
+        finding(subject, Note(kind, messages[kind], amount, "info" if kind == "not_watched" else "warning"))
         for subject, kind, amount in found
     ]
 
@@ -185,13 +188,17 @@ def _about_time(source: Watched, scope: Scope) -> Iterator[Note]:
     undated = source.role == "tests" and first is None and source.stored.files_of("trials")
     if (settings.since or settings.until) and (undated or source.role in ("lifetimes", "maintenance")):
         yield Note("idle_window", "`since` and `until` leave out none of this source's rows. Choose rows with `where`.")
+    if source.role == "log" and source.since and source.until and not any(map(scope.sees, scope.logs)):
+        window = f"from {source.since:%Y-%m-%d %H:%M} to {source.until:%Y-%m-%d %H:%M} UTC"
+        message = f"No log covers the time of this run; this one's window is {window}. Change the date or the window."
+        yield Note("not_covered", message)
     if first is None or last is None or source.role not in ("log", "tests"):
         return
     if last > scope.now + _FUTURE:
         yield Note("future", f"A record is dated {last:%Y-%m-%d}, which is in the future. Check its time and format.")
     if source.until and last > source.until and source.until <= scope.as_of:
-        message = f"Records after `until`, up to {last:%Y-%m-%d %H:%M} UTC, play no part. Move it, or set `until: now`."
-        yield Note("after_until", message)
+        remedy = "Check the source's `timezone`." if settings.until == "now" else "Move it, or set `until: now`."
+        yield Note("after_until", f"Records after `until`, up to {last:%Y-%m-%d %H:%M} UTC, play no part. {remedy}")
     if source.since and first < source.since:
         effect = "count no failure" if source.role == "log" else "play no part"
         yield Note("before_since", f"Records before `since`, from {first:%Y-%m-%d}, {effect}.", severity="info")

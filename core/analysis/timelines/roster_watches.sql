@@ -34,7 +34,7 @@ cut AS (
         ) AS since_us,
         least(
             seen_until_us, service.until_us, CASE WHEN until_stated OR service.until_us IS NULL THEN logs.until_us END,
-            as_of_us()
+            known_until_us, as_of_us()
         ) AS until_us
     FROM pairs JOIN logs USING (source) JOIN members USING (asset) LEFT JOIN service USING (asset)
 )

@@ -45,12 +45,13 @@ def register_scope(database: Connection, scope: Scope) -> None:
         "source_settings",
         {"source": "VARCHAR", "position": "BIGINT", "role": "VARCHAR", "since_us": "BIGINT", "until_us": "BIGINT"}
         | {"since_stated": "BOOLEAN", "until_stated": "BOOLEAN", "lists_healthy": "BOOLEAN"}
-        | {"min_outage_us": "BIGINT", "flap_gap_us": "BIGINT"},
+        | {"min_outage_us": "BIGINT", "flap_gap_us": "BIGINT", "known_until_us": "BIGINT"},
         [
             (
                 *(source.name, position, source.role, microseconds(source.since), microseconds(source.until)),
                 *(source.settings.since is not None, source.settings.until is not None, source.lists_healthy_assets),
                 *(round(hours * HOUR_US) for hours in (source.settings.min_outage, source.settings.flap_gap)),
+                microseconds(source.known_until),
             )
             for position, source in enumerate(scope.sources)
         ],

@@ -24,6 +24,8 @@ class Watched:
     last: datetime | None
     since: datetime | None
     until: datetime | None
+    known_until: datetime
+    """Nothing is known of the time after the source was last read, whatever `until` or a roster says."""
 
     @property
     def name(self) -> str:
@@ -45,6 +47,14 @@ class Scope:
     def logs(self) -> list[Watched]:
         return [log for log in self.with_role("log") if log.since is not None and log.until is not None]
 
+    def sees(self, log: Watched) -> bool:
+        """Whether the log's window reaches into the time that the run describes."""
+        if log.since is None or log.until is None or log.since > min(log.until, self.as_of):
+            return False
+        if self.period is None:
+            return True
+        return log.since < self.period.end and (log.since >= self.period.start or log.until > self.period.start)
+
     @property
     def ends_with_period(self) -> bool:
         """If so, what begins at the last instant belongs to the next period."""
@@ -58,7 +68,6 @@ def _watched(project: Project, stored: StoredSource, now: datetime) -> Watched:
     moments += [moment for tally in stored.tallies() for moment in tally.span or ()]
     first, last = min(moments, default=None), max(moments, default=None)
     since = in_utc(settings.since, zone) if settings.since else None
-    # Nothing is known of the time after the source was last read, whatever `until` says.
     known_until = max(filter(None, [stored.last_read or now, last]))
     until = None
     if settings.until is not None:
@@ -66,9 +75,8 @@ def _watched(project: Project, stored: StoredSource, now: datetime) -> Watched:
     if reader.role == "log":
         since, until = since or first, until or last
     failures_only = any(note.kind == "failures_only" for tally in stored.tallies() for note in tally.notes)
-    return Watched(
-        settings, stored, reader.role, reader.lists_healthy_assets and not failures_only, first, last, since, until
-    )
+    lists_healthy = reader.lists_healthy_assets and not failures_only
+    return Watched(settings, stored, reader.role, lists_healthy, first, last, since, until, known_until)
 
 
 def scope_of(project: Project, catalog: Catalog, now: datetime, asked: datetime | None, period: Period | None) -> Scope:

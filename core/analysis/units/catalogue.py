@@ -13,6 +13,11 @@ from .fleet import Fleet, Units
 from .measured import Measurements, Origin
 from .roster import Roster
 
+_NOT_YET = (
+    "An asset exists only within its log's window, and once a record has named it: "
+    "choose another date, or list it in an `assets` source."
+)
+
 
 class Catalogue:
     """A name is a component, else a group's members, else an asset. One unit has one id."""
@@ -43,10 +48,13 @@ class Catalogue:
         known = list(others)
         if name in self or name in known:
             return
+        when = self.inputs.when
         if name in self.inputs.project.groups:
-            raise self.inputs.error(key, f'the group "{name}" has no members.', "Check its `match`, or give a `size`.")
-        cause = f'there is no component, group or asset "{name}".'
-        raise self.inputs.error(key, cause, suggestion(name, [*known, *self.names[:20_000]], "names"))
+            cause, remedy = f'the group "{name}" has no members{when}.', "Check its `match`, or give a `size`."
+        else:
+            cause = f'there is no component, group or asset "{name}"{when}.'
+            remedy = suggestion(name, [*known, *self.names[:20_000]], "names")
+        raise self.inputs.error(key, cause, f"{remedy} {_NOT_YET}" if when else remedy)
 
     def resolve(self, name: str, count: int | None = None, label: str = "") -> Units:
         """The ids of the units that a known name stands for, or of `count` new units like them.

@@ -50,6 +50,7 @@ def changes(
             if item.file.shown not in bases and (base := _longest_start(item, free, same_name)):
                 bases[item.file.shown] = base
                 free = [version for version in free if version is not base]
+    left_behind = {version.file: version.precedence for version in sorted(free, key=lambda version: version.precedence)}
     to_read = []
     for item in found:
         base = bases.get(item.file.shown)
@@ -57,7 +58,11 @@ def changes(
             to_read.append(Change(item, None, adds_rows=False))
             continue
         # Content that returns after a correction must win over that correction, so it is read again.
-        usable = base.extraction == extraction and (current[base.file] is base or base.file != item.file.shown)
+        if base.file == item.file.shown:
+            returns = current[base.file] is not base
+        else:
+            returns = left_behind.get(item.file.shown, 0) > base.precedence
+        usable = base.extraction == extraction and not returns
         base.file, base.pattern = item.file.shown, item.pattern
         if usable and base.content_sha256 == item.content.content_sha256:
             base.stamp = item.stamp

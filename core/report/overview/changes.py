@@ -18,7 +18,7 @@ _VERDICTS: dict[str, tuple[Tone, str]] = {
 def changes_since_previous(results: Results) -> list[Remark]:
     before = results.previous
     if before is None:
-        return [Remark("This is the first run, so there is nothing to compare with.")]
+        return [Remark("There is no earlier run of this kind to compare with.")]
     if before.run.period != results.run.period:
         kinds = (_other_period, _targets, _groups)
         return [remark for kind in kinds for remark in kind(results, before)]

@@ -1,6 +1,7 @@
 """Findings about groups and their assets. Each function gives at most one."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 
 from .. import figures
 from ..document import anchor, sentences
@@ -126,9 +127,15 @@ def availability(results: Results) -> Iterator[Remark]:
         )
 
 
+def _is_current(results: Results, group: str) -> bool:
+    """A log that ended over a tenth of the horizon ago does not tell which units work now."""
+    until = results.named("groups")[group].until
+    return until is None or bool(results.run.as_of - until <= timedelta(hours=results.run.horizon_h / 10))
+
+
 def forecast(results: Results) -> Iterator[Remark]:
     rows = [row for row in results.table("forecasts") if (row.expected or 0) >= 1]
-    rows = [row for row in rows if not reasons.is_extrapolated(results, row)]
+    rows = [row for row in rows if not reasons.is_extrapolated(results, row) and _is_current(results, row.name)]
     if row := max(rows, key=lambda row: row.expected, default=None):
         interval = figures.bounds(row.expected_lo, row.expected_hi, figures.count)
         record = "It has no track record yet."

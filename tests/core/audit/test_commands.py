@@ -115,3 +115,25 @@ def test_prune_keeps_what_the_kept_runs_need(nights, run_ids):
     )
     assert_same_tables(nights.tables(project), expected, but=["quality"])
     assert nights.command("verify").status == 0
+
+
+def test_reports_that_were_deleted_by_hand_do_not_stop_a_prune(nights, run_ids):
+    for run in run_ids[:2]:
+        shutil.rmtree(nights.folder / "reports" / run)
+    assert nights.command("prune", "--keep-last", "2", "--format", "json").json["pruned_runs"] == run_ids[:1]
+    problems = nights.command("verify").out
+    assert run_ids[1] in problems
+    assert run_ids[0] not in problems
+
+
+def test_the_history_of_a_table_that_never_had_rows_says_so(nights):
+    assert 'no kept run has rows in a table "voters"' in nights.command("query", "FROM history('voters')").err
+
+
+def test_explain_follows_a_fault_tree_to_the_logs_of_its_events(nights):
+    tree = (nights.folder / "trip.xml").read_text().replace('<basic-event name="b"/>', '<basic-event name="p2"/>')
+    nights.write("trip.xml", tree)
+    nights.tables()
+    (nights.folder / "trip.xml").unlink()
+    outages = nights.command("explain", "trip", "--format", "json").json["evidence"]["outages"]
+    assert [(row["asset"], row["file"], row["line"]) for row in outages] == [("p2", "logs/feb.csv", 2)]

@@ -222,3 +222,13 @@ def test_a_project_folder_may_have_any_name(tmp_path):
     assert workspace.command("query", "SELECT failures FROM history('groups')", "--format", "json").json == [
         {"failures": 1}
     ]
+
+
+@pytest.mark.parametrize("mode", ["snapshot", "append"])
+def test_an_older_file_that_is_moved_over_a_newer_one_wins(workspace, mode):
+    older = workspace.write("lives/old.csv", "asset,duration,failed\na,10,1\n")
+    workspace.tables(f"sources:\n  bench: {{kind: lifetimes, path: lives/*, unit: h, mode: {mode}}}")
+    newer = workspace.write("lives/new.csv", "asset,duration,failed\na,999,1\n")
+    assert list(workspace.tables()["spells"].duration_h) == [999]
+    older.replace(newer)
+    assert list(workspace.tables()["spells"].duration_h) == [10]

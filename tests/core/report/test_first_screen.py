@@ -29,7 +29,7 @@ def test_three_nights(workspace):
     workspace.write("log.csv", JANUARY)
     workspace.run(PROJECT % "2025-02-01")
     assert latest(workspace, "summary.md").startswith("# Pumps: The target is met\n")
-    assert said(workspace, "changes") == ["This is the first run, so there is nothing to compare with."]
+    assert said(workspace, "changes") == ["There is no earlier run of this kind to compare with."]
 
     workspace.write("log.csv", JANUARY + LATER)
     workspace.run(PROJECT % "2025-02-10")
@@ -125,3 +125,17 @@ def test_noise_in_many_groups_makes_no_finding(workspace):
     assert tables["assets"].outlier.any()
     assert not [text for text in said(workspace, "findings") if "more frequent" in text or "more often" in text]
     assert latest(workspace, "summary.md").count("g0, g1, g10 and 57 more:") == 1
+
+
+def test_a_log_that_ended_long_ago_gives_no_forecast_for_the_coming_days(workspace):
+    rows = (
+        f"p{day % 6},2025-0{month}-{day:02},2025-0{month}-{day:02} 01:00\n"
+        for month in (1, 2, 3)
+        for day in (3, 10, 14, 25)
+    )
+    workspace.write("log.csv", "asset,start,end\n" + "".join(rows))
+    for as_of, is_forecast in (("2025-04-02", True), ("2025-09-01", False)):
+        workspace.run(
+            "sources:\n  log: {kind: outages, path: log.csv, since: 2025-01-01, until: 2025-04-01}", as_of=as_of
+        )
+        assert any("likely to fail in the next" in finding for finding in said(workspace, "findings")) == is_forecast

@@ -90,7 +90,7 @@ def test_each_kind_of_target_is_judged_by_the_right_figure(workspace):
     checked = workspace.command("run", "--direct", "--check")
     assert checked.status == 3
     assert "Group “exact” has an MTTR of 3.5" in checked.err
-    assert "cannot be judged. No asset belongs to this group." in checked.err
+    assert "cannot be judged. No asset of this group was observed." in checked.err
 
 
 def test_a_few_readings_with_no_error_do_not_show_a_low_rate(workspace):
@@ -104,3 +104,20 @@ def test_a_few_readings_with_no_error_do_not_show_a_low_rate(workspace):
         [1 - 0.05 ** (1 / 3), 1 - 0.05 ** (1 / 57)]
     )
     assert targets.verdict.to_dict() == {"p_silent": "not judged", "p_spurious": "met", "p_miss": "not judged"}
+
+
+def test_an_open_outage_is_judged_by_its_own_length_however_many_units_are_up(workspace):
+    workspace.write("log.csv", "asset,start,end\na,2025-01-02,\nb,2025-01-11,\nc,2025-01-02,2025-01-03\n")
+    workspace.write("service.csv", "asset,start,end\nc,2024-01-01,2026-01-01\n")
+    targets = workspace.tables("""
+        sources:
+          log: {kind: outages, path: log.csv, since: 2025-01-01, until: 2025-01-11}
+          service: {kind: maintenance, path: service.csv}
+        groups:
+          long: {match: a, size: 100, target: {mttr: 1d}}
+          new: {match: b, target: {mttr: 1d}}
+          serviced: {match: c, target: {availability: 0.9}}
+    """)["targets"].set_index("name")
+    assert targets.verdict.to_dict() == {"long": "missed", "new": "not judged", "serviced": "not judged"}
+    assert targets.actual[["long", "new"]].tolist() == [9 * 24, 0]
+    assert "planned or unknown" in targets.note["serviced"]

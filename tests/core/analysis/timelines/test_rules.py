@@ -1,6 +1,6 @@
 """Worked cases of docs/time.md, for what the walk through every minute does not cover."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import pandas as pd
 import pytest
@@ -154,3 +154,35 @@ def test_idle_events_are_counted_and_not_rejected(workspace):
     found = findings(tables)
     assert (found["duplicates"], found["repeated_starts"], found["unmatched_ends"]) == (1, 3, 4)
     assert list(tables["outages"][["down_h", "line"]].itertuples(index=False)) == [(96, 3)]
+
+
+def test_a_roster_earns_no_time_after_its_log_was_last_read(workspace):
+    workspace.write("roster.csv", "asset,since,until\na,2024-01-01,2190-01-01\n")
+    before = datetime.now(UTC).replace(microsecond=0)
+    rest = "  roster: {kind: assets, path: roster.csv}"
+    tables = run(workspace, ["a,2024-01-02,2024-01-03"], "", rest, as_of="2180-01-01")
+    assert before <= tables["assets"].until[0] <= datetime.now(UTC)
+
+
+def test_a_run_before_the_first_record_names_its_date(workspace):
+    rows, rest = ["a,2024-01-02,2024-01-03"], "groups:\n  pumps: {match: a, target: {availability: 0.9}}\n"
+    tables = run(workspace, rows, rest=rest, as_of="2023-06-01")
+    messages = tables["quality"].set_index("kind").message
+    assert "from 2024-01-01 00:00 to 2024-01-11 00:00 UTC" in messages["not_covered"]
+    assert "as of 2023-06-01 00:00." in messages["empty_group"]
+    assert "as of 2023-06-01 00:00." in tables["targets"].note[0]
+    with pytest.raises(OutlastError, match=r'asset "a" as of 2024-01-01 12:00\.\n.*list it in an `assets` source'):
+        run(workspace, rows, rest="systems:\n  line: {series: [a]}", as_of="2024-01-01 12:00")
+
+
+def test_a_period_between_two_logs_is_flagged(workspace):
+    workspace.write("later.csv", "asset,start,end\nb,2024-03-02,2024-03-03\n")
+    rest = "  later: {kind: outages, path: later.csv, since: 2024-03-01, until: 2024-04-01}"
+    assert "not_covered" in findings(run(workspace, ["a,2024-01-02,2024-01-03"], rest=rest, period="2024-02"))
+    assert "not_covered" not in findings(workspace.tables(period="2024-03"))
+
+
+def test_records_ahead_of_the_clock_point_to_the_time_zone(workspace):
+    soon = datetime.now(UTC) + timedelta(hours=2)
+    tables = run(workspace, [f"a,{soon:%Y-%m-%d %H:%M},"], "since: 2024-01-01, until: now")
+    assert tables["quality"].set_index("kind").message["after_until"].endswith("Check the source's `timezone`.")
