@@ -45,6 +45,14 @@ _ABOUT_GROUPS = {
         "and that time counts as up. If the log did not cover it, the figures are too rosy: set the log's `since` and "
         "`until`."
     ),
+    "outside_service": (
+        "Some of its assets have records before their roster's `since` or after its `until`, and those count no "
+        "failure. A bare date means 00:00, so an asset that failed on its last day needs the next date."
+    ),
+    "in_some_logs": (
+        "Its logs cover different times, and an asset counts only in those that name it. If each log watched them all, "
+        "up time is missing and the figures are too gloomy: make the logs one source."
+    ),
     "open_maintenance": (
         "Some maintenance windows have no end, so all later time is planned and no later outage is a failure. If the "
         "work is over, give its end."

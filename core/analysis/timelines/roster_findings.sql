@@ -38,6 +38,25 @@ WHERE NOT lists_healthy
     AND greatest(logs.since_us - watches.since_us, watches.until_us - logs.until_us) > (logs.until_us - logs.since_us) / 4
 GROUP BY group_name
 UNION ALL
+SELECT members.group_name, 'outside_service', count(DISTINCT asset)
+FROM sightings JOIN logs USING (source) JOIN service USING (asset) JOIN members USING (asset)
+WHERE NOT lists_healthy AND (
+    first_us BETWEEN logs.since_us AND least(service.since_us - 1, last_start_us()) AND service.since_us IS NOT NULL
+    OR last_us BETWEEN service.until_us + 1 AND least(logs.until_us, last_start_us())
+)
+GROUP BY members.group_name
+UNION ALL
+-- Logs that share an asset may watch one fleet, and then an asset that fails in only one loses the others' time.
+SELECT group_name, 'in_some_logs', count(*)
+FROM (
+    SELECT members.group_name, count(*) AS naming, max(logs.until_us) - min(logs.since_us) AS length_us
+    FROM sighted JOIN logs USING (source) JOIN members USING (asset)
+    WHERE NOT lists_healthy AND logs.since_us <= last_start_us() AND (SELECT count(*) > 1 FROM logs)
+    GROUP BY members.group_name, asset
+    QUALIFY length_us < 0.8 * max(CASE WHEN naming > 1 THEN length_us END) OVER (PARTITION BY members.group_name)
+)
+GROUP BY group_name
+UNION ALL
 SELECT source, CASE WHEN end_us = start_us THEN 'empty_maintenance' ELSE 'open_maintenance' END, count(*)
 FROM planned SEMI JOIN (FROM source_settings WHERE role = 'maintenance') USING (source)
 WHERE end_us = start_us OR (is_open AND as_of_us() - start_us > epoch_us(INTERVAL 1 DAY)) GROUP BY ALL

@@ -12,18 +12,18 @@ FROM own
 UNION ALL
 SELECT group_name, source FROM (SELECT DISTINCT group_name FROM members) ANTI JOIN own USING (group_name), logs;
 
+CREATE TEMP TABLE service AS
+SELECT
+    asset,
+    CASE WHEN count(since_us) = count(*) THEN min(since_us) END AS since_us,
+    CASE WHEN count(until_us) = count(*) THEN max(until_us) END AS until_us
+FROM listed_rows GROUP BY asset;
+
 CREATE TEMP TABLE watches AS
 WITH pairs AS (
     SELECT asset, source, since_us AS seen_since_us, until_us AS seen_until_us, true AS in_this_log FROM sighted
     UNION ALL
     SELECT asset, group_logs.source, NULL, NULL, false FROM members JOIN group_logs USING (group_name) WHERE NOT in_a_log
-),
-service AS (
-    SELECT
-        asset,
-        CASE WHEN count(since_us) = count(*) THEN min(since_us) END AS since_us,
-        CASE WHEN count(until_us) = count(*) THEN max(until_us) END AS until_us
-    FROM listed_rows GROUP BY asset
 ),
 cut AS (
     SELECT

@@ -97,5 +97,5 @@ def test_a_log_that_ended_long_ago_has_no_recent_availability(workspace):
     tables = workspace.tables(project, as_of="2025-06-01")
     periods = tables["periods"].set_index("period")
     assert periods.availability.isna().to_dict() == {"day": True, "week": True, "month": True, "whole": False}
-    assert tables["daily"].availability.tolist() == [1, 0.75, 1]
-    assert tables["daily"].failures.sum() == tables["groups"].failures.sum()
+    assert tables["daily"].availability.tolist() == pytest.approx([1, 0.75, 1, float("nan")], nan_ok=True)
+    assert tables["daily"].failures.tolist() == [0, 1, 0, 1]

@@ -103,3 +103,28 @@ def test_an_open_outage_that_later_records_outlive_is_flagged(workspace):
     """)
     assert warnings(tables) == {("tickets", "lost_end"): 1, ("alarms", "lost_end"): 1, ("starts", "lost_end"): 1}
     assert tables["quality"].message.str.contains('"a" at tickets.csv, line 2').any()
+
+
+def test_a_failure_outside_its_assets_time_in_service_is_flagged(workspace):
+    outages = "".join(f"{asset},2025-01-20 10:00,2025-01-20 11:00\n" for asset in "abcd")
+    workspace.write("log.csv", "asset,start,end\n" + outages)
+    workspace.write("roster.csv", "asset,since,until\na,,2025-01-20\nb,2025-01-21,\nc,2025-01-20,2025-01-21\nd,,\n")
+    tables = workspace.tables(f"""
+        sources:
+          log: {{kind: outages, path: log.csv, {JANUARY}}}
+          roster: {{kind: assets, path: roster.csv}}
+    """)
+    assert list(tables["assets"].failures) == [0, 0, 1, 1]
+    assert warnings(tables) == {("log", "outside_service"): 2}
+
+
+def test_an_asset_that_only_one_of_two_successive_logs_names_is_flagged(workspace):
+    workspace.write("old.csv", "asset,start,end\n" + "".join(f"{name},2025-01-05,2025-01-06\n" for name in "abx"))
+    workspace.write("new.csv", "asset,start,end\n" + "".join(f"{name},2025-02-05,2025-02-06\n" for name in "ay"))
+    tables = workspace.tables(f"""
+        sources:
+          old: {{kind: outages, path: old.csv, {JANUARY}}}
+          new: {{kind: outages, path: new.csv, since: 2025-02-01, until: 2025-03-01}}
+        groups: {{one_fleet: {{match: [a, b]}}, two_sites: {{match: [x, y]}}}}
+    """)
+    assert warnings(tables) == {("one_fleet", "in_some_logs"): 1}
