@@ -66,7 +66,7 @@ def list_assets(job: Job, _: str) -> Output:
             database.execute(f"COPY {table} TO {literal(scratch / table)} (FORMAT parquet)")
             (scratch / table).replace(_shared(job, table))
         sources, findings = quality.source_rows(database, scope)
-        findings += quality.lost_ends(database, job.draft, scope)
+        findings += quality.outage_findings(database, job.draft, scope)
         run = {
             "project": project.name,
             "as_of": scope.as_of,

@@ -7,6 +7,7 @@ from datetime import timedelta
 from typing import Any
 
 from ...database import Connection, literal, parquet, script
+from ...moments import from_microseconds
 from ...project.model import Project
 from ...sources.formats import readers
 from ...sources.reader import Note
@@ -94,8 +95,7 @@ def group_findings(database: Connection, project: Project, when: str) -> list[di
     ]
 
 
-def lost_ends(database: Connection, draft: Draft, scope: Scope) -> list[dict[str, Any]]:
-    """An end that is missing, or filed under another problem, keeps an asset down for good."""
+def outage_findings(database: Connection, draft: Draft, scope: Scope) -> list[dict[str, Any]]:
     spans = [
         f"SELECT {literal(log.name)} AS source, * FROM {parquet(map(draft.find, log.stored.pairs.spans))}"
         for log in scope.logs
@@ -104,15 +104,37 @@ def lost_ends(database: Connection, draft: Draft, scope: Scope) -> list[dict[str
     if not spans:
         return []
     database.execute(f"CREATE VIEW logged_spans AS {' UNION ALL '.join(spans)}")
-    findings = []
+    return [*_lost_ends(database), *_withdrawn(database, scope)]
+
+
+def _withdrawn(database: Connection, scope: Scope) -> Iterator[dict[str, Any]]:
+    """Records outlive their files, so an outage whose time or asset was corrected counts twice."""
+    rewritten = [
+        log.name
+        for log in scope.logs
+        if log.settings.kind in ("events", "outages")
+        and log.settings.mode is None
+        and len({version.lineage for version in log.stored.versions}) < len(log.stored.versions)
+    ]
+    found = database.execute(script(__package__, "withdrawn"), {"sources": rewritten}).fetchall() if rewritten else []
+    for source, count, oldest in found:
+        message = (
+            f'The outage of "{oldest["asset"]}" at {from_microseconds(oldest["start_us"]):%Y-%m-%d %H:%M} UTC is no '
+            f"longer in {oldest['file']}, but still counts. If it should, set `mode: append`; if the file was "
+            "corrected, give the source a new name, which starts from the files that are there."
+        )
+        yield finding(source, Note("withdrawn", message, count))
+
+
+def _lost_ends(database: Connection) -> Iterator[dict[str, Any]]:
+    """An end that is missing, or filed under another problem, keeps an asset down for good."""
     for source, count, oldest in database.execute(script(__package__, "lost_ends")).fetchall():
         message = (
             f'The outage of "{oldest["asset"]}" at {oldest["file"]}, line {oldest["line"]}, has no end, though later '
             "records suggest that it is over. All later time is down, and later outages are no failures. Close such "
             "outages or leave them out; in events, an end must pass `where` and have the same `problem` as its start."
         )
-        findings.append(finding(source, Note("lost_end", message, count)))
-    return findings
+        yield finding(source, Note("lost_end", message, count))
 
 
 def source_rows(database: Connection, scope: Scope) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
