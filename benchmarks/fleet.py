@@ -21,6 +21,8 @@ PROJECT = """
 sources:
   fleet: {kind: events, path: "logs/*.csv", since: 2020-01-01}
 """
+CRAMPED = "engine: {memory_limit: 128MB}"
+RUN = ("-m", "outlast", "run", "--direct")
 EVENTS = """
 COPY (
     SELECT
@@ -80,38 +82,43 @@ def check_same_answer(folder):
     return failures
 
 
-def one_round(folder, assets):
+def whole_run(folder, settings=""):
     for stale in ("store", "reports"):
         shutil.rmtree(folder / stale, ignore_errors=True)
+    (folder / "outlast.yaml").write_text(PROJECT + settings)
+    return measured(folder, *RUN)
+
+
+def one_round(folder, assets):
     (folder / "logs/night.csv").unlink(missing_ok=True)
-    run = ["-m", "outlast", "run", "--direct"]
-    bare, whole = measured(folder, "-c", BARE), measured(folder, *run)
-    outages = check_same_answer(folder)
+    taken = {"bare DuckDB": measured(folder, "-c", BARE), "whole run": whole_run(folder)}
+    check_same_answer(folder)
     write_events(folder / "logs/night.csv", assets, REPORTS_OF_AN_ASSET, REPORTS_OF_AN_ASSET * 101 // 100)
-    night = measured(folder, *run)
+    taken["night"] = measured(folder, *RUN)
     measured(folder, "-c", BARE)
     check_same_answer(folder)
-    query = measured(folder, "-m", "outlast", "query", "SELECT name, availability FROM groups")
-    return outages, bare, whole, night, query, measured(folder, "-m", "outlast", "--help")
+    taken["query"] = measured(folder, "-m", "outlast", "query", "SELECT name, availability FROM groups")
+    return taken | {"--help": measured(folder, "-m", "outlast", "--help")}
 
 
-def compare(assets, rounds):
+def compare(assets, rounds, *, cramped):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "outlast.yaml").write_text(PROJECT)
         write_events(folder / "logs/history.csv", assets, 0, REPORTS_OF_AN_ASSET)
-        outages, *runs = zip(*(one_round(folder, assets) for _ in range(rounds)), strict=True)
-    bare, whole, night, query, usage = (statistics.median(seconds for seconds, _ in each) for each in runs)
-    print(f"{assets * REPORTS_OF_AN_ASSET:,} events, {assets:,} assets, {outages[0]:,} outages; median of {rounds}")
-    print(f"  bare DuckDB   {bare:6.1f} s  {max(gb for _, gb in runs[0]):.2f} GB")
-    print(
-        f"  run --direct  {whole:6.1f} s  {max(gb for _, gb in runs[1]):.2f} GB  {whole / bare:.2f} times bare DuckDB"
-    )
-    print(
-        f"  a night of 1 %{night:6.1f} s  {max(gb for _, gb in runs[2]):.2f} GB  {night / whole:.0%} of the whole run"
-    )
-    print(f"  query {query:.2f} s, --help {usage:.2f} s", flush=True)
-    return whole
+        taken = [one_round(folder, assets) for _ in range(rounds)]
+        print(
+            f"{assets * REPORTS_OF_AN_ASSET:,} events, {assets:,} assets; the median of {rounds}, and the most memory"
+        )
+        seconds = {work: statistics.median(each[work][0] for each in taken) for work in taken[0]}
+        for work in seconds:
+            print(f"  {work:12} {seconds[work]:6.2f} s  {max(each[work][1] for each in taken):.2f} GB")
+        for work, beside in ("whole run", "bare DuckDB"), ("night", "whole run"):
+            ratios = ", ".join(f"{each[work][0] / each[beside][0]:.2f}" for each in taken)
+            print(f"  {work} over {beside}: {seconds[work] / seconds[beside]:.2f} (by round: {ratios})", flush=True)
+        if cramped:
+            print("  whole run within 128 MB for DuckDB: {:.1f} s, {:.2f} GB".format(*whole_run(folder, CRAMPED)))
+        print(f"  the same answer, with {check_same_answer(folder):,} outages after the night", flush=True)
+    return seconds["whole run"]
 
 
 def main():
@@ -119,9 +126,10 @@ def main():
     parser.add_argument("--large", action="store_true", help="also 100 million events, which need 10 GB of disk")
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
-    small = compare(10_000, options.rounds)
+    small = compare(10_000, options.rounds, cramped=True)
     if options.large:
-        print(f"  the whole run took {compare(100_000, 1) / small:.1f} times as long as at a tenth of the size")
+        large = compare(100_000, 1, cramped=False)
+        print(f"  the whole run took {large / small:.1f} times as long as at a tenth of the size")
 
 
 if __name__ == "__main__":
