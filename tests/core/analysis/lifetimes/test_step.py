@@ -174,7 +174,7 @@ def test_a_tested_unit_s_chance_follows_from_its_age(workspace):
         {"asset": [f"u{n:02}" for n in range(60)], "duration": np.minimum(life, age), "failed": life <= age}
     )
     workspace.write("bench.csv", rows.to_csv(index=False))
-    tables = workspace.run("{horizon: 100h, sources: {bench: {kind: lifetimes, path: bench.csv, unit: h}}}")
+    tables = workspace.tables("{horizon: 100h, sources: {bench: {kind: lifetimes, path: bench.csv, unit: h}}}")
     curve = estimate_curve(Spells(rows.duration, rows.failed))
     expected = np.where(rows.failed, np.nan, 1 - curve.reliability(age + 100) / curve.reliability(age))
     np.testing.assert_allclose(tables["assets"].p_failure, expected, rtol=1e-6)
@@ -201,7 +201,7 @@ def test_odd_logs_give_finite_figures_inside_their_bounds(workspace, horizon):
             rows.append((f"g{group}-{random.integers(units)}", f"g{group}", *times))
     workspace.write("log.csv", pd.DataFrame(rows, columns=["asset", "group", "start", "end"]).to_csv(index=False))
     workspace.write("stops.csv", "asset,start,end\ng1*,2024-01-20,2024-01-25\ng2*,2024-02-25,2024-03-05\n")
-    tables = workspace.run(f"""
+    tables = workspace.tables(f"""
         horizon: {horizon}
         sources:
           log: {{kind: outages, path: log.csv, since: 2024-01-01, until: 2024-03-01}}
@@ -214,7 +214,7 @@ def test_odd_logs_give_finite_figures_inside_their_bounds(workspace, horizon):
 
 
 def test_the_cluster_log(reference_data, workspace):
-    tables = workspace.run(CLUSTER_PROJECT.format(path=reference_data / "gpu_cluster/fault_trace.json"))
+    tables = workspace.tables(CLUSTER_PROJECT.format(path=reference_data / "gpu_cluster/fault_trace.json"))
     nodes = row(tables["groups"], "nodes")
     assert nodes.km_reliability == pytest.approx(0.735133, abs=1e-6)
     assert (nodes.weibull_shape, nodes.weibull_scale_h) == pytest.approx((0.38801, 7906.8), rel=2e-5)
@@ -227,7 +227,7 @@ def test_the_cluster_log(reference_data, workspace):
 
 def test_titan(reference_data, workspace):
     groups = (
-        workspace.run(f"""
+        workspace.tables(f"""
         horizon: 43800h
         sources:
           gpus:
