@@ -24,3 +24,7 @@ def some(names: Iterable[str], most: int = 5) -> str:
     """
     distinct = list(dict.fromkeys(names))
     return ", ".join(distinct[:most]) + (f" and {len(distinct) - most:,} more" if len(distinct) > most else "")
+
+
+def counted(amount: float, noun: str, plural: str | None = None) -> str:
+    return f"{amount:,.0f} {noun if amount == 1 else plural or noun + 's'}"

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..database import connect
 from ..pipeline.origin import project_values, stored_files
+from ..plain_text import counted
 from ..store.ledger import Entry
 from ..store.store import Store
 from ..store.views import tables_of
@@ -45,7 +46,7 @@ def _facts(store: Store, run: Entry) -> dict[str, Mapping[str, Any]]:
     files: dict[str, str] = {}
     for file in stored_files(store, run):
         name = f"{file.source}: {file.file}"
-        files[name] = ", ".join(filter(None, [files.get(name), f"{file.rows:,} rows ({file.sha256[:12]})"]))
+        files[name] = ", ".join(filter(None, [files.get(name), f"{counted(file.rows, 'row')} ({file.sha256[:12]})"]))
     named = {name: Path(stored).stem[:12] for name, stored in run["named_files"].items()}
     values = project_values(store, run)
     # The first group that matches an asset takes it, so their order counts.

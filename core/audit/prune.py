@@ -65,7 +65,8 @@ def _size(store: Store, name: str) -> int:
 
 def plan(store: Store, rule: Retention) -> Pruning:
     entries, runs = store.ledger.entries(), store.kept_runs()
-    dropped = _dropped(runs, set(reported_runs(store)[-1:]), rule)
+    # The next night is compared with the last run about now; without it, every missed target would be news again.
+    dropped = _dropped(runs, {*reported_runs(store)[-1:], *reported_runs(store, about_now=True)[-1:]}, rule)
     needed = _needed(store, entries, {run["run_id"] for run in runs} - set(dropped))
     sizes = {name: _size(store, name) for name in live_files(entries)}
     removed = sorted(set(sizes) - needed)

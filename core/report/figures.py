@@ -107,10 +107,6 @@ def count(value: float, /, *, digits: int = 3, rounding: str = NEAREST) -> str:
     return f"{value:,.0f}"
 
 
-def counted(amount: float, noun: str, plural: str | None = None) -> str:
-    return f"{amount:,.0f} {noun if amount == 1 else plural or noun + 's'}"
-
-
 def bounds(low: float | None, high: float | None, show: Format) -> str:
     """An interval, rounded outwards."""
     if low is None or high is None or math.isinf(high):

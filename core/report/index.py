@@ -16,6 +16,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AwareDatetime, BaseModel, Field, TypeAdapter
 
+from ..plain_text import counted
 from . import figures, targets
 from .charts import Plot, axes
 from .document import Cell, Chart, Column, Grid, Section, Tone, charts, figure, grid, words
@@ -109,7 +110,7 @@ def _page(entries: dict[str, Entry | None], readable: list[Entry]) -> bytes:
     sections.append(Section("runs", "Runs", f"Times are in {zone.key}.", [_runs(entries, zone)]))
     latest = next(((run_id, entry) for run_id, entry in list(entries.items())[-1:] if entry), None)
     return render(
-        "index.html", latest=latest, runs=figures.counted(len(entries), "run"), sections=sections, ids=(), too_long=()
+        "index.html", latest=latest, runs=counted(len(entries), "run"), sections=sections, ids=(), too_long=()
     )
 
 

@@ -1,8 +1,9 @@
 """Targets in words."""
 
+from ..plain_text import counted
 from . import figures
 from .document import Tone, as_sentence, sentences
-from .figures import Format, counted, is_are, quoted
+from .figures import Format, is_are, quoted
 from .results import Row
 
 TONES: dict[str, Tone] = {"met": "good", "missed": "bad", "not judged": "warn"}

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..plain_text import some
+from ..plain_text import counted, some
 from ..version import code_digest
 from .ledger import Entry
 from .store import Store
@@ -32,7 +32,8 @@ Row = dict[str, Any]
 def _summary(inputs: list[dict[str, Any]]) -> str:
     if not inputs:
         return "nothing new"
-    return f"{sum(item['rows'] for item in inputs):,} rows of {some((item['file'] for item in inputs), _NAMED_INPUTS)}"
+    rows, files = sum(item["rows"] for item in inputs), some((item["file"] for item in inputs), _NAMED_INPUTS)
+    return f"{counted(rows, 'row')} of {files}"
 
 
 def _add(rows: dict[str, Row], entry: Entry) -> None:
@@ -91,8 +92,8 @@ def remember_runs(store: Store, scratch: Path) -> None:
     (scratch / _REMEMBERED).replace(store.folder / _REMEMBERED)
 
 
-def reported_runs(store: Store) -> list[str]:
-    return [row["id"] for row in run_rows(store) if row["report"]]
+def reported_runs(store: Store, *, about_now: bool = False) -> list[str]:
+    return [row["id"] for row in run_rows(store) if row["report"] and (row["about_now"] or not about_now)]
 
 
 def previous_run(store: Store, run: Entry) -> Entry | None:

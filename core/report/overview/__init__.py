@@ -3,9 +3,10 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
+from ...plain_text import counted
 from .. import targets
 from ..document import Tone
-from ..figures import counted, is_are, listed, shortened
+from ..figures import is_are, listed, shortened
 from ..results import Results, Row
 from .changes import changes_since_previous
 from .findings import ranked_findings

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from ...plain_text import counted
 from .. import targets
 from ..document import Tone, anchor
-from ..figures import DOWN, beside, counted, listed, percent, quoted
+from ..figures import DOWN, beside, listed, percent, quoted
 from ..results import Results, Row
 from .remark import Remark
 

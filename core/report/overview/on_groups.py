@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
+from ...plain_text import counted
 from .. import figures
 from ..document import anchor, sentences
-from ..figures import DOWN, chance, counted, duration, is_are, listed, number, percent, quoted
+from ..figures import DOWN, chance, duration, is_are, listed, number, percent, quoted
 from ..results import Results, Row
 from . import reasons
 from .remark import Remark

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from itertools import chain, islice
 
+from ...plain_text import counted
 from .. import figures, targets
 from ..document import anchor, as_sentence, sentences
-from ..figures import chance, counted, listed, quoted
+from ..figures import chance, listed, quoted
 from ..results import Results, Row
 from . import reasons
 from .remark import Remark

@@ -1,8 +1,9 @@
 """Why a figure is what it is, and what would change it. Each function gives whole sentences, or nothing."""
 
+from ...plain_text import counted
 from .. import figures
 from ..document import sentences
-from ..figures import chance, counted, listed, percent, quoted
+from ..figures import chance, listed, percent, quoted
 from ..results import Results, Row
 
 

@@ -1,7 +1,8 @@
 """The assets that most need attention."""
 
+from ...plain_text import counted
 from ..document import Cell, Column, Section, estimate, figure, grid, numbers, sentences, words
-from ..figures import chance, counted, duration, hours, number, percent
+from ..figures import chance, duration, hours, number, percent
 from ..results import Results, Row
 
 ALL_UP_TO = 400

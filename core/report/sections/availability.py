@@ -3,10 +3,11 @@
 from collections import defaultdict
 from datetime import date
 
+from ...plain_text import counted
 from .. import figures
 from ..charts import ROW_WIDTH, Plot, axes
 from ..document import Block, Cell, Chart, Column, Grid, Note, Section, anchor, charts, grid, sentences, words
-from ..figures import counted, hours, percent
+from ..figures import hours, percent
 from ..results import Results, Row
 
 WIDE_DAYS, SMALL_DAYS = 366, 90

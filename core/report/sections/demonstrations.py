@@ -1,5 +1,6 @@
 """What the trials have shown, and at what risk."""
 
+from ...plain_text import counted
 from .. import figures
 from ..charts import Plot, axes, points
 from ..document import (
@@ -21,7 +22,7 @@ from ..document import (
     sentences,
     words,
 )
-from ..figures import DOWN, count, counted, percent
+from ..figures import DOWN, count, percent
 from ..results import Results, Row
 
 MOST_CARDS = 12

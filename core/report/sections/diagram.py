@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
+from ...plain_text import counted
 from ..document import Box, Diagram, sentences
-from ..figures import chance, counted, shortened
+from ..figures import chance, shortened
 from ..results import Row
 
 MOST_CHILDREN = 8

@@ -3,10 +3,11 @@
 import math
 from itertools import pairwise
 
+from ...plain_text import counted
 from .. import figures
 from ..charts import Plot, axes, points
 from ..document import Chart, sentences
-from ..figures import counted, duration, number, percent
+from ..figures import duration, number, percent
 from ..results import Results, Row
 
 _METHODS = {

@@ -1,5 +1,6 @@
 """Each group's lifetimes, repairs, trend and forecast."""
 
+from ...plain_text import counted
 from .. import figures
 from ..document import (
     Card,
@@ -20,7 +21,7 @@ from ..document import (
     sentences,
     words,
 )
-from ..figures import chance, count, counted, duration, number, percent
+from ..figures import chance, count, duration, number, percent
 from ..overview import reasons
 from ..results import Results, Row
 from . import group_charts

@@ -2,10 +2,11 @@
 
 from datetime import datetime, timedelta
 
+from ...plain_text import counted
 from .. import figures
 from ..charts import ROW_WIDTH, Plot, axes
 from ..document import Cell, Chart, Column, Grid, Section, charts, grid, sentences, words
-from ..figures import counted, duration, hours, percent, quoted
+from ..figures import duration, hours, percent, quoted
 from ..results import Results, Row
 
 MOST_LANES = 20

@@ -1,8 +1,9 @@
 """What the run was held to, what it read, and how to check it."""
 
+from ...plain_text import counted
 from .. import figures, targets
 from ..document import Cell, Column, Facts, Note, Section, Tone, anchor, grid, numbers, sentences, words
-from ..figures import count, counted
+from ..figures import count
 from ..provenance import Provenance
 from ..results import Results, Row
 

@@ -1,5 +1,6 @@
 """Each system: its figures, its diagram, and what to fix first."""
 
+from ...plain_text import counted
 from .. import figures
 from ..charts import Plot, axes, points
 from ..document import (
@@ -22,7 +23,7 @@ from ..document import (
     numbers,
     words,
 )
-from ..figures import chance, count, counted, duration, number, percent
+from ..figures import chance, count, duration, number, percent
 from ..results import Results, Row
 from .diagram import diagram_of
 

@@ -1,5 +1,6 @@
 """How often each voter errs, and how that changes with its quorum."""
 
+from ...plain_text import counted
 from ..charts import Plot, axes
 from ..document import (
     Card,
@@ -22,7 +23,7 @@ from ..document import (
     sentences,
     words,
 )
-from ..figures import chance, counted, percent
+from ..figures import chance, percent
 from ..overview import reasons
 from ..results import Results, Row
 

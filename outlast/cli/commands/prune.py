@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from outlast.core.errors import UsageError
+from outlast.core.plain_text import counted
 
 from ..options import HERE, Format, FormatOption, ProjectOption
 from ..output import print_json, print_rows
@@ -45,7 +46,8 @@ def prune(
         print_rows(["pruned_runs", *counts], [[len(done.runs), *counts.values()]], form)
     else:
         print(
-            f"{'To prune' if dry_run else 'Pruned'}: {len(done.runs):,} runs, {len(done.removed):,} files, "
+            f"{'To prune' if dry_run else 'Pruned'}: {counted(len(done.runs), 'run')}, "
+            f"{counted(len(done.removed), 'file')}, "
             f"{done.removed_bytes / 1e6:,.1f} MB. "
             f"{'To pack' if dry_run else 'Packed'}: {len(done.to_pack):,} small files."
         )

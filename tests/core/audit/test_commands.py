@@ -1,4 +1,5 @@
 import hashlib
+import json
 import shutil
 
 import pyarrow as pa
@@ -115,6 +116,13 @@ def test_prune_keeps_what_the_kept_runs_need(nights, run_ids):
     )
     assert_same_tables(nights.tables(project), expected, but=["quality"])
     assert nights.command("verify").status == 0
+
+
+def test_prune_spares_the_run_that_the_next_night_is_compared_with(nights, run_ids):
+    nights.run(period="2024-01")
+    assert nights.command("prune", "--keep-last", "1", "--format", "json").json["pruned_runs"] == run_ids[:2]
+    nights.run()
+    assert json.loads((nights.folder / "reports/latest/summary.json").read_text())["previous_run_id"] == run_ids[2]
 
 
 def test_reports_that_were_deleted_by_hand_do_not_stop_a_prune(nights, run_ids):
