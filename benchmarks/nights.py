@@ -1,7 +1,7 @@
 """Whether runs slow down as a store ages: `python -m benchmarks.nights [NIGHTS]`.
 
-Each night adds a small file. The last night is timed beside the second night of a new store with the same records, so
-that only the store's age differs. Times are CPU seconds.
+Each night adds a small file. Further nights are then timed in turn with those of a new store that has the same records in
+one file. Times are CPU seconds.
 """
 
 import random
@@ -17,7 +17,7 @@ from tests.support import Workspace, command
 
 PROJECT = "sources:\n  log: {kind: events, path: 'logs/*.csv', since: 2020-01-01}\n"
 HEADER = "asset,time,state\n"
-TIMED_NIGHTS = 9
+TIMED_NIGHTS = 41
 
 
 def rows(night):
