@@ -12,10 +12,10 @@ from pathlib import Path
 
 import numpy as np
 
-import outlast
 from outlast.core.methods.lifetime import failure_trend
 from outlast.core.methods.lifetime.forecast import forecast
 from outlast.core.methods.lifetime.outliers import excess_failures
+from tests.support import Workspace
 
 from .lifetime_fleets import FLEETS, history_of
 from .lifetime_laws import generator
@@ -62,11 +62,12 @@ def simulated(name, count):
 
 def cluster(folder, reference_data, days):
     """Over runs as of each day: mean Brier score and count error, the constant rate's two, and the coverage."""
-    (folder / "outlast.yaml").write_text(CLUSTER_PROJECT.format(path=reference_data / "gpu_cluster/fault_trace.json"))
-    outages, rows = outlast.run(folder)["outages"], []
+    workspace = Workspace(folder)
+    workspace.write("outlast.yaml", CLUSTER_PROJECT.format(path=reference_data / "gpu_cluster/fault_trace.json"))
+    outages, rows = workspace.tables()["outages"], []
     for day in days:
         now = CLUSTER_START + timedelta(days=day)
-        tables = outlast.run(folder, as_of=now.isoformat())
+        tables = workspace.tables(as_of=now.isoformat())
         up, made = tables["assets"].dropna(subset="p_failure"), tables["forecasts"].iloc[0]
         coming = outages[(outages.start_time > now) & (outages.start_time <= now + timedelta(days=HORIZON))]
         # A node that has not failed yet has no name, and all such nodes have the same chance.

@@ -70,10 +70,10 @@ def measure(project, scratch):
     with timed("summary step, with its imports"):
         importlib.import_module("outlast.core.analysis.summary").analyse(inputs)
     with timed("report folder, with its imports"):
-        from outlast.core.report import index, provenance, write
+        from outlast.core.report import index, provenance, results, write
 
         run = provenance.Provenance("run-0", datetime.now().astimezone(), "benchmark", "0" * 64, "0" * 64, {}, [], None)
-        write.write_report(database, run, report)
+        write.write_report(results.Results(database), run, report)
     megabytes = (report / "index.html").stat().st_size / 1e6
     tables = sum(path.stat().st_size for path in (report / "tables").iterdir()) / 1e6
     print(f"page: {megabytes:.2f} MB (target: under {MOST_MEGABYTES}); tables: {tables:.0f} MB")

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -17,6 +18,12 @@ def reference_data():
 @pytest.fixture
 def workspace(tmp_path):
     return Workspace(tmp_path / "project")
+
+
+def pytest_collection_finish():
+    """All that the tests import lasts to the end, and each full collection would go through it again."""
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -7,7 +7,7 @@ from ..report.targets import sentence
 from ..store.ledger import Entry
 from ..store.runs import previous_run
 from ..store.store import Store
-from ..store.views import create_views, tables_of
+from ..store.views import view_run
 from .alert import Alert
 
 _NEWLY_MISSED = """
@@ -27,8 +27,8 @@ def findings(store: Store, run_id: str) -> list[Alert]:
         return []
     before = _about_now(previous_run(store, run))
     with connect() as database:
-        create_views(database, tables_of(store, run), only=["targets", "quality", "sources"])
-        create_views(database, tables_of(store, before), "previous", only=["targets"])
+        view_run(database, store, run, only=["targets", "quality", "sources"])
+        view_run(database, store, before, "previous", only=["targets"])
         missed = [SimpleNamespace(**row) for row in database.sql(_NEWLY_MISSED).to_arrow_table().to_pylist()]
         stale = database.execute(_STALE).fetchall()
     return [

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..report.index import write_index
 from ..report.provenance import Provenance
+from ..report.results import COMPARED_TABLES, Results
 from ..report.write import check_failures, headlines, write_report
 from ..store.latest import point_latest
 from ..store.ledger import Entry
@@ -49,14 +50,14 @@ def render_report(job: Job, run_id: str) -> RunSummary:
     previous = previous_run(store, run)
     with job.database() as (database, scratch):
         view_run(database, store, run)
-        view_run(database, store, previous, "previous")
-        folder = job.draft.target(f"reports/{run_id}")
+        view_run(database, store, previous, "previous", COMPARED_TABLES)
+        results, folder = Results(database), job.draft.target(f"reports/{run_id}")
         if not folder.exists() and not (store.reports / run_id).exists():
             (scratch / "report").mkdir()
-            write_report(database, _provenance(store, run, previous), scratch / "report")
+            write_report(results, _provenance(store, run, previous), scratch / "report")
             (scratch / "report").replace(folder)
         page = store.reports / "latest" / "index.html"
-        return RunSummary(run_id, page, run["hash"], headlines(database), check_failures(database))
+        return RunSummary(run_id, page, run["hash"], headlines(results), check_failures(results))
 
 
 def report(job: Job, runner: Runner) -> RunSummary:

@@ -12,6 +12,8 @@ from ..tables import all_tables
 from . import figures
 
 Row = SimpleNamespace
+COMPARED_TABLES = ("run", "targets", "groups", "trends", "demonstrations", "quality")
+"""Those of the run before that the schema `previous` must have."""
 SPREADSHEET_ROWS = 1_048_575
 WORKING_ROWS = 100_000
 """For the tables that only restate the outages, which would add 150 MB to each night's report of a large fleet."""
@@ -37,14 +39,15 @@ class Results:
     def table(self, name: str) -> list[Row]:
         """All rows of a table that is small enough to hold."""
         if name not in self._tables:
-            self._tables[name] = self.rows(f"FROM {self._prefix}{name} ORDER BY {_key(name)}")
+            sql = f"FROM {self._prefix}{name} ORDER BY {_key(name)}"
+            self._tables[name] = self.rows(sql) if self.sizes[name] else []
         return self._tables[name]
 
     def by_name(self, table: str, names: Collection[str]) -> defaultdict[str, list[Row]]:
         """The rows of those groups, systems or the like."""
         found = defaultdict(list)
         sql = f"FROM {self._prefix}{table} WHERE list_contains(?, name) ORDER BY {_key(table)}"
-        for row in self.rows(sql, [list(names)]) if names else ():
+        for row in self.rows(sql, [list(names)]) if names and self.sizes[table] else ():
             found[row.name].append(row)
         return found
 
@@ -55,7 +58,8 @@ class Results:
 
     @cached_property
     def sizes(self) -> dict[str, int]:
-        counts = (f"SELECT '{name}', count(*) FROM {self._prefix}{name}" for name in all_tables())
+        names = COMPARED_TABLES if self._prefix else all_tables()
+        counts = (f"SELECT '{name}', count(*) FROM {self._prefix}{name}" for name in names)
         return dict(self.database.execute(" UNION ALL ".join(counts)).fetchall())
 
     @cached_property

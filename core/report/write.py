@@ -3,7 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from ..database import Connection, identifier
+from ..database import identifier
 from ..plain_text import for_terminal
 from . import exports, page, targets
 from .overview import data_alerts, overview_of, ranked_findings, verdict_of
@@ -13,8 +13,8 @@ from .results import Results, Row
 HEADLINE_FINDINGS = 3
 
 
-def write_report(database: Connection, provenance: Provenance, folder: Path) -> None:
-    results = Results(database)
+def write_report(results: Results, provenance: Provenance, folder: Path) -> None:
+    database = results.database
     sizes = {name: rows for name, rows in results.sizes.items() if name not in results.too_long_for_csv}
     # DuckDB writes the tables on its own threads while Python draws the page.
     with ThreadPoolExecutor(1) as pool, database.cursor() as cursor:
@@ -29,18 +29,16 @@ def write_report(database: Connection, provenance: Provenance, folder: Path) -> 
         tables.result()
 
 
-def headlines(database: Connection) -> list[str]:
+def headlines(results: Results) -> list[str]:
     """A few plain lines on the run, for the terminal."""
-    results = Results(database)
     findings = ranked_findings(results)
     alerts = [_about_data(row) for row in data_alerts(results)[:HEADLINE_FINDINGS]]
     verdict = verdict_of(results, findings)[1]
     return _lines([f"{verdict}.", *alerts, *(remark.text for remark in findings[:HEADLINE_FINDINGS])])
 
 
-def check_failures(database: Connection) -> list[str]:
+def check_failures(results: Results) -> list[str]:
     """One sentence for each finding about the data that fails `--check`, and for each target that is not met."""
-    results = Results(database)
     unmet = [target for target in targets.worst_first(results.table("targets")) if not target.met]
     return _lines(
         [

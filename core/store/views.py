@@ -43,9 +43,11 @@ def create_views(
     database.execute(";".join([f"CREATE SCHEMA IF NOT EXISTS {schema}", *views]))
 
 
-def view_run(database: Connection, store: Store, run: Entry | None, schema: str = "main") -> None:
+def view_run(
+    database: Connection, store: Store, run: Entry | None, schema: str = "main", only: Iterable[str] | None = None
+) -> None:
     current = run is not None and run["versions"]["outlast"] == build()
-    create_views(database, tables_of(store, run), schema, current=current)
+    create_views(database, tables_of(store, run), schema, only, current=current)
 
 
 def tables_of(store: Store, run: Entry | None) -> dict[str, list[Path]]:
