@@ -8,9 +8,8 @@ COMPILE := $(BIN)/python -m compileall -q core tasks flows outlast/cli
 demo: .venv/product
 	$(BIN)/outlast demo demo
 
-# One worker more than two cores, since the tests of servers spend time waiting.
 test: .venv/tools
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 3 --dist loadgroup --no-loadscope-reorder
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadgroup --no-loadscope-reorder
 
 lint: .venv/tools
 	$(BIN)/ruff check .
