@@ -15,6 +15,11 @@ from ..project.document import Key
 from ..project.load import ProjectFile
 from ..project.model import Project
 
+READ_BY_STEPS = (
+    *("trial_records", "reading_records", "asset_totals", "group_totals", "outages", "intervals", "spells"),
+    *("groups", "systems", "vitality", "demonstrations", "voters"),
+)
+
 Results = Mapping[str, pd.DataFrame | pa.Table | Relation]
 """Rows by the name of their table. A declared column that is left out is empty, and so is NaN."""
 
@@ -25,7 +30,7 @@ class Inputs:
     as_of: datetime
     period_start: datetime | None
     database: Connection
-    """Has a view of every table that earlier steps filled, and of the test records."""
+    """Has a view of each of `READ_BY_STEPS`, as far as earlier steps have filled it."""
     read_file: Callable[[str], bytes]
     """The content of a file that the project file names. The store keeps it, so that the run can be replayed."""
     partition: int = 0

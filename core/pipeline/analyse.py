@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
 
-from ..analysis.step import Inputs, Step
+from ..analysis.step import READ_BY_STEPS, Inputs, Step
 from ..project.model import Project
 from ..sources.paths import named_file
 from ..store.catalog import Catalog
@@ -49,7 +49,7 @@ def estimate(job: Job, estimation: Estimation) -> Output:
         return content
 
     with job.database() as (database, scratch):
-        create_views(database, paths, current=True)
+        create_views(database, paths, only=READ_BY_STEPS, current=True)
         for table, column in _GROUP_COLUMN.items() if share.partitions > 1 else ():
             rows = table_sql(table, paths.get(table, ()), current=True)
             database.execute(f"CREATE OR REPLACE VIEW {table} AS FROM ({rows}) WHERE {share.holds(column)}")

@@ -7,6 +7,7 @@ import errno
 import gc
 import json
 import os
+import re
 import resource
 import shutil
 import signal
@@ -23,6 +24,7 @@ from outlast.core.store.store import Store
 from tests.support import Workspace, assert_same_tables, command
 
 PROJECT = "sources:\n  bench: {kind: trials, path: '*.csv'}\ndemonstrations:\n  valve: {require: 0.5}\n"
+CLOCK_OR_CHANCE = re.compile(r"\d{8}T\d{6}|[0-9a-f]{32}")
 NIGHTS = ["item,time,passed\nvalve,2024-01-01,yes\n", "valve,2024-01-02,no\n"]
 
 
@@ -63,7 +65,8 @@ class Victim:
         assert (workspace.folder / "reports/latest/index.html").read_text().rstrip().endswith("</html>")
         # The next run starts by deleting a work folder, all but its two markers, so the rest of one cannot matter.
         paths = [path.relative_to(workspace.folder) for path in workspace.folder.rglob("*")]
-        state = tuple(sorted((p.parts[:2], p.suffix) for p in paths if "work" not in p.parts or p.suffix == ".json"))
+        kept = [f"{p.parts[:2]}{p.suffix}" for p in paths if "work" not in p.parts or p.suffix == ".json"]
+        state = tuple(sorted(CLOCK_OR_CHANCE.sub("", name) for name in kept))
         if state not in self.recovered:
             self.recovered.add(state)
             assert_same_tables(workspace.run(), self.expected)
