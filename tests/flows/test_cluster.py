@@ -30,11 +30,12 @@ def fleet(folder, more=""):
     workspace, random = Workspace(folder), np.random.default_rng(4)
     workspace.write("outlast.yaml", FLEET + more)
     asset, start = random.integers(60, size=900), random.integers(500_000, size=900)
+    end = start + random.integers(1, 600, size=900)
     events = pd.DataFrame(
         {
             "asset": [f"unit{number}" for number in asset] * 2,
             "group": [f"kind{number % 6}" for number in asset] * 2,
-            "time": np.datetime64("2025-01-01T00:00") + np.append(start, start + random.integers(1, 600, size=900)),
+            "time": np.datetime64("2025-01-01T00:00") + np.append(start, end).astype("timedelta64[m]"),
             "state": np.repeat(["down", "up"], 900),
         }
     ).sort_values("time")

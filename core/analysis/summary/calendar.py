@@ -18,6 +18,7 @@ from ..step import Inputs
 
 PERIOD_HOURS = {"day": 24, "week": 7 * 24, "month": 30 * 24}
 MAX_DAILY_ROWS = 2_000_000
+_DAY = np.timedelta64(1, "D")
 _MOMENT = pa.timestamp("us", "UTC")
 
 
@@ -33,10 +34,10 @@ def calendar_tables(inputs: Inputs) -> dict[str, pa.Table]:
     first, last = int(since.min()), max(end for _, _, end in groups)
 
     zone = ZoneInfo(inputs.project.timezone)
-    days = np.arange(_day_of(first, zone), _day_of(last, zone) + 1)
+    days = np.arange(_day_of(first, zone), _day_of(last, zone) + _DAY)
     months = np.unique(days.astype("datetime64[M]")).astype("datetime64[D]")
     # A day that begins as the logs end has no time, and a row only if something failed at that instant.
-    days = days[days > _day_of(last - 1, zone) - max(MAX_DAILY_ROWS // len(groups), 31)]
+    days = days[days > _day_of(last - 1, zone) - _DAY * max(MAX_DAILY_ROWS // len(groups), 31)]
     day_starts, month_starts = _midnights(days, zone), _midnights(months, zone)
     period_starts = {period: as_of - hours * HOUR_US for period, hours in PERIOD_HOURS.items()} | {"whole": first}
     edges = np.unique(np.concatenate([day_starts, month_starts, list(period_starts.values())]))

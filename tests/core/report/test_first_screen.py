@@ -115,9 +115,11 @@ def test_a_table_too_long_for_a_spreadsheet_is_left_to_a_query(workspace, monkey
 
 def test_noise_in_many_groups_makes_no_finding(workspace):
     rng = np.random.default_rng(0)
-    start = np.datetime64("2025-01-01T00:00") + rng.integers(360 * 1440, size=6000)
+    minute = np.timedelta64(1, "m")
+    start = np.datetime64("2025-01-01T00:00") + minute * rng.integers(360 * 1440, size=6000)
     rows = [
-        f"a{asset},g{asset % 60},{at},{at + 1}" for asset, at in zip(rng.integers(300, size=6000), start, strict=True)
+        f"a{asset},g{asset % 60},{at},{at + minute}"
+        for asset, at in zip(rng.integers(300, size=6000), start, strict=True)
     ]
     workspace.write("log.csv", "\n".join(["asset,group,start,end", *rows]))
     tables = workspace.run("sources: {log: {kind: outages, path: log.csv, since: 2025-01-01, until: 2026-01-01}}")
