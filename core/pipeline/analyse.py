@@ -5,6 +5,8 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
 
+from threadpoolctl import threadpool_limits
+
 from ..analysis.step import READ_BY_STEPS, Inputs, Step
 from ..project.model import Project
 from ..sources.paths import named_file
@@ -48,7 +50,8 @@ def estimate(job: Job, estimation: Estimation) -> Output:
         named[name] = job.draft.keep_bytes(content, "files", ".bin")
         return content
 
-    with job.database() as (database, scratch):
+    # How BLAS shares a product among threads changes its last bits, and a replay may have other cores.
+    with job.database() as (database, scratch), threadpool_limits(1, "blas"):
         create_views(database, paths, only=READ_BY_STEPS, current=True)
         for table, column in _GROUP_COLUMN.items() if share.partitions > 1 else ():
             rows = table_sql(table, paths.get(table, ()), current=True)

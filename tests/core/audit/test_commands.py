@@ -1,10 +1,13 @@
 import hashlib
 import json
 import shutil
+from datetime import datetime, timedelta
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from threadpoolctl import threadpool_limits
 
 from tests.support import assert_same_tables
 
@@ -145,3 +148,14 @@ def test_explain_follows_a_fault_tree_to_the_logs_of_its_events(nights):
     (nights.folder / "trip.xml").unlink()
     outages = nights.command("explain", "trip", "--format", "json").json["evidence"]["outages"]
     assert [(row["asset"], row["file"], row["line"]) for row in outages] == [("p2", "logs/feb.csv", 2)]
+
+
+def test_a_replay_is_identical_whatever_the_number_of_cores(workspace):
+    random, first = np.random.default_rng(0), datetime(2020, 1, 1)
+    starts = (first + timedelta(hours=hours) for hours in random.uniform(0, 30_000, 600))
+    rows = (f"p{random.integers(20)},{start:%F %T},{start + timedelta(hours=5):%F %T}\n" for start in starts)
+    workspace.write("log.csv", "asset,start,end\n" + "".join(rows))
+    with threadpool_limits(1):
+        workspace.tables("sources: {log: {kind: outages, path: log.csv}}")
+    with threadpool_limits(2):
+        assert workspace.command("replay", "latest").status == 0
