@@ -25,6 +25,7 @@ from outlast.tasks.ingest import (
     survey_rows,
 )
 from outlast.tasks.lifetimes import estimate_lifetimes
+from outlast.tasks.outlook import forecast_outlook
 from outlast.tasks.pass_rates import summarise_tests
 from outlast.tasks.report import render_report
 from outlast.tasks.runners.direct import Direct
@@ -92,6 +93,7 @@ def compute_tables(runner: Runner) -> Output:
     tables.compute(estimate_lifetimes, split_by="group")
     tables.compute(compose_systems)
     tables.compute(compute_vitality)
+    tables.compute(forecast_outlook)
     tables.compute(judge_demonstrations)
     tables.compute(summarise_tests)
     tables.compute(evaluate_voters)

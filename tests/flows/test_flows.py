@@ -65,6 +65,7 @@ def test_prefect_knows_each_task_by_name_and_what_it_needs(flows, server, worksp
         "estimate_lifetimes: all": timelines,
         "compose_systems: all": fitted,
         "compute_vitality: all": fitted,
+        "forecast_outlook: all": timelines,
         "summarise_tests: all": {"list_assets: all"},
         "summarise: all": fitted | models,
         f"render_report: {run_id}": set(),
