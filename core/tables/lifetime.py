@@ -237,6 +237,7 @@ LIFETIMES = Analysis(
         "mtbf_by_age",
         "forecasts",
         "backtests",
+        "rate_changes",
     ),
     main_tables=("groups", "forecasts"),
     target_kind="group",
