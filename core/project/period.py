@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from ..errors import UsageError
 from .fields import in_utc
 
-_MONTHS = {"month": 1, "quarter": 3, "year": 12}
+MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,9 @@ def _just_ended(text: str, today: date) -> str:
     unit = text.removeprefix("last-")
     if text == "last-week":
         return f"{today - timedelta(weeks=1):%G-W%V}"
-    if unit == text or unit not in _MONTHS:
+    if unit == text or unit not in MONTHS_IN:
         return text
-    year, month = divmod(today.year * 12 + today.month - 1 - _MONTHS[unit], 12)
+    year, month = divmod(today.year * 12 + today.month - 1 - MONTHS_IN[unit], 12)
     return {"month": f"{year}-{month + 1:02d}", "quarter": f"{year}-Q{month // 3 + 1}", "year": str(year)}[unit]
 
 

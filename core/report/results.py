@@ -32,7 +32,7 @@ _CLEAR_TREND_P = 0.01
 _GAP_RULE = {"min_missing": 15, "min_share": 0.05, "critical": 2.58}
 """A gap in the record is a stretch with no failure that would usually have 15, and is at least 5 % of the record.
 A trend survives such gaps if, without them, its Laplace statistic still reaches the 1 % level."""
-_DERIVED_TABLES = ("intervals", "spells", "daily")
+_DERIVED_TABLES = ("intervals", "model_intervals", "spells", "daily")
 
 
 class Results:

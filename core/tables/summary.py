@@ -60,6 +60,42 @@ class Periods(
     pass
 
 
+class _OfModel(Row):
+    section = Text("Section of the project file that defines the model: `systems` or `vitality`.")
+    name = Text("Name of the system or vitality model.")
+
+
+class ModelIntervals(
+    _OfModel,
+    table="model_intervals",
+    row="a period that a system or vitality model spent in one state, according to its units' logs",
+    key=("section", "name", "start_time"),
+    detail=True,
+):
+    state = Text(
+        "`up`, `down`, or `excluded` while its units' planned or unknown time keeps it from being counted. A vitality "
+        "model is down while it is below its demand, or with no demand while it has no throughput."
+    )
+    start_time = Timestamp("Start of the interval.")
+    end_time = Timestamp("End of the interval.")
+
+
+class ModelMonthly(
+    _OfModel,
+    table="model_monthly",
+    row="the observed totals of a system or vitality model for one calendar month in the project's time zone",
+    key=("section", "name", "month"),
+    detail=True,
+):
+    month = Day("First day of the calendar month.")
+    up_h = Number("Time in which the system worked, or the vitality model met its demand, in hours.")
+    down_h = Number("Time in which it did not, in hours.")
+    excluded_h = Number("Time that counts as neither, because units were in planned or unknown time, in hours.")
+    failures = Count("Number of times that it went from up to down.")
+    availability = Number("Uptime divided by the sum of uptime and downtime.")
+    mean = Number("A vitality model's mean throughput in the counted time.")
+
+
 class Causes(
     OfGroup,
     table="causes",
@@ -97,6 +133,18 @@ class Targets(Row, table="targets", row="a target, and whether it is met", key=(
     method = Text("Where `actual` comes from, such as `observed`, `modelled` or `lower bound`.")
     verdict = Text("`met`, `missed`, or `not judged` if the data cannot decide.")
     met = Flag("Whether the verdict is `met`. Any other verdict makes `outlast run --check` fail.")
+    window_name = Text(
+        "The window that was judged: `month`, `quarter`, `year`, or a rolling one such as `30d`. Empty for the whole "
+        "history."
+    )
+    window_start = Timestamp("Start of the window.")
+    window_end = Timestamp("End of the window. For a calendar window, it may lie after the run's `as_of` time.")
+    budget_h = Number(
+        "Error budget of an observed `availability` or `p_demand`: the downtime that the target allows in the counted "
+        "time and in the rest of a calendar window, in hours. For a group, it is summed over the units."
+    )
+    budget_left_h = Number("The error budget less the downtime so far, in hours. Negative if it is overspent.")
+    p_miss = Number("For an error budget in a calendar window, the probability of ending the window below the target.")
     note = Text("Why the target was not judged, or what the verdict assumes.")
 
 
@@ -114,5 +162,5 @@ SUMMARY = Analysis(
         "demonstrations",
         "voters",
     ),
-    tables=("daily", "monthly", "periods", "causes", "tickets", "targets"),
+    tables=("daily", "monthly", "periods", "model_intervals", "model_monthly", "causes", "tickets", "targets"),
 )

@@ -1,11 +1,12 @@
-"""Totals each group's time by day, by calendar month, and over the last day, week and month.
+"""Totals each group's time by day, by calendar month, over the last day, week and month, and in its target's window.
 
 The time axis is cut into cells once, at every boundary that any of these tables needs. Each table then sums consecutive
 cells.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
+from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -24,16 +25,19 @@ MAX_DAILY_ROWS = 2_000_000
 _NO_REPAIR_TIME = "No failure in this time has a known downtime, so there is no downtime or availability."
 _SOME_REPAIR_TIMES = "Some failures have no repair time or no asset, so the availability is overstated."
 _DAY = np.timedelta64(1, "D")
-_MOMENT = pa.timestamp("us", "UTC")
+MOMENT = pa.timestamp("us", "UTC")
 
 
-def calendar_tables(inputs: Inputs) -> dict[str, pa.Table]:
+def calendar_totals(
+    inputs: Inputs, window_starts: Mapping[str, int]
+) -> tuple[dict[str, pa.Table], dict[str, dict[str, Any]]]:
+    """The result tables, and the totals from its start onwards of each logged group in `window_starts`."""
     groups = inputs.database.execute(
         """SELECT name, epoch_us(since), epoch_us(until), down_h, repairable, failures, unassigned_failures
         FROM group_totals WHERE since IS NOT NULL ORDER BY name"""
     ).fetchall()
     if not groups:
-        return {}
+        return {}, {}
     names = pa.array([name for name, *_ in groups])
     reasons = np.array([why_no_downtime(*facts) if down_h is None else None for _, _, _, down_h, *facts in groups])
     since = np.array([start for _, start, *_ in groups], dtype=np.int64)
@@ -41,14 +45,14 @@ def calendar_tables(inputs: Inputs) -> dict[str, pa.Table]:
     first, last = int(since.min()), max(end for _, _, end, *_ in groups)
 
     zone = ZoneInfo(inputs.project.timezone)
-    days = np.arange(_day_of(first, zone), _day_of(last, zone) + _DAY)
+    days = np.arange(day_of(first, zone), day_of(last, zone) + _DAY)
     months = np.unique(days.astype("datetime64[M]")).astype("datetime64[D]")
     # A day that begins exactly when the logs end contains no time. It gets a row only if something failed at that
     # instant.
-    days = days[days > _day_of(last - 1, zone) - _DAY * max(MAX_DAILY_ROWS // len(groups), 31)]
-    day_starts, month_starts = _midnights(days, zone), _midnights(months, zone)
+    days = days[days > day_of(last - 1, zone) - _DAY * max(MAX_DAILY_ROWS // len(groups), 31)]
+    day_starts, month_starts = midnights(days, zone), midnights(months, zone)
     period_starts = {period: as_of - hours * HOUR_US for period, hours in PERIOD_HOURS.items()} | {"whole": first}
-    edges = np.unique(np.concatenate([day_starts, month_starts, list(period_starts.values())]))
+    edges = np.unique(np.concatenate([day_starts, month_starts, [*period_starts.values(), *window_starts.values()]]))
 
     cells = _cells(inputs.database, edges, len(groups))
     periods = [
@@ -56,14 +60,14 @@ def calendar_tables(inputs: Inputs) -> dict[str, pa.Table]:
             {
                 "name": names,
                 "period": [period] * len(groups),
-                "start_time": pa.array(np.maximum(since, start), _MOMENT),
-                "end_time": pa.array(np.full(len(groups), as_of), _MOMENT),
+                "start_time": pa.array(np.maximum(since, start), MOMENT),
+                "end_time": pa.array(np.full(len(groups), as_of), MOMENT),
                 **_metrics(cells[:, :, np.searchsorted(edges, start) :].sum(axis=2), reasons),
             }
         )
         for period, start in period_starts.items()
     ]
-    return {
+    tables = {
         "daily": _by_date(
             names, reasons, "day", days, np.add.reduceat(cells, np.searchsorted(edges, day_starts), axis=2)
         ),
@@ -72,13 +76,20 @@ def calendar_tables(inputs: Inputs) -> dict[str, pa.Table]:
         ),
         "periods": pa.concat_tables(periods),
     }
+    windows = {}
+    for row, (name, *_) in enumerate(groups):
+        if name in window_starts:
+            sums = cells[:, [row], np.searchsorted(edges, window_starts[name]) :].sum(axis=2)
+            totals = pa.table(_metrics(sums, reasons[[row]])).to_pylist()[0]
+            windows[name] = {column: None if value != value else value for column, value in totals.items()}
+    return tables, windows
 
 
-def _day_of(microseconds: int, zone: ZoneInfo) -> np.datetime64:
+def day_of(microseconds: int, zone: ZoneInfo) -> np.datetime64:
     return np.datetime64(from_microseconds(microseconds).astimezone(zone).date())
 
 
-def _midnights(days: NDArray[np.datetime64], zone: ZoneInfo) -> Ints:
+def midnights(days: NDArray[np.datetime64], zone: ZoneInfo) -> Ints:
     starts = (datetime(day.year, day.month, day.day, tzinfo=zone) for day in days.tolist())
     return np.array([to_microseconds(start) for start in starts], dtype=np.int64)
 

@@ -2,72 +2,51 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import pyarrow as pa
 
 from ...project.targets import ReliabilityTarget
+from ...tables.summary import Targets
 from ...tables.timeline import why_no_downtime
 from ..step import Inputs
+from ..units.history import History
+from .models import Histories, totals_from
+from .verdicts import NO_OUTAGE, NOTABLE_UNKNOWN_SHARE, Actual, Row, judged, lower_bound, no_repair_ended
+from .windows import BUDGETED, error_budget, group_window, judged_in, model_window
 
-Row = dict[str, Any]
-
-_AT_MOST = {"mttr_h", "p_miss", "p_false_alarm", "p_silent", "p_spurious"}
-"""The measures whose target is a maximum. For all others it is a minimum."""
-_RELATIVE_TOLERANCE = 1e-14
-"""A value this close to its target meets it, so that floating-point rounding cannot decide a verdict."""
 _STATES = ("up", "down", "planned", "unknown")
-_NOTABLE_UNKNOWN_SHARE = 0.05
-"""If more than this fraction of a group's time is unknown, the verdict's note says so."""
+_NO_WINDOW = "The window does not apply, since no log shows this value over time."
 
 
-@dataclass(frozen=True)
-class Actual:
-    """The value that is compared with a target.
-
-    If `verdict` is set, it replaces the comparison. A one-sided bound needs that, because it can show that a target is
-    met, or that it is missed, but not both.
-    """
-
-    value: float | None
-    method: str | None
-    low: float | None = None
-    high: float | None = None
-    note: str | None = None
-    verdict: str | None = None
+def judge_targets(inputs: Inputs, group_windows: dict[str, Row], histories: Histories) -> pa.Table:
+    """`group_windows` has the totals of each logged group in its target's window."""
+    rows = [
+        *_groups(inputs, group_windows),
+        *_systems(inputs, histories),
+        *_vitality(inputs, histories),
+        *_demonstrations(inputs),
+        *_voters(inputs),
+    ]
+    return pa.Table.from_pylist([dict.fromkeys(Targets.columns) | row for row in rows])
 
 
-_NO_OUTAGE = Actual(None, "observed", note="There was no outage, so no repair took too long.", verdict="met")
+def _whole_history(row: Row, has_window: object, up_h: float | None, down_h: float | None) -> Row:
+    """Adds the error budget to a target that was judged on all the data, and says so if a window was asked for."""
+    if row["measure"] in BUDGETED and row["method"] == "observed" and up_h is not None and down_h is not None:
+        row |= error_budget(row["required"], up_h + down_h, down_h)
+    if has_window and row["actual"] is not None:
+        why = "Reliability is estimated from the whole history." if row["measure"] == "reliability" else _NO_WINDOW
+        row["note"] = " ".join(filter(None, [why, row["note"]]))
+    return row
 
 
-def judge_targets(inputs: Inputs) -> pa.Table:
-    judges = (_groups, _systems, _vitality, _demonstrations, _voters)
-    return pa.Table.from_pylist([row for judge in judges for row in judge(inputs)])
-
-
-def _judged(kind: str, name: str, measure: str, required: float, actual: Actual) -> Row:
-    if actual.verdict is not None:
-        verdict = actual.verdict
-    elif actual.value is None:
-        verdict = "not judged"
-    else:
-        reached = actual.value <= required if measure in _AT_MOST else actual.value >= required
-        verdict = "met" if reached or math.isclose(actual.value, required, rel_tol=_RELATIVE_TOLERANCE) else "missed"
-    return {
-        "kind": kind,
-        "name": name,
-        "measure": measure,
-        "direction": "at most" if measure in _AT_MOST else "at least",
-        "required": float(required),
-        "actual": actual.value,
-        "actual_lo": actual.low,
-        "actual_hi": actual.high,
-        "method": actual.method,
-        "verdict": verdict,
-        "met": verdict == "met",
-        "note": actual.note,
-    }
+def _hours(history: History | None) -> tuple[float | None, float | None]:
+    """A model's observed uptime and downtime."""
+    if history is None:
+        return None, None
+    totals = totals_from(history, history.edges[:1])
+    return totals["up_h"].item(), totals["down_h"].item()
 
 
 def _rows(inputs: Inputs, table: str) -> list[Row]:
@@ -85,13 +64,6 @@ def _column(row: Row, column: str, method: str, note: str | None = None) -> Actu
     return Actual(row[column], method, row.get(f"{column}_lo"), row.get(f"{column}_hi"), note)
 
 
-def _lower_bound(bound: float, required: float) -> Actual:
-    if bound >= required:
-        return Actual(bound, "lower bound", note="There was no failure, so the value is a lower confidence bound.")
-    note = "There was no failure, but too little time has been observed to show that the target is met."
-    return Actual(bound, "lower bound", note=note, verdict="not judged")
-
-
 def _requirements(target: ReliabilityTarget) -> dict[str, float]:
     configured = {
         "availability": target.availability,
@@ -102,18 +74,42 @@ def _requirements(target: ReliabilityTarget) -> dict[str, float]:
     return {measure: required for measure, required in configured.items() if required is not None}
 
 
-def _groups(inputs: Inputs) -> Iterator[Row]:
+def _groups(inputs: Inputs, windows: dict[str, Row]) -> Iterator[Row]:
     targets = {name: group.target for name, group in inputs.project.groups.items() if group.target}
     rows = _rows_by_name(inputs, "groups", targets)
+    # A group's own `up_h` also counts its life data.
+    summing = "SELECT group_name, fsum(up_h ORDER BY name) FROM asset_totals WHERE since IS NOT NULL GROUP BY ALL"
+    logged = {
+        name: (up_h, rows[name]["down_h"]) for name, up_h in inputs.database.execute(summing).fetchall() if name in rows
+    }
     for name, target in targets.items():
+        window = (
+            group_window(inputs, target.window, rows[name], windows[name])
+            if target.window and name in windows
+            else None
+        )
         for measure, required in _requirements(target).items():
+            if window and _is_logged(rows[name], measure):
+                yield judged_in(inputs, window, measure, required)
+                continue
             if name in rows:
                 actual = _group_actual(inputs, rows[name], measure, required)
             else:
                 remedy = "Check its `match` and `source`, and its log's window."
                 actual = Actual(None, None, note=f"No asset of this group was observed{inputs.when}. {remedy}")
             unit = rows.get(name, {}).get("age_unit") if measure == "mtbf_h" else None
-            yield _judged("group", name, measure, required, actual) | {"age_unit": None if unit == "h" else unit}
+            row = judged("group", name, measure, required, actual) | {"age_unit": None if unit == "h" else unit}
+            yield _whole_history(row, target.window, *logged.get(name, (None, None)))
+
+
+def _is_logged(group: Row, measure: str) -> bool:
+    """Whether the group's log is of a kind that shows this measure in any part of its time."""
+    is_timed = group["down_h"] is not None
+    return {
+        "availability": is_timed,
+        "mtbf_h": bool(group["logged_units"]),
+        "mttr_h": is_timed or group["mttr_h"] is not None,
+    }.get(measure, False)
 
 
 def _group_actual(inputs: Inputs, group: Row, measure: str, required: float) -> Actual:
@@ -127,16 +123,14 @@ def _group_actual(inputs: Inputs, group: Row, measure: str, required: float) -> 
         counting = "SELECT count(*) FROM outages WHERE group_name = ? AND NOT planned AND ending = 'open'"
         [(still_open,)] = inputs.database.execute(counting, [group["name"]]).fetchall()
         if not still_open:
-            return _column(group, measure, "observed") if group["failures"] else _NO_OUTAGE
-        so_far = group["down_h"] / still_open
-        verdict = "missed" if so_far > required else "not judged"
-        return Actual(so_far, "lower bound", note="No outage has ended yet.", verdict=verdict)
+            return _column(group, measure, "observed") if group["failures"] else NO_OUTAGE
+        return no_repair_ended(group["down_h"], still_open, required)
     if group[measure] is None and (bound := group.get(f"{measure}_lo")) is not None:
-        return _lower_bound(bound, required)
+        return lower_bound(bound, required)
     if measure != "reliability":
         unknown, window = group["unknown_h"] or 0, sum(group[f"{state}_h"] or 0 for state in _STATES)
         unseen = f"{unknown:,.0f} of its {window:,.0f} hours are unknown, and not counted."
-        notes = [unseen] if unknown > _NOTABLE_UNKNOWN_SHARE * window else []
+        notes = [unseen] if unknown > NOTABLE_UNKNOWN_SHARE * window else []
         if measure != "mtbf_h" and group["untimed_failures"]:
             notes.append(f"No repair time is known for {group['untimed_failures']:,} of its failures.")
         if measure == "availability" and group["unassigned_failures"]:
@@ -147,12 +141,19 @@ def _group_actual(inputs: Inputs, group: Row, measure: str, required: float) -> 
     return _column(group, measure, "estimated")
 
 
-def _systems(inputs: Inputs) -> Iterator[Row]:
+def _systems(inputs: Inputs, histories: Histories) -> Iterator[Row]:
     targets = {name: system.target for name, system in inputs.project.systems.items() if system.target}
     rows = _rows_by_name(inputs, "systems", targets)
     for name, target in targets.items():
+        system, history = rows.get(name, {}), histories.get(("systems", name))
         for measure, required in _requirements(target).items():
-            yield _judged("system", name, measure, required, _system_actual(rows.get(name, {}), measure, required))
+            if target.window and history and measure != "reliability":
+                yield judged_in(
+                    inputs, model_window(inputs, target.window, "system", system, history), measure, required
+                )
+            else:
+                row = judged("system", name, measure, required, _system_actual(system, measure, required))
+                yield _whole_history(row, target.window, *_hours(history))
 
 
 def _system_actual(system: Row, measure: str, required: float) -> Actual:
@@ -165,32 +166,38 @@ def _system_actual(system: Row, measure: str, required: float) -> Actual:
         return Actual((share if measure == "mtbf_h" else 1 - share) * cycle_h, "observed")
     if system.get("frequency_per_h") == 0 and system["availability"] == 1:
         if measure == "mtbf_h" and system["mtbf_h_lo"] is not None:
-            return _lower_bound(system["mtbf_h_lo"], required)
+            return lower_bound(system["mtbf_h_lo"], required)
         if measure == "mttr_h" and share == 1:
-            return _NO_OUTAGE
+            return NO_OUTAGE
     return _column(system, measure, "modelled", system.get("note"))
 
 
-def _vitality(inputs: Inputs) -> Iterator[Row]:
+def _vitality(inputs: Inputs, histories: Histories) -> Iterator[Row]:
     targets = {name: model.target for name, model in inputs.project.vitality.items() if model.target}
     rows = {(row["name"], row["basis"]): row for row in _rows(inputs, "vitality")} if targets else {}
     for name, target in targets.items():
-        row = rows.get((name, target.basis), {})
+        row, history = rows.get((name, target.basis), {}), histories.get(("vitality", name))
         basis = None if target.basis == "availability" else f'On the basis "{target.basis}".'
         note = " ".join(filter(None, (basis, row.get("note")))) or None
         for measure, required in (("p_demand", target.p_demand), ("mean", target.mean)):
-            if required is not None:
+            if required is not None and target.window and history:
+                yield judged_in(
+                    inputs, model_window(inputs, target.window, "vitality", row, history), measure, required
+                )
+            elif required is not None:
                 observed = row.get(f"{measure}_observed") if target.basis == "availability" else None
                 modelled = _column(row, measure, "modelled", note)
                 actual = modelled if observed is None else Actual(observed, "observed", note=note)
-                yield _judged("vitality", name, measure, required, actual)
+                yield _whole_history(
+                    judged("vitality", name, measure, required, actual), target.window, *_hours(history)
+                )
 
 
 def _demonstrations(inputs: Inputs) -> Iterator[Row]:
     for name, row in _rows_by_name(inputs, "demonstrations", inputs.project.demonstrations).items():
         verdict = "met" if row["verdict"] == "met" else "missed"
         actual = Actual(row["lower_bound"], "lower bound", note=row["note"], verdict=verdict)
-        yield _judged("demonstration", name, "reliability", row["require"], actual)
+        yield judged("demonstration", name, "reliability", row["require"], actual)
 
 
 def _voters(inputs: Inputs) -> Iterator[Row]:
@@ -209,4 +216,4 @@ def _voters(inputs: Inputs) -> Iterator[Row]:
             if actual.value == 0 and row["method"] == "readings" and is_counted and (actual.high or 1) > required:
                 note = "The readings contain no such error, but that does not prove a rate as low as the target."
                 actual = replace(actual, note=note, verdict="not judged")
-            yield _judged("voter", name, measure, required, actual)
+            yield judged("voter", name, measure, required, actual)

@@ -9,6 +9,7 @@ from ...methods.arrays import Ints
 from ...methods.system import parallel
 from ...methods.system.states import works
 from ...methods.system.structure import Part, is_coherent, substitute
+from ..units.history import share_history
 from .model import Model
 
 _SIGNIFICANCE = 1e-4
@@ -39,6 +40,7 @@ def observed_metrics(model: Model) -> dict[str, Any]:
 
     whole, recent = fleet.observe(working), fleet.observe(working, "recent")
     model.notes.append(whole.note)
+    share_history(model.inputs, "systems", model.name, whole)
     if whole.share is None:
         return {}
     return {

@@ -202,7 +202,7 @@ class Fleet:
         log, usual_down = self._measurements.log(period), np.nan_to_num(self.unavailability(period))
         found = observe(log, kind_of_row[self._measurements.rows], usual_down, works, measure)
         assumed = f"The observed values count {unlogged} as always up, for lack of a log. " if unlogged else ""
-        return replace(found, note=(assumed + found.note).strip())
+        return replace(found, note=(assumed + found.note).strip(), assumption=assumed.strip())
 
     def _with_regimes(self, fit: Callable[[], Sequence[Regimes]]) -> Dependence:
         if not self.measured or (self._measured_as < 0).all():

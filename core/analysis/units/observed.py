@@ -29,6 +29,14 @@ class Observed:
     values: Floats = field(default_factory=lambda: np.empty(0))
     """The value of the measure, such as throughput, in each counted state. Empty if no measure was given."""
     value_hours: Floats = field(default_factory=lambda: np.empty(0))
+    edges: Floats = field(default_factory=lambda: np.empty(0))
+    """The times between the log's segments."""
+    verdicts: NDArray[np.int8] = field(default_factory=lambda: np.empty(0, np.int8))
+    """For each segment, 0 if the model failed, 1 if it worked, and more if the segment is not counted."""
+    segment_values: Floats = field(default_factory=lambda: np.empty(0))
+    """The value of the measure in each segment, or 0 if it is not counted. Empty if no measure was given."""
+    assumption: str = ""
+    """The part of `note` that holds for any part of the log."""
 
 
 def observe(log: OutageLog, kind_of: Ints, usual_down: Floats, works: Works, measure: Measure | None) -> Observed:
@@ -41,7 +49,7 @@ def observe(log: OutageLog, kind_of: Ints, usual_down: Floats, works: Works, mea
     """
     kinds, lengths = len(usual_down), np.diff(log.edges)
     logged = np.bincount(kind_of[kind_of >= 0], minlength=kinds)[:, None]
-    verdicts, values, value_hours = [], [], []
+    verdicts, values, value_hours, segment_values = [], [], [], []
     for part, (all_down, all_seen) in log.counts(kind_of, kinds):
         first, state = _distinct(all_down, all_seen)
         down, seen = all_down[:, first].astype(np.int64), all_seen[:, first].astype(np.int64)
@@ -55,9 +63,10 @@ def observe(log: OutageLog, kind_of: Ints, usual_down: Floats, works: Works, mea
         if measure is not None:
             values.append(measure((unobserved * usual_down[:, None] + down)[:, counted].astype(float)))
             value_hours.append(np.bincount(state, lengths[part], len(first))[counted])
+            segment_values.append(np.bincount(np.flatnonzero(counted), values[-1], len(first))[state])
     if not verdicts:
         return Observed()
-    verdict = np.concatenate(verdicts)
+    verdict = every_verdict = np.concatenate(verdicts)
     failed_h, worked_h, certainly_failed_h, undecided_h = np.bincount(verdict, lengths, 4).tolist()
     hours, left_out_h = failed_h + worked_h, certainly_failed_h + undecided_h
     # A failure that begins in uncounted time is still a failure, if it lasts into counted time.
@@ -73,6 +82,9 @@ def observe(log: OutageLog, kind_of: Ints, usual_down: Floats, works: Works, mea
         note,
         np.concatenate([np.empty(0), *values]),
         np.concatenate([np.empty(0), *value_hours]),
+        log.edges,
+        every_verdict,
+        np.concatenate([np.empty(0), *segment_values]),
     )
 
 

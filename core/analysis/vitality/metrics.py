@@ -10,6 +10,7 @@ from ...methods.vitality import Throughput
 from ...methods.vitality.clark import clark_moments
 from ...methods.vitality.distribution import throughput_distribution
 from ..units import Observed, Period
+from ..units.history import share_history
 from .bases import Basis
 from .model import Model
 
@@ -27,6 +28,7 @@ class Metrics:
         self._names: Row = {"name": model.name, "basis": basis.name}
         self._rng = model.inputs.random(f"vitality of {model.name} on {basis.name}")
         self._observed = self._observe("whole") if basis.name == "availability" else Observed()
+        share_history(model.inputs, "vitality", model.name, self._observed)
         if basis.known:
             self._loss = basis.loss()
             self.throughput = self.throughput_of(self._loss, bottlenecks=True)
