@@ -56,11 +56,8 @@ class Spells:
         group: ArrayLike | None = None,
         groups: int | None = None,
     ) -> None:
-        times = _non_negative("duration", duration, np.size(duration))
-        size = len(times)
-        ended = _flags(failed, size)
-        codes, groups = _group_codes(group, groups, size)
-        extras = _optional_columns(times, ended, count, entry, lower)
+        times, ended, extras = checked_columns(duration, failed, count, entry, lower)
+        codes, groups = _group_codes(group, groups, len(times))
         if "count" in extras and not extras["count"].all():
             kept = extras["count"] > 0
             times, ended, codes = times[kept], ended[kept], None if codes is None else codes[kept]
@@ -136,6 +133,15 @@ class Spells:
         chosen.entry = None if self.entry is None else self.entry[rows]
         chosen.lower = None if self.lower is None else self.lower[rows]
         return chosen
+
+
+def checked_columns(
+    duration: ArrayLike, failed: ArrayLike, count: ArrayLike | None, entry: ArrayLike | None, lower: ArrayLike | None
+) -> tuple[Floats, Flags, dict[str, Floats]]:
+    """Validate the columns of spells, in the order given. Optional ones are returned if they add information."""
+    times = _non_negative("duration", duration, np.size(duration))
+    ended = _flags(failed, len(times))
+    return times, ended, _optional_columns(times, ended, count, entry, lower)
 
 
 def _column(name: str, values: ArrayLike, size: int) -> Floats:
