@@ -74,7 +74,7 @@ def pair_records(runner: Runner, catalog: Catalog) -> None:
     sources = [stored for _, stored in sources_of(runner.job, catalog)]
     partitions = partitions_for(runner.job, sources)
     for stored in sources:
-        pair_source(stored, partitions, runner.in_batches(pair_events, stored.name))
+        pair_source(stored, partitions, runner.in_batches(pair_events, stored.name), runner.job.project.present_names)
     runner.job.set_catalog(catalog)
 
 

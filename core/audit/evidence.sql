@@ -3,6 +3,11 @@ CREATE TEMP VIEW outages_behind AS
 SELECT asset, start_time, end_time, ending, down_h, failure, cause, cost, source, file, line FROM outages
 WHERE asset IN (FROM reached) OR group_name IN (FROM reached) ORDER BY start_time, asset, source, file, line;
 
+CREATE TEMP VIEW corrections_behind AS
+SELECT asset, action, status, start_time, end_time, removed_down_h, removed_failures, reason, note, source, file, line
+FROM corrections WHERE status <> 'outside' AND (asset IN (FROM reached) OR group_name IN (FROM reached))
+ORDER BY number, earlier_name;
+
 CREATE TEMP VIEW lifetimes_behind AS
 SELECT asset, duration_h, failed, count, entry_h, upper_h, age_unit, cause, source, file, line FROM spells
 WHERE file IS NOT NULL AND end_age_h IS NULL AND (asset IN (FROM reached) OR group_name IN (FROM reached))

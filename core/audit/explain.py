@@ -18,7 +18,7 @@ from ..tables import all_analyses, all_tables, main_tables
 
 _SUBJECTS = ("assets", *main_tables(), "trends", "tests")
 _MODEL_SECTIONS = [analysis.sections[0] for analysis in all_analyses() if analysis.sections]
-_EVIDENCE = ("outages", "lifetimes", "repairs", "totals", "trials", "readings")
+_EVIDENCE = ("outages", "corrections", "lifetimes", "repairs", "totals", "trials", "readings")
 
 Row = dict[str, Any]
 

@@ -7,15 +7,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..analysis.timelines import quality, stored
+from ..analysis.timelines import by_hand, quality, stored
 from ..analysis.timelines.lives import LIFE_RECORDS, life_tables, read_lives
 from ..analysis.timelines.log_facts import build_log_facts
 from ..analysis.timelines.maintenance import build_maintenance
 from ..analysis.timelines.partition import timeline_tables
 from ..analysis.timelines.polls import poll_findings
+from ..analysis.timelines.renames import rename_rows
 from ..analysis.timelines.roster import build_roster
 from ..analysis.timelines.windows import Scope, scope_of
-from ..database import literal, parquet, script
+from ..database import Connection, literal, parquet, script
 from ..moments import to_microseconds
 from ..sources import readiness
 from ..sources.reader import Note
@@ -47,6 +48,22 @@ def _shared(job: Job, table: str) -> Path:
     return job.draft.folder / f"{table}.parquet"
 
 
+def _corrector(job: Job, database: Connection, scope: Scope) -> by_hand.Corrector:
+    numbered = {number: each for number, each in enumerate(job.project.corrections, 1) if each.at}
+    own = "SELECT asset FROM unnest(?::VARCHAR[]) AS named(asset) WHERE in_partition(asset)"
+    assets = set(database.execute(own, [[each.asset for each in numbered.values()]]).fetchall()) if numbered else set()
+    corrector = by_hand.Corrector(
+        {n: each for n, each in numbered.items() if (each.asset,) in assets}, job.project.timezone
+    )
+    if scope.period:
+        corrector = replace(corrector, since_us=to_microseconds(scope.period.start))
+    return replace(corrector, until_us=to_microseconds(scope.as_of)) if scope.period or scope.asked_as_of else corrector
+
+
+def _correction_findings(job: Job, rows: list[by_hand.Row]) -> list[by_hand.Row]:
+    return [quality.finding(asset, note) for asset, note in by_hand.findings_of(rows, job.project_file)]
+
+
 def list_assets(job: Job) -> Output:
     scope, project = job_scope(job), job.project
     with job.database() as (database, scratch):
@@ -63,6 +80,7 @@ def list_assets(job: Job) -> Output:
         for table in _ROSTER_TABLES:
             database.execute(f"COPY {table} TO {literal(scratch / table)} (FORMAT parquet)")
             (scratch / table).replace(_shared(job, table))
+        stored.register_corrected(database, project)
         sources, findings = quality.source_rows(database, scope)
         findings += quality.outage_findings(database, job.draft, scope)
         findings += poll_findings(database, job.draft, scope)
@@ -71,6 +89,8 @@ def list_assets(job: Job) -> Output:
         findings += [quality.finding(subject, note) for subject, note in about_logs + unready]
         lives, about_lives = life_tables(database, job.project_file)
         findings += [quality.finding(subject, note) for subject, note in about_lives]
+        renames = list(rename_rows(database, job.draft, scope, project))
+        findings += _correction_findings(job, renames)
         run = {
             "project": project.name,
             "as_of": scope.as_of,
@@ -92,6 +112,7 @@ def list_assets(job: Job) -> Output:
             "trial_records": database.sql("FROM known_trials"),
             "reading_records": database.sql("FROM known_readings"),
             "outages": database.sql("FROM unassigned"),
+            "corrections": by_hand.results_of(renames),
             **lives,
         }
         return Output(save(job, database, scratch, results, "roster"))
@@ -108,10 +129,15 @@ def build_timelines(job: Job, partition: Partition) -> Output:
         endless = database.execute("SELECT source FROM log_facts WHERE every_start").fetchall()
         stored.view_records(database, job.draft, [log for log in scope.logs if (log.name,) in endless], "events")
         database.execute(f"CREATE MACRO in_partition(asset) AS {partition.holds('asset')}")
-        tables, uncounted = timeline_tables(database, to_microseconds(scope.period.start) if scope.period else None)
+        period_start_us = to_microseconds(scope.period.start) if scope.period else None
+        tables, uncounted, corrections = timeline_tables(database, period_start_us, _corrector(job, database, scope))
+        about = {
+            "corrections": by_hand.results_of(corrections),
+            "quality": pd.DataFrame(_correction_findings(job, corrections)),
+        }
         (scratch / "uncounted").write_text(json.dumps(uncounted))
         (scratch / "uncounted").replace(job.draft.folder / f"uncounted.{partition.index:06}.json")
-        return Output(save(job, database, scratch, tables, f"timelines{partition.index}", ordered=True))
+        return Output(save(job, database, scratch, {**tables, **about}, f"timelines{partition.index}", ordered=True))
 
 
 def total_groups(job: Job, partition: Partition) -> Output:

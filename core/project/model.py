@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
 from .components import CommonCause, Component
+from .corrections import Correction, check_corrections, present_names
 from .demonstrations import Demonstration
 from .document import Key
 from .engine import Engine, Retention
@@ -55,6 +56,8 @@ class Project(Section):
     """The files and servers to read, each under a name of your choice."""
     maintenance: tuple[Window, ...] = ()
     """Recurring maintenance windows. Time inside one is planned, and does not count as downtime."""
+    corrections: tuple[Correction, ...] = ()
+    """Corrections by hand, each with its reason: outages to strike, amend or mark planned, and renamed assets."""
     groups: dict[str, Group] = Field(default_factory=dict)
     """Groups of identical assets, by name."""
     components: dict[str, Component] = Field(default_factory=dict)
@@ -81,6 +84,16 @@ class Project(Section):
     def zone_of(self, source: str) -> str:
         """The zone of the source's times that have no offset."""
         return self.sources[source].timezone or self.timezone
+
+    @property
+    def present_names(self) -> dict[str, str]:
+        """The present name for each earlier name of an asset."""
+        return present_names(self.corrections)
+
+    @model_validator(mode="after")
+    def _corrections_agree(self) -> Self:
+        check_corrections(self.corrections, self.timezone)
+        return self
 
     @model_validator(mode="after")
     def _windows_run_forward(self) -> Self:

@@ -191,6 +191,7 @@ class Attributes(
 
 
 TIMELINES = Analysis(
-    "timelines", tables=("asset_totals", "outages", "joint_causes", "intervals", "spells", "exposures", "attributes")
+    "timelines",
+    tables=("asset_totals", "outages", "joint_causes", "intervals", "spells", "exposures", "attributes", "corrections"),
 )
 TOTALS = Analysis("totals", reads=("asset_totals", "outages", "spells", "exposures"), tables=("group_totals",))

@@ -6,6 +6,9 @@ WITH long_spans AS (
     SEMI JOIN (FROM log_facts WHERE repairable AND NOT ends_unknown) USING (source)
     WHERE state = 'down' AND coalesce(end_us > since_us, true)
         AND least(end_us, until_us, last_start_us()) - start_us > least(epoch_us(INTERVAL 1 DAY), lost_after_us)
+        AND NOT EXISTS (
+            FROM settled WHERE settled.asset = logged_spans.asset AND start_us < after_us AND coalesce(end_us > first_us, true)
+        )
 ),
 -- An open outage whose reader has said where it stops counting is not in doubt.
 open_spans AS (

@@ -11,13 +11,13 @@ from ...database import Connection, script
 from ...methods.arrays import Flags, Floats, Ints
 from ...moments import HOUR_US
 from ...threads import thread_pool
+from .by_hand import Corrector, Evidence, Row
 from .causes import joint_causes
 from .spans import Points, Spans, owners, points, times
-from .states import DOWN, STATES, UP, Timelines, Watches, watched_outages
+from .states import DOWN, STATES, UP, Timelines, Watches
 
 ENDINGS = ("known", "open", "unrecorded", "final")
 _LAST_STATES = (*STATES, "failed")
-_SPAN_COLUMNS = ("watch", "start_us", "end_us", "seen", "unrecorded", "turn", "cost")
 Uncounted = dict[str, Counter[str]]
 """For each reason why an outage may not count, the number of such outages in each source."""
 
@@ -171,22 +171,24 @@ class _Cut:
         return pa.table(table).filter(self.present)
 
 
-def timeline_tables(database: Connection, period_start_us: int | None) -> tuple[dict[str, pa.Table], Uncounted]:
-    """The tables, each sorted by its key, and the outages that do not count."""
+def timeline_tables(
+    database: Connection, period_start_us: int | None, corrector: Corrector
+) -> tuple[dict[str, pa.Table], Uncounted, list[Row]]:
+    """The tables, each sorted by its key; the outages that do not count; and what each correction did."""
     database.execute(script(__package__, "partition"))
     numbered = database.sql("FROM numbered ORDER BY watch").to_arrow_table()
-    if not len(numbered):
-        return {}, {}
     settings = ("owner", "since_us", "until_us", "min_outage_us", "flap_gap_us", "repairable")
     watches = Watches(*(numbered[name].to_numpy() for name in settings))
     problems = database.sql(
         "FROM problems ORDER BY watch, start_us, turn, seen DESC, cause, file, line"
     ).to_arrow_table()
-    spans = {name: problems[name].to_numpy() for name in _SPAN_COLUMNS}
-    outages, short = watched_outages(spans, watches)
     renewals = points(*(column.to_numpy() for column in database.sql("FROM renewals").to_arrow_table().columns))
     unseen, planned = _spans(database, "unseen"), _spans(database, "in_maintenance")
-    timelines, after_final = Timelines.of(watches, outages, unseen, planned, renewals).in_service()
+    evidence, corrections = corrector.apply(Evidence(watches, problems, unseen, planned, renewals), numbered)
+    if not len(numbered):
+        return {}, {}, corrections
+    problems, spans, (_, short) = evidence.problems, evidence.spans, evidence.watched
+    timelines, after_final = evidence.timelines.in_service()
     since = timelines.since
     if period_start_us is not None:
         since = np.maximum(since, points(owners(since), period_start_us))
@@ -202,4 +204,5 @@ def timeline_tables(database: Connection, period_start_us: int | None) -> tuple[
         }
     tables = stops.result() | {name: table.result() for name, table in made.items()}
     uncounted = {"short_outages": short, "after_final_failure": spans["watch"][after_final]}
-    return tables, {kind: Counter(numbered["source"].take(watch).to_pylist()) for kind, watch in uncounted.items()}
+    counts = {kind: Counter(numbered["source"].take(watch).to_pylist()) for kind, watch in uncounted.items()}
+    return tables, counts, corrections

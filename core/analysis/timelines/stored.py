@@ -7,11 +7,13 @@ import pyarrow as pa
 
 from ...database import Connection, literal, parquet
 from ...moments import HOUR_US, to_microseconds
+from ...project.model import Project
 from ...sources.records import ORIGIN, RECORDS
 from ...store.draft import Draft
 from ...store.records import records_sql
 from ...store.views import no_rows
 from .pairs import SIGHTINGS, SPANS
+from .renames import renamed_records
 from .windows import Scope, Watched
 
 _ARROW = {"VARCHAR": pa.string(), "BIGINT": pa.int64(), "BOOLEAN": pa.bool_()}
@@ -62,6 +64,16 @@ def register_scope(database: Connection, scope: Scope) -> None:
     )
 
 
+def register_corrected(database: Connection, project: Project) -> None:
+    """Create the table `settled`: the times in outages whose end a correction by hand has put beyond doubt."""
+    rows = [
+        (each.asset, *map(to_microseconds, each.at.in_utc(project.timezone)))
+        for each in project.corrections
+        if each.at and (each.action == "strike" or (each.action == "amend" and each.end))
+    ]
+    register(database, "settled", {"asset": "VARCHAR", "first_us": "BIGINT", "after_us": "BIGINT"}, rows)
+
+
 def _union(database: Connection, view: str, columns: Mapping[str, str], parts: Mapping[str, str]) -> None:
     selects = [f"SELECT {literal(source)} AS source, * {rows}" for source, rows in parts.items()]
     database.execute(
@@ -69,11 +81,18 @@ def _union(database: Connection, view: str, columns: Mapping[str, str], parts: M
     )
 
 
+def _records(draft: Draft, source: Watched, kind: str) -> str:
+    def rows_of(each: str) -> str:
+        return f"FROM ({records_sql(draft, each, source.stored.records)})"
+
+    return renamed_records(kind, rows_of, source.present_names, is_log=source.role == "log")
+
+
 def view_records(database: Connection, draft: Draft, sources: Sequence[Watched], *kinds: str) -> None:
     """Create the view `stored_KIND` for each kind of record, with a column `source`."""
     for kind in kinds:
-        holders = [source.stored for source in sources if source.stored.files_of(kind)]
-        parts = {stored.name: records_sql(draft, kind, stored.records) for stored in holders}
+        holders = [source for source in sources if source.stored.files_of(kind) or source.present_names]
+        parts = {source.name: _records(draft, source, kind) for source in holders}
         _union(database, f"stored_{kind}", RECORDS[kind] | ORIGIN, parts)
 
 

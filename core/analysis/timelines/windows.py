@@ -26,6 +26,7 @@ class Watched:
     until: datetime | None
     known_until: datetime
     """When the source was last read. Later time is not observed, whatever `until` or a roster says."""
+    present_names: dict[str, str]
 
     @property
     def name(self) -> str:
@@ -78,7 +79,9 @@ def _watched(project: Project, stored: StoredSource, now: datetime) -> Watched:
         since, until = since or first, until or last
     failures_only = any(note.kind == "failures_only" for tally in stored.tallies() for note in tally.notes)
     lists_healthy = reader.lists_healthy_assets and not failures_only
-    return Watched(settings, stored, reader.role, lists_healthy, first, last, since, until, known_until)
+    return Watched(
+        settings, stored, reader.role, lists_healthy, first, last, since, until, known_until, project.present_names
+    )
 
 
 def scope_of(project: Project, catalog: Catalog, now: datetime, asked: datetime | None, period: Period | None) -> Scope:

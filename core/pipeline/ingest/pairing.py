@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ...analysis.timelines.pairs import pair
+from ...analysis.timelines.renames import renamed
 from ...database import hasher, parquet
 from ...store.catalog import Pairs, RecordFile, StoredSource
 from ...store.records import records_sql
@@ -48,7 +49,7 @@ def pair_events(job: Job, pairing: Pairing) -> tuple[str, str]:
             ("added_events", "events", added, pairing.after_batch),
             ("outage_records", "outages", pairing.files, 0),
         ]:
-            rows = records_sql(draft, kind, files)
+            rows = renamed(records_sql(draft, kind, files), job.project.present_names)
             database.execute(f"CREATE VIEW {view} AS FROM ({rows}) WHERE {share} AND batch > {after}")
         earlier = pairing.earlier and tuple(parquet([draft.find(name)]) for name in pairing.earlier)
         spans, sightings = scratch / "spans.parquet", scratch / "sightings.parquet"
@@ -56,13 +57,15 @@ def pair_events(job: Job, pairing: Pairing) -> tuple[str, str]:
         return draft.keep(spans, "pairs"), draft.keep(sightings, "pairs")
 
 
-def pair_source(stored: StoredSource, partitions: int, pair_events: RunTask[Pairing, tuple[str, str]]) -> None:
-    """Updates `stored`."""
+def pair_source(
+    stored: StoredSource, partitions: int, pair_events: RunTask[Pairing, tuple[str, str]], names: dict[str, str]
+) -> None:
+    """Updates `stored`. `names` has the present name for each earlier one, whose records lie in another bucket."""
     files = stored.files_of(*PAIRED_KINDS)
     if not files:
         stored.pairs = None
         return
-    recipe = f"{stored.tallies()[0].recipe}:{code_digest('analysis/timelines')}"
+    recipe = f"{stored.tallies()[0].recipe}:{code_digest('analysis/timelines')}:{sorted(names.items())}"
     batches = sorted(batch.id for batch in stored.batches())
     old = stored.pairs
     if old and (old.recipe, old.hasher, len(old.spans), old.batches) != (
@@ -80,7 +83,7 @@ def pair_source(stored: StoredSource, partitions: int, pair_events: RunTask[Pair
             stored.name,
             partition,
             partitions,
-            tuple(file for file in files if file.may_hold(partition, partitions, hasher())),
+            tuple(file for file in files if names or file.may_hold(partition, partitions, hasher())),
             precedence,
             (old.spans[partition], old.sightings[partition]) if old else None,
             old.batches[-1] if old else 0,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ...plain_text import counted
+from ...tables.corrections import Corrections
 from ...tables.demonstration import Demonstrations
 from ...tables.lifetime import Groups
 from ...tables.summary import Tickets
@@ -35,7 +36,21 @@ def _failures(results: Results) -> Iterator[Remark]:
     else:
         text += f" {'on' if units == 1 else 'among'} {counted(units, 'unit')}" if all(map(Groups.units, groups)) else ""
         text += f" in {len(groups):,} groups" if len(groups) > 1 else ""
-    yield Remark(text, sentences(_time_to_resolve(results), _availability(results), _rates(groups)))
+    yield Remark(
+        text,
+        sentences(_time_to_resolve(results), _availability(results), effect_of_corrections(results), _rates(groups)),
+    )
+
+
+def effect_of_corrections(results: Results) -> str:
+    rows = [row for row in results.table(Corrections) if row.removed_down_h is not None]
+    if not rows:
+        return ""
+    removed, added = (sum(max(sign * row.removed_down_h, 0) for row in rows) for sign in (1, -1))
+    failures = sum(map(Corrections.removed_failures, rows))
+    text = f"{counted(len(rows), 'correction')} by hand removed {f'{hours(removed)} of' if removed else 'no'} downtime"
+    text += f" and {counted(failures, 'failure')}" if failures > 0 else ""
+    return f"{text}, and added {hours(added)}." if added else f"{text}."
 
 
 def _time_to_resolve(results: Results) -> str:

@@ -6,6 +6,7 @@ from ..results import Results
 from . import (
     assets,
     availability,
+    corrections,
     demonstrations,
     failures,
     groups,
@@ -42,6 +43,7 @@ def sections_of(results: Results, provenance: Provenance) -> list[Section]:
         trials.section(results),
         voters.section(results),
         records.targets_section(results),
+        corrections.section(results),
         records.quality_section(results),
         records.provenance_section(results, provenance),
     ]
