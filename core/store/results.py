@@ -1,19 +1,39 @@
 """Writes rows as a result table."""
 
+import contextlib
 import uuid
+from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
 from ..database import Connection, Relation, identifier, literal
 from ..tables import all_tables
+from ..tables.table import Table
+
+_MAX_ARROW_ROWS = 20_000
+"""Arrow writes a table of up to this many rows in less time than DuckDB takes to plan the query."""
+_ARROW_TYPES = {
+    "VARCHAR": pa.string(),
+    "DOUBLE": pa.float64(),
+    "BIGINT": pa.int64(),
+    "BOOLEAN": pa.bool_(),
+    "TIMESTAMPTZ": pa.timestamp("us", "UTC"),
+    "DATE": pa.date32(),
+}
+
+
+def _refuse_undeclared(declared: Iterable[str], given: Iterable[str]) -> None:
+    if unknown := set(given) - set(declared):
+        raise ValueError(f"columns that are not declared: {sorted(unknown)}")
 
 
 def as_declared(columns: dict[str, str], given: list[str]) -> str:
     """A select list that casts the given columns to the declared ones, and fills the missing ones with NULL."""
-    if unknown := set(given) - set(columns):
-        raise ValueError(f"columns that are not declared: {sorted(unknown)}")
+    _refuse_undeclared(columns, given)
     parts = []
     for name, kind in columns.items():
         value = f"CAST({identifier(name) if name in given else 'NULL'} AS {kind})"
@@ -37,6 +57,23 @@ def copy_to(database: Connection, rows: Relation, select: str, path: Path, *, th
     return int(copied[0][0])
 
 
+def _as_arrow(table: Table, rows: pd.DataFrame | pa.Table, ordered: bool) -> pa.Table:
+    """The rows as `as_declared` would select them, in the order of the table's key."""
+    given = dict(rows.items() if isinstance(rows, pd.DataFrame) else zip(rows.column_names, rows.columns, strict=True))
+    _refuse_undeclared(table.columns, given)
+    columns = {}
+    for name, column in table.columns.items():
+        values = given.get(name)
+        values = (
+            pa.nulls(len(rows)) if values is None else pa.array(values) if isinstance(values, pd.Series) else values
+        )
+        if pa.types.is_floating(values.type):
+            values = pc.if_else(pc.is_nan(values), None, values)
+        columns[name] = values.cast(_ARROW_TYPES[column.type])
+    whole = pa.table(columns)
+    return whole if ordered or not table.key else whole.sort_by([(name, "ascending") for name in table.key])
+
+
 def write_table(
     database: Connection, name: str, rows: pd.DataFrame | pa.Table | Relation, path: Path, *, ordered: bool = False
 ) -> bool:
@@ -44,6 +81,11 @@ def write_table(
     if not isinstance(rows, Relation) and len(rows) == 0:
         return False
     table = all_tables()[name]
+    if not isinstance(rows, Relation) and len(rows) <= _MAX_ARROW_ROWS:
+        # DuckDB's casts are more lenient, so it gets what Arrow refuses.
+        with contextlib.suppress(pa.ArrowInvalid, pa.ArrowTypeError, pa.ArrowNotImplementedError):
+            pq.write_table(_as_arrow(table, rows, ordered), path, store_schema=False)
+            return True
     relation = relation_of(database, rows)
     select = as_declared({column: spec.type for column, spec in table.columns.items()}, relation.columns)
     position = {column: str(index + 1) for index, column in enumerate(table.columns)}
