@@ -3,7 +3,7 @@
 from datetime import date
 from pathlib import Path
 
-from outlast.core.pipeline.analyse import commit_run
+from outlast.core.pipeline.analyse import commit_run, update_views_file
 from outlast.core.pipeline.ingest import note_inputs, sources_of
 from outlast.core.pipeline.ingest.collection import collect
 from outlast.core.pipeline.ingest.conversion import convert
@@ -105,7 +105,9 @@ def analyse(runner: Runner) -> Entry:
     """Computes the result tables, and commits the run."""
     if not runner.job.has_own_catalog:
         update_records(runner, Catalog.decode(runner.job.catalog_content()))
-    return commit_run(runner.job, compute_tables(runner))
+    run = commit_run(runner.job, compute_tables(runner))
+    update_views_file(runner.job, run)
+    return run
 
 
 def report(runner: Runner) -> RunSummary:

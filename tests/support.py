@@ -10,9 +10,12 @@ import pandas as pd
 
 import outlast
 from outlast.cli import main
+from outlast.core.pipeline.analyse import commit_run
 from outlast.core.pipeline.job import open_job
 from outlast.core.store.frames import Tables
-from outlast.flows.pipeline import analyse, ingest
+from outlast.core.tables.run import ROSTER
+from outlast.core.tables.timeline import TIMELINES, TOTALS
+from outlast.flows.pipeline import analyse, compute_totals, ingest
 from outlast.tasks.runners.direct import Direct
 
 
@@ -39,6 +42,19 @@ def command(*arguments):
     raise AssertionError("the command line did not exit")
 
 
+class Totals(Tables):
+    """The tables of a run that stopped after the totals. Asking for a later table is an error, not an empty frame."""
+
+    NAMES = tuple(dict.fromkeys([*ROSTER.tables, *TIMELINES.tables, *TOTALS.tables, "quality"]))
+
+    def __getitem__(self, name):
+        assert name in self.NAMES, f"{name} needs Workspace.tables"
+        return super().__getitem__(name)
+
+    def __iter__(self):
+        return iter(self.NAMES)
+
+
 class Workspace:
     def __init__(self, folder):
         self.folder = folder
@@ -63,6 +79,14 @@ class Workspace:
         with open_job(self.folder, **options) as job:
             ingest(Direct(job))
             return Tables(job.store, analyse(Direct(job)))
+
+    def totals(self, project=None, **options):
+        """As `tables`, in half the time: from the files to `asset_totals` and `group_totals`, with no estimates."""
+        if project is not None:
+            self.write("outlast.yaml", project)
+        with open_job(self.folder, **options) as job:
+            ingest(Direct(job))
+            return Totals(job.store, commit_run(job, compute_totals(Direct(job)).so_far))
 
     def command(self, *arguments):
         return command(*arguments, "-p", self.folder)

@@ -65,7 +65,7 @@ def group_partitions(job: Job, parts: Parts, asset_partitions: int) -> int:
 def commit_run(job: Job, output: Output) -> Entry:
     names, fields = staged_sources(job)
     names |= {*output.named_files.values(), *(name for parts in output.parts.values() for name in parts)}
-    entry = commit(
+    return commit(
         job.draft,
         "run",
         names,
@@ -78,6 +78,8 @@ def commit_run(job: Job, output: Output) -> Entry:
         seed=job.project.seed,
         tables=output.parts,
     )
+
+
+def update_views_file(job: Job, run: Entry) -> None:
     with job.draft.scratch() as scratch:
-        write_views_file(job.store, entry, scratch)
-    return entry
+        write_views_file(job.store, run, scratch)

@@ -42,7 +42,10 @@ def test_thirty_nights_end_as_one_run_over_the_final_files(workspace, tmp_path):
             log.write_text(HEADER)
         if night == 17:
             workspace.write("logs/works.csv", "asset,start,end\nnode-2,2024-01-03,2024-01-05\n")
-        nightly = workspace.tables(PROJECT, as_of=datetime(2024, 1, 2) + timedelta(days=night))
+        # Only the records and their pairs carry over from night to night, so the estimates are needed only at the end.
+        nightly = (workspace.totals if night < 29 else workspace.tables)(
+            PROJECT, as_of=datetime(2024, 1, 2) + timedelta(days=night)
+        )
     at_once = Workspace(tmp_path / "at-once")
     shutil.copytree(workspace.folder / "logs", at_once.folder / "logs")
     expected = at_once.tables(PROJECT)

@@ -45,7 +45,7 @@ def test_each_asset_is_watched_from_its_first_check_to_its_last_at_its_own_inter
     quick = every(5, "uuudduuu") + every(5, "uuuu", start=1000)
     slow = every(60, "uuuuuduuu", "slow", start=100)
     workspace.write("polls/a.csv", polls(quick + slow + every(5, "ddddddd", "dead", start=500)))
-    tables = workspace.tables(PROJECT % "")
+    tables = workspace.totals(PROJECT % "")
     assert minutes(tables) == (40, 10, 965, 1)
     assert minutes(tables, "slow") == (420, 60, 0, 1)
     assert minutes(tables, "dead") == (0, 30, 0, 0)
@@ -66,7 +66,7 @@ def test_each_asset_is_watched_from_its_first_check_to_its_last_at_its_own_inter
 )
 def test_what_is_a_gap(workspace, spacings, keys, unknown):
     workspace.write("polls/a.csv", polls(("a", sum(spacings[:n]), "ok") for n in range(len(spacings) + 1)))
-    assert minutes(workspace.tables(PROJECT % keys)) == (sum(spacings) - unknown, 0, unknown, 0)
+    assert minutes(workspace.totals(PROJECT % keys)) == (sum(spacings) - unknown, 0, unknown, 0)
 
 
 @pytest.mark.parametrize(
@@ -83,14 +83,14 @@ def test_what_is_a_gap(workspace, spacings, keys, unknown):
 )
 def test_results(workspace, column, states, keys):
     workspace.write("polls/a.csv", polls([("a", 10 * n, state) for n, state in enumerate(states)], column))
-    assert minutes(workspace.tables(PROJECT % f", columns: {{state: {column}}}{keys}")) == (10, 10, 0, 1)
+    assert minutes(workspace.totals(PROJECT % f", columns: {{state: {column}}}{keys}")) == (10, 10, 0, 1)
 
 
 @pytest.mark.parametrize(("column", "state"), [("state", 0), ("exit_code", 0), ("code", 317)])
 def test_a_number_that_could_mean_either_is_asked_about(workspace, column, state):
     workspace.write("polls/a.csv", polls([("a", 0, state), ("a", 1, "up")], column))
     with pytest.raises(OutlastError, match=f'meaning of "{state}"'):
-        workspace.tables(PROJECT % f", columns: {{state: {column}}}")
+        workspace.totals(PROJECT % f", columns: {{state: {column}}}")
 
 
 def test_a_daily_row_stands_for_its_day(workspace):
@@ -100,7 +100,7 @@ def test_a_daily_row_stands_for_its_day(workspace):
     for day in (30, 28, 31, 29):
         rows = [f"2025-03-{day},{name},M,{int((name, day) in failing)}\n" for name in days if day in days[name]]
         workspace.write(f"polls/{day}.csv", "time,asset,group,failure\n" + "".join(rows))
-    tables = workspace.tables(PROJECT % ", columns: {state: failure}, repairable: false, attributes: [group]")
+    tables = workspace.totals(PROJECT % ", columns: {state: failure}, repairable: false, attributes: [group]")
     assert len(tables["attributes"]) == len(days)
     [group] = tables["group_totals"].itertuples()
     assert (group.name, group.failures, group.up_h, group.unknown_h) == ("M", 2, pytest.approx(13 * 24), 24)
@@ -112,7 +112,7 @@ def test_planned_and_unknown_checks_and_a_placeholder(workspace):
     states = ["up,", "down,patching", "maintenance,", "up,", "unknown,", "down,", "up,"]
     checks = [("a", 10 * n, state) for n, state in enumerate(states)] + [("?", 5, "down,")]
     workspace.write("polls/a.csv", polls(checks, "state,why"))
-    tables = workspace.tables(PROJECT % ", planned: {why: patching}")
+    tables = workspace.totals(PROJECT % ", planned: {why: patching}")
     assert (minutes(tables), list(tables["rejects"].line)) == ((20, 10, 10, 1), [9])
     assert tables["asset_totals"].planned_h.tolist() == pytest.approx([1 / 3])
 
@@ -121,23 +121,23 @@ def test_the_records_do_not_grow_with_the_checks(workspace):
     rng = random.Random(1)
     checks = [("a", n + rng.uniform(0, 0.1), "down" if 900 <= n < 950 else "up") for n in range(3000)]
     workspace.write("polls/a.csv", polls(checks))
-    workspace.tables(PROJECT % "")
+    workspace.totals(PROJECT % "")
     [source] = Catalog.decode((workspace.folder / Store(workspace.folder).run()["catalog"]).read_bytes()).sources
     assert sum(file.rows for file in source.records) == 4
 
 
 def test_time_after_the_last_check_is_unknown(workspace):
     workspace.write("polls/a.csv", polls(every(10, "uuud") + every(10, "uuud", "b", start=1)))
-    tables = workspace.tables(PROJECT % "")
+    tables = workspace.totals(PROJECT % "")
     assert list(tables["asset_totals"].state) == ["down", "down"]
-    assert minutes(workspace.tables(PROJECT % ", until: 2025-05-01 09:00"), "b") == (30, 0, 89, 1)
+    assert minutes(workspace.totals(PROJECT % ", until: 2025-05-01 09:00"), "b") == (30, 0, 89, 1)
 
 
 def test_a_later_file_corrects_a_check(workspace):
     workspace.write("polls/a.csv", polls(every(10, "uuddu")))
-    workspace.tables(PROJECT % "")
+    workspace.totals(PROJECT % "")
     workspace.write("polls/b.csv", polls(every(10, "uuu", start=30)))
-    tables = workspace.tables()
+    tables = workspace.totals()
     assert minutes(tables) == (40, 10, 0, 1)
     assert (tables["sources"].rows_kept[0], tables["sources"].duplicates[0]) == (6, 2)
     assert "disagreeing" in kinds(tables)
@@ -171,18 +171,18 @@ def test_nights_agree_with_one_run_and_with_a_walk_through_the_checks(tmp_path, 
     for night in range(3):
         text = polls(check for checks in each.values() for check in checks if check[1] // 750 == night)
         nightly.write(f"polls/{night}.csv", text), at_once.write(f"polls/{night}.csv", text)
-        tables = nightly.tables(project)
+        tables = nightly.totals(project)
     if keys:
         assert converted == [1, 1, 1]
         assert {asset: minutes(tables, asset) for asset in "abc"} == {a: by_walking(each[a], 12) for a in "abc"}
-    assert_same_tables(tables, at_once.tables(project))
+    assert_same_tables(tables, at_once.totals(project))
 
 
 def test_late_checks_a_new_interval_or_a_new_mapping_convert_the_whole_history(workspace, converted):
     def night(name, checks, keys=""):
         workspace.write(f"polls/{name}.csv", polls(checks))
         converted.clear()
-        return minutes(workspace.tables(PROJECT % keys)), list(converted)
+        return minutes(workspace.totals(PROJECT % keys)), list(converted)
 
     night("a", every(10, "uuuuuuu"))
     assert night("b", every(10, "uu", start=100)) == ((70, 0, 40, 0), [1])
@@ -220,5 +220,5 @@ def random_times(count):
 )
 def test_polls_that_are_read_as_events_are_flagged(workspace, rows, warns):
     workspace.write("polls/a.csv", polls(rows))
-    found = workspace.tables(PROJECT.replace("checks", "events") % "")["quality"].query("kind == 'polls_as_events'")
+    found = workspace.totals(PROJECT.replace("checks", "events") % "")["quality"].query("kind == 'polls_as_events'")
     assert [message.endswith("Set sources.polls.kind to checks.") for message in found.message] == [True] * warns

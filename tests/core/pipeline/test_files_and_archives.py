@@ -39,13 +39,13 @@ def checked(workspace, path):
 def test_assets_follow_their_files(workspace):
     for asset, text in {"a": ONE, "twin": ONE, "tpyo": TWO, "sound": HEADER}.items():
         workspace.write(f"Stops_{asset}.csv", text)
-    assert failures(workspace.tables(STOPS % "Stops*")) == {"a": 1, "twin": 1, "tpyo": 2, "sound": 0}
+    assert failures(workspace.totals(STOPS % "Stops*")) == {"a": 1, "twin": 1, "tpyo": 2, "sound": 0}
     (workspace.folder / "Stops_tpyo.csv").rename(workspace.folder / "Stops_typo.csv")
     (workspace.folder / "Stops_twin.csv").unlink()
     workspace.write("Stops_new.csv", ONE)
     (workspace.folder / "Stops_a.csv").unlink()
     workspace.write("Stops_a.csv.1.gz", gzip.compress(TWO.encode()))
-    tables = workspace.tables()
+    tables = workspace.totals()
     assert failures(tables) == {"a": 2, "twin": 1, "typo": 2, "sound": 0, "new": 1}
     assert tables["sources"].duplicates[0] == 0
 
@@ -84,10 +84,10 @@ def test_a_wrong_pattern(pattern, cause):
 def test_the_files_in_a_zip_file_are_followed_like_any_others(workspace):
     clutter = {"__MACOSX/2024/._Stops_a.csv": "\0\5", "2024/.DS_Store": "\0", "2024/": ""}
     workspace.write("all.zip", zipped({"2024/Stops_a.csv": ONE, "2024/Stops_b.csv": ONE, **clutter}))
-    assert failures(workspace.tables(STOPS % "all.zip")) == {"a": 1, "b": 1}
+    assert failures(workspace.totals(STOPS % "all.zip")) == {"a": 1, "b": 1}
     members = {"2024/Stops_a.csv": ONE, "2024/Stops_b.csv": TWO, "Stops_c.csv.gz": gzip.compress(ONE.encode())}
     workspace.write("all.zip", zipped({**members, "README.pdf": "%PDF-"}))
-    tables = workspace.tables(STOPS % "*.zip/Stops_*")
+    tables = workspace.totals(STOPS % "*.zip/Stops_*")
     assert failures(tables) == {"a": 1, "b": 2, "c": 1}
     read = sorted((item["file"], item["rows"]) for item in Store(workspace.folder).run()["inputs"])
     assert read == [("all.zip/2024/Stops_b.csv", 1), ("all.zip/Stops_c.csv.gz", 1)]
@@ -121,7 +121,7 @@ def test_a_zip_file_that_cannot_be_read(workspace, monkeypatch, content, cause):
     monkeypatch.setattr(limits, "ALWAYS_UNPACKED_BYTES", 1_000_000)
     workspace.write("a.zip", content)
     with pytest.raises(OutlastError, match=cause):
-        workspace.tables(STOPS % "a.zip")
+        workspace.totals(STOPS % "a.zip")
 
 
 def test_a_damaged_zip_file_is_never_misread(workspace):

@@ -37,13 +37,13 @@ def failing(tables):
 
 def test_an_open_question_fails_the_check_until_its_answer_is_uncommented(workspace):
     workspace.write("stops.csv", "Start,Lost\n2025-01-02 08:00,30\n")
-    tables = workspace.tables(PROJECT)
-    assert (failing(tables), list(tables["assets"].down_h)) == (["open_question"], [0.5])
+    tables = workspace.totals(PROJECT)
+    assert (failing(tables), list(tables["asset_totals"].down_h)) == (["open_question"], [0.5])
     said = workspace.command("check").err
     assert 'Which unit is "Lost" in?' in said and "line 11" in said
     assert workspace.command("run", "--direct", "--check").status == 3
-    tables = workspace.tables(uncommented("answer: {unit: h}"))
-    assert (failing(tables), list(tables["assets"].down_h)) == ([], [30])
+    tables = workspace.totals(uncommented("answer: {unit: h}"))
+    assert (failing(tables), list(tables["asset_totals"].down_h)) == ([], [30])
 
 
 def test_setting_the_key_closes_the_question_of_that_name():
@@ -82,10 +82,10 @@ def test_a_wrong_answer_is_pointed_at(text, message):
 )
 def test_a_run_with_nothing_to_report_says_so(workspace, project):
     workspace.write("log.csv", "asset,start,end\na,2025-01-01,2025-01-02\n")
-    assert failing(workspace.tables(project)) == ["nothing_to_report"]
+    assert failing(workspace.totals(project)) == ["nothing_to_report"]
     assert "nothing to report" in workspace.command("check").err
 
 
 def test_configured_components_alone_are_something_to_report(workspace):
-    assert failing(workspace.tables("components: {pump: {mtbf: 100h, mttr: 1h}}\nsystems: {s: {series: [pump]}}")) == []
+    assert failing(workspace.totals("components: {pump: {mtbf: 100h, mttr: 1h}}\nsystems: {s: {series: [pump]}}")) == []
     assert "nothing to report" not in workspace.command("check").err

@@ -52,7 +52,7 @@ def test_a_filter_that_may_remove_too_much_says_so(workspace):
     log("de", "hoch")
     log("noisy", "high", "low", "low")
     log("listed", "high", "high", "high, night")
-    tables = workspace.tables("""
+    tables = workspace.totals("""
         sources:
           languages: {kind: outages, path: [en.csv, de.csv], where: {level: high}}
           most: {kind: outages, path: noisy.csv, where: {level: high}}
@@ -87,7 +87,7 @@ def test_every_monitor_reports_what_its_filter_removes(workspace):
         for name in "abc":
             workspace.write(f"{kind}/{name}", written(name))
     sources = {kind: {"kind": kind, "path": f"{kind}/*", "where": {key: "a"}} for kind, (key, _) in formats.items()}
-    found = about_filters(workspace.tables(json.dumps({"sources": sources})))
+    found = about_filters(workspace.totals(json.dumps({"sources": sources})))
     assert found.keys() == {(kind, about) for kind in formats for about in ("file_filtered", "mostly_filtered")}
 
 

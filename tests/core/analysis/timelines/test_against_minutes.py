@@ -91,7 +91,7 @@ class History:
         return walk(spans, windows, unknown, SINCE, as_of, untimed, renewals, self.repairable)
 
     def check(self, tables, as_of):
-        assets = tables["assets"].set_index("name")
+        assets = tables["asset_totals"].set_index("name")
         assert sorted(assets.index) == self.names
         for name in self.names:
             expected, row = self.expected(name, as_of), assets.loc[name]
@@ -117,8 +117,8 @@ def test_timelines_match_a_walk_through_every_minute(workspace, seed, repairable
     history = History(seed, repairable)
     history.write(workspace)
     workspace.write("events.csv", table("asset,time,state,problem", history.event_rows(), history.rng))
-    history.check(workspace.tables(), UNTIL)
-    history.check(workspace.tables(as_of=at(60)), 60)
+    history.check(workspace.totals(), UNTIL)
+    history.check(workspace.totals(as_of=at(60)), 60)
 
 
 def test_nightly_files_with_late_rows_give_the_same_timelines(workspace):
@@ -130,5 +130,5 @@ def test_nightly_files_with_late_rows_give_the_same_timelines(workspace):
         nights[2 if history.rng.random() < 0.03 else night].append(row)
     for number, rows in enumerate(nights):
         workspace.write(f"events-{number}.csv", table("asset,time,state,problem", rows, history.rng))
-        tables = workspace.tables()
+        tables = workspace.totals()
     history.check(tables, UNTIL)

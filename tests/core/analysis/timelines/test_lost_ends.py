@@ -40,5 +40,5 @@ def test_a_dropped_recovery_in_a_table_is_never_long_downtime_in_silence(tmp_pat
 def test_repeated_starts_confirm_an_outage_unless_a_long_silence_comes_first(workspace, days_down, day_up, expected):
     rows = [f"a,{iso(day * DAY)},down\n" for day in days_down] + [f"a,{iso(day_up * DAY + HOUR)},up\n"]
     workspace.write("log.csv", "asset,time,state\n" + "".join(rows))
-    tables = workspace.tables(project("events", path="log.csv", since=iso(0), until=iso(30 * DAY)))
+    tables = workspace.totals(project("events", path="log.csv", since=iso(0), until=iso(30 * DAY)))
     assert findings(tables).keys() & {"restarted_outages", "open_outages", "lost_end"} == expected

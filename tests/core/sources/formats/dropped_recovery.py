@@ -53,7 +53,7 @@ def check_dropped_recoveries(folder, kind, files_of, *, stated_h, seed=1, logs=8
         for name, text in files_of(outages).items():
             workspace.write(f"log{log}/{name}", text.encode())
         sources[f"log{log}"] = {"kind": kind, "path": f"log{log}/*", "since": iso(0), "until": iso(END), **keys}
-    tables = workspace.tables(json.dumps({"sources": sources}))
+    tables = workspace.totals(json.dumps({"sources": sources}))
     quality = tables["quality"]
     warned = set(quality[quality.kind.isin(WARNINGS) & (quality.severity != "info")].subject)
     totals = tables["asset_totals"].set_index("name")

@@ -9,7 +9,7 @@ from tests.support import findings
 
 def test_bodies_that_a_real_alertmanager_sent(workspace):
     """Alertmanager 0.25 was told of web1 down for 1 h and 2 h, db1 down from 7 h before the end, and two others."""
-    tables = workspace.tables(
+    tables = workspace.totals(
         project("alertmanager", path=str(LOGS / "alertmanager.jsonl"), where={"severity": "critical"})
     )
     assert tables["asset_totals"][["name", "failures", "down_h", "state"]].values.tolist() == [
@@ -31,7 +31,7 @@ def test_a_resolution_wins_in_any_order_precision_and_offset(tmp_path):
 
 def test_a_lost_resolution_is_a_failure_and_then_unknown_time(workspace):
     workspace.write("a.json", body(alert("a", HOUR)) + body(alert("a", 5 * HOUR, 6 * HOUR), truncatedAlerts=3))
-    tables = workspace.tables(project("alertmanager", path="a.json", since="2025-03-03", until="2025-03-04"))
+    tables = workspace.totals(project("alertmanager", path="a.json", since="2025-03-03", until="2025-03-04"))
     assert tables["asset_totals"][["failures", "down_h", "unknown_h"]].values.tolist() == [[2, 1, 4]]
     assert tables["quality"].set_index("kind").amount[["lost_ends", "truncated"]].tolist() == [1, 3]
 
@@ -78,7 +78,7 @@ def fired_and_resolved(instance, start, end, **labels):
 def test_a_real_alertmanager_never_resolves_an_alert_that_was_silenced_after_it_fired(workspace):
     """Alertmanager 0.25: db1 fired, was silenced, and recovered after an hour. Two days later db2 fired for an hour."""
     path = str(LOGS / "alertmanager-silenced.jsonl")
-    tables = workspace.tables(project("alertmanager", path=path, since="2026-12-15", until="2026-12-20"))
+    tables = workspace.totals(project("alertmanager", path=path, since="2026-12-15", until="2026-12-20"))
     assert totals(tables) == [["db1", 1, 0, 48], ["db2", 1, 1, 0]]
     assert findings(tables)["lost_ends"] == 1
 
@@ -86,7 +86,7 @@ def test_a_real_alertmanager_never_resolves_an_alert_that_was_silenced_after_it_
 @pytest.mark.parametrize(("until_h", "expected"), [(20, ["a", 1, 19, 0]), (101, ["a", 1, 0, 100])])
 def test_an_unresolved_alert_is_down_only_in_a_window_that_ends_soon_after(workspace, until_h, expected):
     workspace.write("a.json", body(alert("a", HOUR)))
-    tables = workspace.tables(project("alertmanager", path="a.json", since=iso(0), until=iso(until_h * HOUR)))
+    tables = workspace.totals(project("alertmanager", path="a.json", since=iso(0), until=iso(until_h * HOUR)))
     assert totals(tables) == [expected]
     assert ("lost_ends" in findings(tables)) == (until_h > 25)
 
@@ -109,14 +109,14 @@ def test_repeats_and_bodies_of_its_group_confirm_an_alert_and_only_whole_bodies_
 def test_a_lost_end_hides_no_other_outage_of_its_asset(workspace):
     others = fired_and_resolved("a", 0, 3 * HOUR, name="Disk") + fired_and_resolved("a", 5 * DAY, 6 * DAY, name="Disk")
     workspace.write("a.json", body(alert("a", HOUR)) + others)
-    assert totals(workspace.tables(project("alertmanager", path="a.json", **MONTH))) == [["a", 2, 27, 117]]
+    assert totals(workspace.totals(project("alertmanager", path="a.json", **MONTH))) == [["a", 2, 27, 117]]
 
 
 def test_a_start_that_moves_between_notifications_is_still_one_outage(workspace):
     moves = {"to_its_end": 9 * HOUR, "earlier": HOUR - 360, "later": HOUR + 40}
     sent = [body(alert(name, HOUR)) + 2 * body(alert(name, start, 9 * HOUR)) for name, start in moves.items()]
     workspace.write("a.json", "".join(sent))
-    tables = workspace.tables(project("alertmanager", path="a.json", **MONTH))
+    tables = workspace.totals(project("alertmanager", path="a.json", **MONTH))
     assert totals(tables) == [["earlier", 1, 8.1, 0], ["later", 1, 8, 0], ["to_its_end", 1, 8, 0]]
     assert "lost_ends" not in findings(tables)
 
@@ -141,7 +141,7 @@ def test_time_in_which_grafana_could_not_see_is_unknown(workspace, keys, expecte
         fired_and_resolved("api", 5 * DAY, 5 * DAY + 2 * HOUR, name="DatasourceError", rulename="Gone"),
     ]
     workspace.write("a.json", "".join(sent))
-    tables = workspace.tables(project("alertmanager", path="a.json", **MONTH, **keys))
+    tables = workspace.totals(project("alertmanager", path="a.json", **MONTH, **keys))
     assert totals(tables) == expected
     assert ("no_data" in findings(tables)) == ("no_data" not in keys)
 

@@ -24,7 +24,7 @@ def test_a_log_that_a_real_icinga_2_wrote(workspace):
     It was stopped from 130 to 150, reloaded at 185, and killed from 210 to 330. Its last lines before those were at
     128, 180 and 205. It logs the stop of a downtime up to a minute late.
     """
-    tables = workspace.tables(project("nagios", path=str(LOGS / "icinga2" / "**" / "*.log")))
+    tables = workspace.totals(project("nagios", path=str(LOGS / "icinga2" / "**" / "*.log")))
     assets = tables["asset_totals"].set_index("name")
     minutes = (assets[["down_h", "planned_h", "unknown_h"]] * 60).round().astype(int)
     unseen = 15 + 22 + 5 + 125
@@ -53,7 +53,7 @@ def test_a_log_that_a_real_icinga_2_wrote(workspace):
 def test_a_start_on_the_hour_is_no_daily_rotation(workspace):
     lines = [*rotations([0, DAY]), (DAY + 2 * HOUR, "EXTERNAL COMMAND: X"), *rotations([47 * HOUR, 2 * DAY, 3 * DAY])]
     workspace.write("icinga.log", nagios_log(*lines))
-    tables = workspace.tables(project("nagios", path="icinga.log", since=iso(0), until=iso(4 * DAY)))
+    tables = workspace.totals(project("nagios", path="icinga.log", since=iso(0), until=iso(4 * DAY)))
     assert tables["asset_totals"][["up_h", "unknown_h"]].values.tolist() == [[75, 21]]
     assert findings(tables) == {"unlogged_stop": 21, "unknown_time": 21}
 

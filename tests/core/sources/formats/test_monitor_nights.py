@@ -172,13 +172,13 @@ def test_a_nagios_log_that_grows_and_rotates_gives_the_tables_of_one_read(tmp_pa
     old, new = [line for line in lines if line[0] < 20 * DAY], [line for line in lines if line[0] >= 20 * DAY]
     nightly, at_once = Workspace(tmp_path / "1" / "p"), Workspace(tmp_path / "2" / "p")
     nightly.write("logs/nagios.log", nagios_log(*old[:-30]))
-    nightly.tables(settings)
+    nightly.totals(settings)
     for workspace in (nightly, at_once):
         workspace.write("logs/archive.log", nagios_log(*old)), workspace.write("logs/nagios.log", nagios_log(*new))
-    tables = nightly.tables()
+    tables = nightly.totals()
     assert converted == [False, True]
     assert len(tables["outages"]) > 3
-    assert_same_tables(tables, at_once.tables(settings))
+    assert_same_tables(tables, at_once.totals(settings))
 
 
 def test_a_server_that_is_read_night_by_night_gives_the_tables_of_one_read(tmp_path, converted):
@@ -195,10 +195,10 @@ def test_a_server_that_is_read_night_by_night_gives_the_tables_of_one_read(tmp_p
     with serving(answer) as url:
         settings = project("prometheus", url=url, since=iso(0), until=iso(13 * DAY))
         for present in (11 * DAY + 600, 13 * DAY):  # noqa: B007
-            tables = nightly.tables(settings)
+            tables = nightly.totals(settings)
         assert converted == [False, True]
         assert tables["asset_totals"].down_h.tolist() == [1, 1]
-        expected = at_once.tables(settings)
+        expected = at_once.totals(settings)
     # The samples are stored in other rows, so the counts of rows and the outages' lines differ.
     assert_same_tables(tables, expected, but=["sources", "outages"])
     assert tables["outages"].drop(columns="line").equals(expected["outages"].drop(columns="line"))

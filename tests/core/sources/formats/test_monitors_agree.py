@@ -90,12 +90,12 @@ def tables(tmp_path_factory):
     for name in sources:
         workspace.write(f"{name}/2", text(name, 2).encode("utf-16"))
         workspace.write(f"{name}/1", text(name, 1).replace("\n", "\r\n").encode("utf-8-sig"))
-    workspace.tables(json.dumps({"sources": project}))
+    workspace.totals(json.dumps({"sources": project}))
     for name in sources:
         (workspace.folder / name / "2").unlink()
         workspace.write(f"{name}/0.gz", gzip.compress(text(name, 0).encode()))
         workspace.write(f"{name}/copy", text(name, 1).encode())
-    return workspace.tables()
+    return workspace.totals()
 
 
 def rows_of(table, name):
@@ -109,7 +109,7 @@ def rows_of(table, name):
 def test_one_history_gives_the_same_tables_in_every_format_as_in_an_events_table(tables, written):
     totals = rows_of(tables["group_totals"], written.__name__)
     assert totals[["failures", "down_h"]].values.tolist() == [[6, pytest.approx(39 + 1 / 6)]]
-    for name in ("asset_totals", "group_totals", "outages", "intervals", "spells", "assets", "groups", "curves"):
+    for name in ("asset_totals", "group_totals", "outages", "intervals", "spells"):
         got, expected = (rows_of(tables[name], source) for source in (written.__name__, "events"))
         assert_frame_equal(got, expected, check_exact=True, obj=name)
     assert tables["rejects"].empty

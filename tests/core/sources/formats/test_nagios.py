@@ -18,7 +18,7 @@ def downtime(second, state, name="a"):
 
 def test_a_log_that_a_real_nagios_wrote(workspace):
     """Nagios 4.4.6 ran for 86 s, and was off for 15 of them: stopped for 6, reloading for 1 and killed for 8."""
-    tables = workspace.tables(project("nagios", path=str(LOGS / "nagios" / "**" / "*.log")))
+    tables = workspace.totals(project("nagios", path=str(LOGS / "nagios" / "**" / "*.log")))
     assets = tables["asset_totals"].set_index("name")
     seconds = (assets[["down_h", "planned_h", "unknown_h"]] * 3600).round().astype(int)
     assert {name: (assets.failures[name], *seconds.loc[name]) for name in assets.index} == {
@@ -80,7 +80,7 @@ def test_a_day_of_25_hours_and_a_weekly_rotation_are_no_missing_days(tmp_path):
 
 def test_a_log_that_is_no_longer_written_earns_no_up_time(workspace):
     workspace.write("nagios.log", nagios_log(*rotation(0, a="UP"), host(HOUR, "DOWN"), host(2 * HOUR, "UP")))
-    tables = workspace.tables(project("nagios", path="nagios.log", since="2025-03-02", until="2025-03-06"))
+    tables = workspace.totals(project("nagios", path="nagios.log", since="2025-03-02", until="2025-03-06"))
     assert tables["asset_totals"][["up_h", "down_h", "unknown_h"]].values.tolist() == [[23, 1, 72]]
     assert "lost_ends" in findings(tables)
 
@@ -169,7 +169,7 @@ def test_an_outage_that_begins_again_has_lost_its_recovery(tmp_path, again, even
 def test_an_open_outage_in_a_log_that_is_never_rotated_counts_only_while_the_log_goes_on(workspace):
     lines = [(0, START), (0, "INITIAL HOST STATE: a;UP;HARD;1;PING"), host(HOUR, "DOWN"), (3 * HOUR, "Auto-save")]
     workspace.write("nagios.log", nagios_log(*lines))
-    tables = workspace.tables(project("nagios", path="nagios.log", until=iso(10 * DAY)))
+    tables = workspace.totals(project("nagios", path="nagios.log", until=iso(10 * DAY)))
     assert tables["asset_totals"][["failures", "down_h", "unknown_h"]].values.tolist() == [[1, 2, 237]]
     assert "lost_ends" in findings(tables)
 

@@ -9,7 +9,7 @@ from tests.core.sources.formats.monitor_support import DAY, HOUR, T0, project, r
 
 
 def test_recorded_targets_fail_as_often_as_was_counted_separately(workspace, reference_data):
-    tables = workspace.tables(project("prometheus", path=str(reference_data / "prometheus" / "*.json")))
+    tables = workspace.totals(project("prometheus", path=str(reference_data / "prometheus" / "*.json")))
     assets = tables["asset_totals"].set_index("name")
     assert assets.failures.tolist() == [0, 1, 0, 0, 0, 0, 94, 3, 0]
     assert assets.loc["target-6:80", "availability"] == 0
@@ -93,7 +93,7 @@ def test_series_that_share_an_instance_are_one_asset_until_parted(tmp_path):
 
 def test_time_beyond_the_samples_is_unknown(workspace):
     workspace.write("r.json", reply(series("a", scraped(0, 4 * HOUR)), series("b", scraped(HOUR, 2 * HOUR))))
-    tables = workspace.tables(project("prometheus", path="r.json", since="2025-03-02T23:00", until="2025-03-03T06:00"))
+    tables = workspace.totals(project("prometheus", path="r.json", since="2025-03-02T23:00", until="2025-03-03T06:00"))
     assert tables["asset_totals"][["up_h", "unknown_h"]].values.tolist() == [[4, 3], [1, 4]]
     assert "of b have stopped" in tables["quality"].query("kind == 'vanished'").message.item()
 

@@ -49,7 +49,7 @@ def test_an_asset_that_is_only_ever_nan_is_listed_and_unknown(workspace):
     samples = scraped(0, HOUR + 1, 60)
     targets = [series(name, blinded(samples, (0, end))) for name, end in {"a": 0, "b": DAY, "c": 900}.items()]
     workspace.write("r.json", reply(*targets))
-    tables = workspace.tables(project("prometheus", path="r.json"))
+    tables = workspace.totals(project("prometheus", path="r.json"))
     assert tables["asset_totals"][["up_h", "unknown_h"]].values.tolist() == [[1, 0], [0, 1], [0.75, 0.25]]
     assert "no_value" in set(tables["quality"].kind)
 
@@ -66,7 +66,7 @@ def test_a_stale_marker_ends_a_series_at_once_and_is_no_firing_alert(tmp_path):
 def test_a_target_that_stops_while_down_is_unknown_to_the_end_with_a_warning(workspace):
     gone = series("b", scraped(0, 2 * HOUR, 300, down=[(HOUR, DAY)]))
     workspace.write("r.json", reply(series("a", scraped(0, 9 * DAY, 300)), gone))
-    tables = workspace.tables(project("prometheus", path="r.json", until=iso(10 * DAY)))
+    tables = workspace.totals(project("prometheus", path="r.json", until=iso(10 * DAY)))
     assert tables["asset_totals"][TOTALS].values.tolist() == [[0, 0, 24], [1, 1, 238]]
     assert "while the asset was down" in tables["quality"].query("kind == 'lost_ends'").message.item()
 
@@ -125,12 +125,12 @@ def test_a_partial_reply_is_asked_for_again_until_it_is_whole_and_is_then_replac
     store = Store(a=FAILING, b=FAILING)
     store.fault = lambda start, end: start < 9 * HOUR < end and store.answer(start, end, {"a": HEALTHY}, **flag)
     with serving(store) as url:
-        first = workspace.tables(window(url, query=query))
+        first = workspace.totals(window(url, query=query))
         assert first["quality"].query("kind == 'server_warning'").fails_check.item()
         store.fault = lambda *_: None
-        tables = workspace.tables()
+        tables = workspace.totals()
         store.asked = []
-        workspace.tables()
+        workspace.totals()
     assert tables["asset_totals"][TOTALS].values.tolist() == [[1, 3, 0]] * 2
     assert not {"server_warning", "conflicts"} & set(tables["quality"].kind)
     assert min(store.asked)[0] > 2 * DAY
@@ -140,7 +140,7 @@ def test_a_reply_that_is_partial_once_is_completed_in_the_same_run(workspace):
     store = Store(a=FAILING)
     store.fault = lambda start, end: len(store.asked) == 3 and store.answer(start, end, {}, warnings=["busy"])
     with serving(store) as url:
-        tables = workspace.tables(window(url, tenant="team-a"))
+        tables = workspace.totals(window(url, tenant="team-a"))
     assert tables["asset_totals"][TOTALS].values.tolist() == [[1, 3, 0]]
     assert "server_warning" not in set(tables["quality"].kind)
     assert store.headers["THANOS-TENANT"] == store.headers["X-Scope-OrgID"] == "team-a"
@@ -155,9 +155,9 @@ def test_late_samples_give_what_a_new_store_would_get(tmp_path, late, first_unti
     store = Store(a=HEALTHY, b=[sample for sample in FAILING if not late[0] <= sample[0] < late[1]])
     with serving(store) as url:
         nightly = Workspace(tmp_path)
-        nightly.tables(window(url, first_until))
+        nightly.totals(window(url, first_until))
         store.targets["b"] = FAILING
-        tables = nightly.tables(window(url))
+        tables = nightly.totals(window(url))
     assert tables["asset_totals"][TOTALS].values.tolist() == [[0, 0, 0], [1, 3, 0]]
     assert not {"server_warning", "conflicts"} & set(tables["quality"].kind)
 
@@ -165,9 +165,9 @@ def test_late_samples_give_what_a_new_store_would_get(tmp_path, late, first_unti
 def test_an_outage_that_late_samples_add_to_an_expression_is_counted_and_reported(workspace):
     store = Store(a=HEALTHY)
     with serving(store) as url:
-        workspace.tables(window(url, 10 * HOUR, query="min(up)"))
+        workspace.totals(window(url, 10 * HOUR, query="min(up)"))
         store.targets["a"] = scraped(0, 3 * DAY + 1, 60, down=[(7.5 * HOUR, 8 * HOUR + 60)])
-        tables = workspace.tables(window(url, query="min(up)"))
+        tables = workspace.totals(window(url, query="min(up)"))
     assert tables["asset_totals"][TOTALS].values.tolist() == [[1, pytest.approx(31 / 60), 0]]
     assert "conflicts" in set(tables["quality"].kind)
 
@@ -185,7 +185,7 @@ def test_a_query_that_is_too_slow_or_too_long_shrinks(workspace, answer):
     store = Store(a=FAILING)
     store.fault = lambda start, end: end - start > 3 * HOUR and answer
     with serving(store) as url:
-        tables = workspace.tables(window(url))
+        tables = workspace.totals(window(url))
     assert tables["asset_totals"][TOTALS].values.tolist() == [[1, 3, 0]]
     assert len(set(store.asked)) == len(store.asked) < 80
 

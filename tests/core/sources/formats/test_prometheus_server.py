@@ -65,7 +65,7 @@ def prometheus(tmp_path_factory):
 
 def test_a_real_server_gives_the_outage_and_the_gap_exactly_in_one_run_and_in_three(prometheus, tmp_path):
     assert min(map(len, TARGETS.values())) > 11_000
-    once = Workspace(tmp_path / "once").tables(project("prometheus", url=prometheus))
+    once = Workspace(tmp_path / "once").totals(project("prometheus", url=prometheus))
     intervals = once["intervals"].query("state != 'up'")
     assert [
         (row.asset, row.state, row.start_time.timestamp(), row.end_time.timestamp()) for row in intervals.itertuples()
@@ -78,22 +78,22 @@ def test_a_real_server_gives_the_outage_and_the_gap_exactly_in_one_run_and_in_th
 
     nightly = Workspace(tmp_path / "nightly")
     for until, state in [(6 * HOUR, "down"), (GAP[0] + 900, "unknown")]:
-        tables = nightly.tables(project("prometheus", url=prometheus, until=iso(until)))
+        tables = nightly.totals(project("prometheus", url=prometheus, until=iso(until)))
         assert tables["asset_totals"].state.tolist() == [state, "up"]
-    thrice = nightly.tables(project("prometheus", url=prometheus))
+    thrice = nightly.totals(project("prometheus", url=prometheus))
     for name in ("asset_totals", "intervals", "spells"):
         assert_frame_equal(thrice[name], once[name], check_exact=True)
     stored = thrice["sources"].rows_read.item()
-    assert nightly.tables()["sources"].rows_read.item() == stored
+    assert nightly.totals()["sources"].rows_read.item() == stored
 
 
 def test_a_real_server_computes_an_expression_and_explains_a_bad_one(prometheus, workspace):
     window = {"url": prometheus, "since": iso(0), "until": iso(8 * HOUR), "step": "5s"}
-    tables = workspace.tables(project("prometheus", query="min by (job) (up)", **window))
+    tables = workspace.totals(project("prometheus", query="min by (job) (up)", **window))
     assert tables["asset_totals"][["name", "failures", "down_h"]].values.tolist() == [["node", 1, 1.25]]
     assert "computed_samples" in set(tables["quality"].kind)
     with pytest.raises(UsageError, match="parse error"):
-        workspace.tables(project("prometheus", query="min by (up", **window))
+        workspace.totals(project("prometheus", query="min by (up", **window))
 
 
 class Mock:
@@ -122,12 +122,12 @@ def test_a_fault_midway_keeps_what_came_and_the_next_run_resumes_there(workspace
     mock = Mock(scraped(0, DAY + 1, 60, down=[(20 * HOUR, 21 * HOUR)]))
     mock.fault = lambda end, _: (503, '{"error": "too busy"}') if end > 6 * HOUR else None
     with serving(mock) as url:
-        tables = workspace.tables(window(url))
+        tables = workspace.totals(window(url))
         [finding] = tables["quality"].query("kind == 'unreachable'").itertuples()
         assert finding.fails_check and "too busy (4 tries)" in finding.message
         assert tables["asset_totals"][["up_h", "unknown_h"]].values.tolist() == [[5, 19]]
         mock.fault, mock.asked = lambda *_: None, []
-        tables = workspace.tables()
+        tables = workspace.totals()
     assert min(mock.asked)[0] > 1.5 * HOUR, "only the lookback is read again"
     assert tables["asset_totals"][["failures", "up_h", "unknown_h"]].values.tolist() == [[1, 23, 0]]
     assert "unreachable" not in set(tables["quality"].kind)
@@ -137,9 +137,9 @@ def test_late_samples_an_earlier_since_and_lost_retention_are_all_accounted_for(
     samples = scraped(-2 * HOUR, DAY + 1, 60)
     mock = Mock([sample for sample in samples if sample[0] < 3 * HOUR - 180])
     with serving(mock) as url:
-        workspace.tables(window(url, 3 * HOUR))
+        workspace.totals(window(url, 3 * HOUR))
         mock.samples = [sample for sample in samples if not 4 * HOUR <= sample[0] < 10 * HOUR]
-        tables = workspace.tables(window(url, since=iso(-2 * HOUR)))
+        tables = workspace.totals(window(url, since=iso(-2 * HOUR)))
     assert tables["asset_totals"][["up_h", "unknown_h"]].values.tolist() == [[20, 6]]
     assert "retention" in tables["quality"].query("kind == 'hole'").message.item()
 
@@ -229,4 +229,4 @@ def test_a_redirect_is_followed_only_on_the_same_server_and_no_proxy_is_used(mon
 
 def test_an_address_that_is_no_prometheus_is_named(workspace):
     with serving(lambda *_: (404, "not found")) as url, pytest.raises(OutlastError, match="without /api/v1"):
-        workspace.tables(window(url))
+        workspace.totals(window(url))

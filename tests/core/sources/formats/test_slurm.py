@@ -66,7 +66,7 @@ def test_rows_that_follow_each_other_are_one_failure_and_planned_states_are_none
         slurm_row("n3", 9 * HOUR, 10 * HOUR, "IDLE+CLOUD+POWERED_DOWN", ""),
     ]
     workspace.write("events.txt", SLURM_HEADER + "".join(rows))
-    totals = workspace.tables(project("slurm", path="events.txt"))["asset_totals"]
+    totals = workspace.totals(project("slurm", path="events.txt"))["asset_totals"]
     assert totals[["name", "failures", "up_h", "down_h", "planned_h"]].values.tolist() == [
         ["n1", 1, 7, 2, 1],
         ["n2", 0, 6, 0, 4],
@@ -111,7 +111,7 @@ def totals(tables, *columns, unit=1):
 def test_events_that_a_real_slurm_wrote(workspace):
     """Slurm 22.05.8 over 200 s. Its controller was off for 7 s and 8 s, and then made a cold start that took 16 s."""
     paths = [str(LOGS / "slurm" / name) for name in ("midway.txt", "events.txt")]
-    tables = workspace.tables(project("slurm", path=paths, since="2025-03-03 08:00:00", until="2025-03-03 08:03:20"))
+    tables = workspace.totals(project("slurm", path=paths, since="2025-03-03 08:00:00", until="2025-03-03 08:03:20"))
     assert totals(tables, "down_h", "planned_h", "unknown_h", unit=3600) == {
         "n01": (2, 13 + 20, 0, 31),  # drained at 19 s, which was logged when its job ended at 31 s; and again later
         "n02": (0, 0, 0, 31),  # healthy in a MAINT reservation, which left no event
@@ -128,7 +128,7 @@ def test_events_that_a_real_slurm_wrote(workspace):
 
 
 def test_events_that_a_real_slurm_purged_leave_a_warning(workspace):
-    tables = workspace.tables(
+    tables = workspace.totals(
         project("slurm", path=str(LOGS / "slurm" / "purged.txt"), since="2025-01-01", until="2025-03-03 08:03:30")
     )
     assert findings(tables)["long_silence"] == pytest.approx(61 * 24 + 8, abs=0.1)
@@ -142,7 +142,7 @@ def test_events_that_a_real_slurm_purged_leave_a_warning(workspace):
 def test_a_silence_that_chance_does_not_explain_gets_a_warning(workspace, days, silence):
     spared = slurm_row("n2", DAY, None, "DRAIN") if silence == 270 else ""
     workspace.write("events.txt", SLURM_HEADER + spared + "".join(slurm_row("n1", d * DAY - 9, d * DAY) for d in days))
-    tables = workspace.tables(project("slurm", path="events.txt", since=iso(0), until=iso(300 * DAY)))
+    tables = workspace.totals(project("slurm", path="events.txt", since=iso(0), until=iso(300 * DAY)))
     assert findings(tables).get("long_silence") == (silence and silence * 24)
 
 
@@ -159,7 +159,7 @@ BROKEN = [
 
 def test_a_broken_node_stays_down_when_it_is_powered_down(workspace):
     workspace.write("events.txt", SLURM_HEADER + "".join(BROKEN))
-    tables = workspace.tables(project("slurm", path="events.txt"))
+    tables = workspace.totals(project("slurm", path="events.txt"))
     assert totals(tables, "down_h", "planned_h") == {"n1": (1, 9, 0), "n2": (1, 9, 0), "n3": (1, 8, 0)}
 
 
@@ -174,7 +174,7 @@ def test_a_cold_start_is_unknown_time_and_splits_no_outage(workspace):
     rows = [slurm_row(node, HOUR, 2 * HOUR, state, "cold-start") for node, state in (("n1", "UNK*"), ("n2", "UNK"))]
     rows += [slurm_row("n2", 0, HOUR), slurm_row("n2", 2 * HOUR, 4 * HOUR)]
     workspace.write("events.txt", SLURM_HEADER + "".join(rows))
-    tables = workspace.tables(project("slurm", path="events.txt"))
+    tables = workspace.totals(project("slurm", path="events.txt"))
     assert totals(tables, "down_h", "unknown_h") == {"n1": (0, 0, 1), "n2": (1, 3, 1)}
 
 
@@ -210,11 +210,11 @@ def test_an_export_does_not_confirm_an_open_event_that_has_a_successor(tmp_path)
 def test_an_export_that_is_overwritten_keeps_purged_events_and_confirms_open_ones(workspace):
     still_open = SLURM_HEADER + slurm_row("n1", 0, None, "DRAIN")
     workspace.write("events.txt", still_open + slurm_row("n2", HOUR, 2 * HOUR))
-    workspace.tables(project("slurm", path="events.txt"))
+    workspace.totals(project("slurm", path="events.txt"))
     workspace.write(
         "events.txt", still_open + slurm_row("n2", 8 * HOUR, 9 * HOUR) + slurm_row("n3", 8 * HOUR, 9 * HOUR)
     )
-    assert totals(workspace.tables(), "down_h", "unknown_h") == {"n1": (1, 9, 0), "n2": (2, 2, 0), "n3": (1, 1, 0)}
+    assert totals(workspace.totals(), "down_h", "unknown_h") == {"n1": (1, 9, 0), "n2": (2, 2, 0), "n3": (1, 1, 0)}
 
 
 def test_a_dropped_recovery_costs_at_most_a_week_without_a_warning(tmp_path):

@@ -87,18 +87,18 @@ def spans(tables):
 
 
 def test_a_real_server_gives_the_outage_and_the_stale_marker_over_two_runs(victoria, workspace):
-    workspace.tables(project("prometheus", url=victoria, until=iso(HOUR + 300)))
-    tables = workspace.tables(project("prometheus", url=victoria))
+    workspace.totals(project("prometheus", url=victoria, until=iso(HOUR + 300)))
+    tables = workspace.totals(project("prometheus", url=victoria))
     assert spans(tables) == [("a", "down", *DOWN), ("a", "unknown", STALE, MISSING[1])]
     assert tables["asset_totals"].up_h.max() == 8
 
 
 def test_a_real_server_computes_an_expression_on_whole_steps_and_explains_a_bad_one(victoria, workspace):
     window = {"url": victoria, "since": iso(HOUR - 607), "until": iso(HOUR + 1013)}
-    tables = workspace.tables(project("prometheus", query="min by (instance) (up)", **window))
+    tables = workspace.totals(project("prometheus", query="min by (instance) (up)", **window))
     assert [span for span in spans(tables) if span[1] == "down"] == [("a", "down", *DOWN)]
     with pytest.raises(UsageError, match="unparsed data"):
-        workspace.tables(project("prometheus", query="min by (up", **window))
+        workspace.totals(project("prometheus", query="min by (up", **window))
 
 
 def test_a_reply_that_version_1_79_sent(tmp_path):

@@ -93,7 +93,7 @@ def real(workspace, *files, **keys):
     the 20th. old1: from 02:00 on the 17th, and then its trigger was deleted.
     """
     keys = {"where": {"severity": ["High", "Disaster"]}, "since": "2026-12-15", "until": "2026-12-21"} | keys
-    tables = workspace.tables(project("zabbix", path=[str(LOGS / "zabbix" / name) for name in files], **keys))
+    tables = workspace.totals(project("zabbix", path=[str(LOGS / "zabbix" / name) for name in files], **keys))
     totals = tables["asset_totals"].set_index("name")[["failures", "down_h", "unknown_h"]]
     return dict(zip(totals.index, totals.values.tolist(), strict=True)), findings(tables)
 
@@ -131,11 +131,11 @@ def test_the_duration_of_an_open_problem_gives_the_time_of_a_real_export(tmp_pat
 def test_a_problem_that_spans_two_exports_is_unknown_after_the_first_until_one_reaches_back(workspace):
     workspace.write("1.csv", problems_csv(problem_row("a", 7 * DAY - HOUR)))
     workspace.write("2.csv", problems_csv(problem_row("b", 9 * DAY, 9 * DAY + HOUR)))
-    tables = workspace.tables(project("zabbix", path="*.csv", since=iso(0), until=iso(14 * DAY)))
+    tables = workspace.totals(project("zabbix", path="*.csv", since=iso(0), until=iso(14 * DAY)))
     assert tables["asset_totals"][["down_h", "unknown_h"]].values.tolist() == [[1, 168], [1, 0]]
     assert "reaches back" in tables["quality"].set_index("kind").message["lost_ends"]
     workspace.write("3.csv", problems_csv(problem_row("a", 7 * DAY - HOUR, 7 * DAY + HOUR)))
-    tables = workspace.tables()
+    tables = workspace.totals()
     assert tables["asset_totals"][["down_h", "unknown_h"]].values.tolist() == [[2, 0], [1, 0]]
     assert "lost_ends" not in findings(tables)
 

@@ -172,8 +172,8 @@ def test_a_form_of_each_family_gives_identical_result_tables(tmp_path):
     def tables(form):
         workspace, (content, keys) = Workspace(tmp_path / form), saved(form)
         workspace.write("log", content if isinstance(content, bytes) else content.encode())
-        found = workspace.tables(json.dumps({"sources": {"log": {"kind": "events", "path": "log", **keys}}}))
-        return found["assets"], found["groups"], found["outages"].drop(columns="line")
+        found = workspace.totals(json.dumps({"sources": {"log": {"kind": "events", "path": "log", **keys}}}))
+        return found["asset_totals"], found["group_totals"], found["outages"].drop(columns="line")
 
     clean = tables("clean")
     assert clean[0]["failures"].sum() == 20
