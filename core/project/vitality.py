@@ -89,6 +89,8 @@ class VitalityModel(Section):
 
     demand: Throughput | None = None
     """The throughput that is needed, in the same unit as the capacities."""
+    throughput_unit: Annotated[str, Field(max_length=40)] | None = None
+    """What the report calls the unit of the demand and the capacities, such as "MW" or "Ml a day"."""
     stages: Annotated[dict[str, Stage], Field(min_length=1, max_length=MAX_STAGES)]
     """The plant's stages, by name."""
     dependence: DependenceChoice = "measured"

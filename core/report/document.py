@@ -17,11 +17,17 @@ T_contra = TypeVar("T_contra", contravariant=True)
 
 MAX_CELL_LENGTH = 1200
 """Longer text in a table cell is shortened to this many characters."""
+HISTORY = "-history"
+"""The id of a history is that of the subject's card, with this ending."""
 Tone = Literal["good", "bad", "warn", "plain"]
 
 
 def anchor(kind: str, name: str) -> str:
     return f"{kind}-{hashlib.sha256(name.encode()).hexdigest()[:10]}"
+
+
+def history_anchor(kind: str, name: str) -> str:
+    return anchor(kind, name) + HISTORY
 
 
 @dataclass(slots=True)
@@ -41,8 +47,6 @@ class Cell:
     """The id of an element on this page."""
     address: str | None = None
     """The address of another page."""
-    asset: bool = False
-    """Whether the link leads to the outages of the asset that is named in the row's first cell."""
 
     @property
     def plain(self) -> bool:
@@ -146,6 +150,10 @@ class Chart:
     """Whether it is drawn small enough to fit four in a row."""
     wide_svg: Markup | None = None
     """The same chart drawn at full width, for screens that have room."""
+    readouts: Sequence[tuple[int, int, int, str]] = ()
+    """The values to show on hover or focus; see charts/readouts.py."""
+    has_lanes: bool = False
+    """Whether the pointer's height chooses the readout too."""
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,8 @@ from ..plain_text import FORMULA_START
 from ..tables import all_tables, main_tables, row_types
 from ..tables.demonstration import Demonstrations
 from ..tables.lifetime import Forecasts, Groups
+from ..tables.outlook import Outlook
+from ..tables.rate_changes import RateChanges
 from ..tables.run import Quality, Sources
 from ..tables.summary import Periods, Targets
 from ..tables.system import Systems
@@ -82,7 +84,22 @@ _METRICS: tuple[tuple[str, dict[Field[Any, float], str]], ...] = (
             Voters.p_false_alarm: "voter_false_alarm_ratio",
         },
     ),
-    ("name", {Targets.met: "target_met"}),
+    (
+        "name",
+        {
+            Targets.met: "target_met",
+            Targets.budget_h: "target_budget_seconds",
+            Targets.budget_left_h: "target_budget_left_seconds",
+            Targets.p_miss: "target_miss_ratio",
+            Outlook.units_down: "outlook_units_down",
+            Outlook.throughput: "outlook_throughput",
+            Outlook.spare_failures: "outlook_spare_failures",
+            Outlook.p_shortfall: "outlook_shortfall_ratio",
+            Outlook.shortfall_h: "outlook_shortfall_seconds",
+            Outlook.shortfall_h_lo: "outlook_shortfall_lower_seconds",
+            Outlook.shortfall_h_hi: "outlook_shortfall_upper_seconds",
+        },
+    ),
     ("source", {Sources.rows_read: "source_rows_read", Sources.rejected: "source_rows_rejected"}),
 )
 
@@ -169,7 +186,7 @@ def _main_values(results: Results) -> Iterator[tuple[str, str, str, float]]:
 
 
 def summary(results: Results, overview: Overview, provenance: Provenance) -> bytes:
-    tables = ("targets", "quality", *main_tables())
+    tables = ("targets", "quality", "rate_changes", *main_tables())
     content = {
         "format": SUMMARY_FORMAT,
         "run_id": provenance.run_id,
@@ -178,10 +195,13 @@ def summary(results: Results, overview: Overview, provenance: Provenance) -> byt
         "previous_run_id": provenance.previous_run_id,
         **_record(results.run),
         "verdict": overview.verdict,
+        "headline": overview.headline,
         "totals": overview.totals,
         "status": overview.tone,
         "warnings": sum(row.severity != "info" for row in results.table(Quality)),
         "headlines": list(islice(_headlines(results), MAX_HEADLINES)),
+        "now": [asdict(remark) for remark in overview.now],
+        "next": [asdict(remark) for remark in overview.ahead],
         "findings": [asdict(remark) for remark in overview.findings],
         "changes": [asdict(remark) for remark in overview.changes],
         **{name: [_record(row) for row in results.table(row_types()[name])] for name in tables},
@@ -211,6 +231,7 @@ def metrics(results: Results, provenance: Provenance) -> bytes:
             "Number of data-quality findings, by severity.",
             [({"severity": severity}, severities.count(severity)) for severity in ("info", "warning", "error")],
         ),
+        *_state_metrics(results),
         *_test_metrics(results),
         *_table_metrics(results),
         (
@@ -230,6 +251,28 @@ def metrics(results: Results, provenance: Provenance) -> bytes:
     return "\n".join([*lines, ""]).encode(errors="replace")
 
 
+def _state_metrics(results: Results) -> Iterator[tuple[str, str, list[tuple[dict[str, str], float]]]]:
+    yield (
+        "outlook_state",
+        "The present state of a group, system or vitality model: 1 for the state that it is in, and 0 for the others.",
+        [
+            ({"section": row.section, "name": row.name, "state": state}, row.state == state)
+            for row in results.table(Outlook)
+            for state in ("up", "degraded", "down", "unknown")
+        ],
+    )
+    recent = [
+        ({"group": row.name, "direction": row.direction}, row) for row in results.table(RateChanges) if row.recent
+    ]
+    for name, meaning, value in (
+        ("detected_timestamp_seconds", "When it was detected, as a Unix time", lambda row: row.detected.timestamp()),
+        ("annual_failure_rate_before", "The rate before it, per unit-year", RateChanges.afr_before),
+        ("annual_failure_rate_after", "The rate since, per unit-year", RateChanges.afr_after),
+    ):
+        samples = [(labels, value(row)) for labels, row in recent]
+        yield f"rate_change_{name}", f"A recent change in a group's failure rate. {meaning}.", samples
+
+
 def _test_metrics(results: Results) -> Iterator[tuple[str, str, list[tuple[dict[str, str], float]]]]:
     totals = results.trial_counts
     if totals.runs:
@@ -241,7 +284,7 @@ def _test_metrics(results: Results) -> Iterator[tuple[str, str, list[tuple[dict[
 def _table_metrics(results: Results) -> Iterator[tuple[str, str, list[tuple[dict[str, str], float]]]]:
     for label, columns in _METRICS:
         for column, name in columns.items():
-            table, factor = column.owner.table, _HOUR_S if column.name.endswith("_h") else 1
+            table, factor = column.owner.table, _HOUR_S if name.endswith("_seconds") else 1
             samples = [
                 ({label if key == "name" else key: getattr(row, key) for key in table.key}, factor * value)
                 for row in results.table(column.owner)

@@ -74,6 +74,17 @@ def probability(value: float, /, *, digits: int = 3, rounding: str = NEAREST) ->
     return percent(min(value, 1), digits=digits, rounding=rounding)
 
 
+def forecast_probability(value: float, /, *, digits: int = 2, rounding: str = NEAREST) -> str:
+    """A probability from a forecast, which is too rough for more digits, and never certain.
+
+    >>> [forecast_probability(value).replace(SPACE, " ") for value in (0, 0.004, 0.126, 0.987, 1)]
+    ['< 0.1 %', '0.4 %', '13 %', '99 %', '> 99 %']
+    """
+    if value < 0.001 or value > 0.99:
+        return f"<{SPACE}0.1{SPACE}%" if value < 0.001 else f">{SPACE}99{SPACE}%"
+    return f"{_fixed(100 * value, int(value < 0.0095), rounding)}{SPACE}%"
+
+
 def unit_for(hours: float) -> tuple[float, str]:
     """The time unit that suits this duration: its length in hours, and its symbol."""
     return next(((size, symbol) for limit, size, symbol in _UNITS if hours < limit), (8760.0, "y"))
@@ -121,6 +132,11 @@ def interval(low: float | None, high: float | None, show: Format) -> str:
         last = show(1, rounding=UP) if 1 - high < _TINY else last
     head, _, unit = first.rpartition(SPACE)
     return f"{head if head and last.endswith(SPACE + unit) else first} to {last}"
+
+
+def with_interval(value: float, low: float | None, high: float | None, show: Format) -> str:
+    limits = interval(low, high, show)
+    return f"{show(value)} ({limits})" if limits else show(value)
 
 
 def distinct_from(value: float, other: float, show: Format, rounding: str = NEAREST) -> str:

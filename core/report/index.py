@@ -28,6 +28,8 @@ from .rendering import render
 CACHE = ".index-cache.json"
 MAX_RUNS = 2000
 """The index lists at most this many runs, the latest first."""
+MAX_READOUTS = 400
+"""A chart shows the values of this many of the latest runs on hover or focus."""
 Finite = Annotated[float, Field(allow_inf_nan=False)]
 
 
@@ -128,9 +130,7 @@ def _page(entries: dict[str, Entry | None], readable: list[Entry]) -> bytes:
     sections = [Section("metrics", "Headline metrics", lead, [drawn])] if drawn else []
     sections.append(Section("runs", "Runs", f"Times are in {zone.key}.", [_runs(entries, zone)]))
     latest = next(((run_id, entry) for run_id, entry in list(entries.items())[-1:] if entry), None)
-    return render(
-        "index.html", latest=latest, runs=counted(len(entries), "run"), sections=sections, ids=(), too_long=()
-    )
+    return render("index.html", latest=latest, runs=counted(len(entries), "run"), sections=sections, too_long=())
 
 
 class _Run(NamedTuple):
@@ -181,5 +181,7 @@ def _chart(headline: Headline, by_day: dict[float, float]) -> Chart | None:
     if required is not None:
         plot.horizontal(required / size, f"Target, {show(required, digits=6)}")
     computed = probability if show is percent and not headline.observed else show
+    for day, value in found[-MAX_READOUTS:]:
+        plot.readout(day, value, plot.x.show(day), computed(value * size))
     now = computed(latest) if required in (None, latest) else distinct_from(latest, required or 0, computed)
     return plot.chart(headline.title, f"The latest value is {now}.", small=True)

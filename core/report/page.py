@@ -3,33 +3,50 @@
 from dataclasses import dataclass
 
 from ..tables import target_tables
+from ..tables.rate_changes import RECENT_DAYS
 from ..tables.summary import Targets
 from . import targets
-from .document import Card, Grid, Tone, anchor
+from .document import HISTORY, Card, Grid, Tone, anchor
 from .formatting import percent
+from .histories import histories_of
 from .overview import Overview
 from .provenance import Provenance
 from .rendering import render
 from .results import Results
 from .sections import first_screen_chart, sections_of
+from .sections.assets import listed_assets
+from .sections.outages import listed_outages
+
+_STEADY = f"No sudden change in a failure rate was detected in the last {RECENT_DAYS} days."
 
 
 def page(results: Results, overview: Overview, provenance: Provenance) -> bytes:
-    sections = sections_of(results, provenance)
+    assets = listed_assets(results)
+    logged = listed_outages(results, assets)
+    sections = sections_of(results, provenance, assets, logged)
     ids = {section.id for section in sections}
     ids |= {block.id for section in sections for block in section.blocks if isinstance(block, Card | Grid) and block.id}
+    named = {row.asset for rows in (logged, results.down_assets) for row in rows if row.asset}
+    histories = histories_of(results, {row.name for row in assets} | named)
+    ids |= histories.keys()
+
+    def on_page(link: str) -> str | None:
+        """A card and a history stand in for each other, if only one of them is on the page."""
+        return next((found for found in (link, link + HISTORY, link.removesuffix(HISTORY)) if found in ids), None)
 
     def nearest(link: str | None) -> str | None:
-        """The id of the linked card, or of its section if the card is not on the page."""
+        """What the link leads to, or else its section."""
         section = target_tables().get((link or "").partition("-")[0])
-        return next((found for found in (link, section) if found in ids), None)
+        return on_page(link or "") or (section if section in ids else None)
 
     return render(
         "report.html",
         **_first_screen(results, overview, provenance),
-        first_screen_chart=first_screen_chart(results),
+        first_screen_chart=first_screen_chart(results, narrow=overview.has_outlook),
         sections=sections,
-        ids=ids,
+        histories=histories,
+        on_page=on_page,
+        history_of=lambda card: card + HISTORY if card + HISTORY in ids else None,
         nearest=nearest,
     )
 
@@ -39,11 +56,20 @@ def markdown(results: Results, overview: Overview, provenance: Provenance) -> by
 
 
 def _first_screen(results: Results, overview: Overview, provenance: Provenance) -> dict[str, object]:
-    run = results.run
+    run, has_outlook = results.run, overview.has_outlook
+    scope, as_of = (
+        f"Period {run.period}" if run.period else "Whole history",
+        f"{results.time(run.as_of)} {run.timezone}",
+    )
     return {
         "project": run.project,
-        "scope": f"Period {run.period}" if run.period else "Whole history",
-        "as_of": f"{results.time(run.as_of)} {run.timezone}",
+        "scope": scope,
+        "dateline": f"As of {as_of}" if has_outlook and not run.period else f"{scope}, as of {as_of}",
+        "has_outlook": has_outlook,
+        "now_title": "At the end of the period" if run.period else "Now",
+        "changed_title": "Changed" if overview.now or overview.rate_changes else "Since the last run",
+        "steady": _STEADY if overview.now and not overview.rate_changes else "",
+        "findings": [remark for remark in overview.findings if remark not in overview.rate_changes],
         "horizon": results.horizon,
         "confidence": percent(run.confidence),
         "overview": overview,
@@ -60,6 +86,8 @@ class _TargetLine:
     row: Targets
     tone: Tone
     label: str
+    scope: str
+    budget: str
     actual: str
     required: str
     uncertain: bool
@@ -72,6 +100,8 @@ def _target_line(target: Targets) -> _TargetLine:
         target,
         tone=targets.TONES[target.verdict],
         label=targets.MEASURES[target.measure],
+        scope=targets.scope(target),
+        budget=targets.budget(target),
         actual=actual or ("no value" if target.verdict == "not judged" else "no outage"),
         required=required,
         uncertain=targets.is_uncertain(target),

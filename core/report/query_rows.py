@@ -3,6 +3,7 @@
 from typing import ClassVar
 
 from ..tables.lifetime import Assets
+from ..tables.outlook import OpenOutages
 from ..tables.pass_rate import RunCounts, TrialTotals
 from ..tables.run import Rejects
 from ..tables.summary import DayTotals, Monthly
@@ -76,13 +77,12 @@ class NewFailures(QueryRow, OfGroup):
     failures = Count("Number of failures since the previous run.")
 
 
-class OpenOutage(QueryRow):
-    query = "open_outages"
-    asset = Text("Name of the asset that is down.")
-    start_time = Timestamp("Start of its outage.")
+class DownAsset(QueryRow, OpenOutages):
+    query = "down_assets"
     failure = Flag("Whether the outage counts as a failure; if not, it may have begun earlier.")
-    cause = Text("The recorded cause, or empty.")
     total = Count("Number of assets that are down, listed or not.")
+    common_cause = Text("The most common cause among them.")
+    with_common_cause = Count("Number of them that have that cause.")
 
 
 class ListedOutage(QueryRow, Outages):
@@ -145,3 +145,42 @@ class TimelineInterval(QueryRow):
     state = Text("`down`, `planned` or `unknown`.")
     start_time = Timestamp("Start of the interval.")
     end_time = Timestamp("End of the interval.")
+    intervals = Count("Number of intervals that were merged into this one.")
+    length_h = Number("Their summed length.")
+
+
+class _OfSubject(QueryRow):
+    kind = Text("`asset`, `group`, `system` or `vitality`.")
+    name = Text("Name of the asset, group or model.")
+
+
+class HistorySubject(_OfSubject):
+    query = "history_subjects"
+    group_name = Text("An asset's group.")
+    since = Timestamp("Start of the logs.")
+    until = Timestamp("End of the logs.")
+    outages = Count("Number of outages.")
+    gaps = Count("Number of planned, unknown or excluded intervals. 0 for a group.")
+
+
+class HistoryEvent(_OfSubject):
+    query = "history_events"
+    state = Text("`down` for an outage; otherwise `planned`, `unknown` or `excluded`.")
+    asset = Text("The asset that had the outage.")
+    start_time = Timestamp("When the event began.")
+    end_time = Timestamp("When it ended, or the end of the log if it is open.")
+    ending = Text("As in `outages`.")
+    down_h = Number("Downtime of the outage.")
+    planned = Flag("Whether the outage lies wholly inside maintenance windows.")
+    cause = Text("The recorded cause, or empty.")
+    record = Text("The file and line of the outage's first record.")
+
+
+class HistoryMonth(_OfSubject):
+    query = "history_months"
+    month = Day("First day of the calendar month.")
+    down_h = Number("Downtime.")
+    excluded_h = Number("Planned and unknown time.")
+    failures = Count("Number of failures.")
+    availability = Number("Uptime divided by the sum of uptime and downtime.")
+    mean = Number("A vitality model's mean throughput.")

@@ -38,10 +38,11 @@ def _environment() -> jinja2.Environment:
         keep_trailing_newline=True,
         auto_reload=False,
     )
+    environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":"), "default": vars}
     environment.filters |= {"prose": _prose, "text": markdown_text}
     style, script = (
-        resources.files(__package__).joinpath("templates", name).read_text(encoding="utf-8")
-        for name in ("page.css", "page.js")
+        "\n".join(resources.files(__package__).joinpath("templates", name).read_text("utf-8") for name in names)
+        for names in (["page.css"], ["page.js", "readouts.js", "history.js"])
     )
     script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     environment.globals |= {"style": Markup(style), "script": Markup(script), "script_hash": script_hash}

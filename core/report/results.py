@@ -11,12 +11,12 @@ from ..database import Connection, script
 from ..tables import all_tables
 from ..tables.lifetime import Groups, Trends
 from ..tables.run import Run
-from ..tables.summary import Periods, Targets
+from ..tables.summary import ModelMonthly, Periods, Targets
 from ..tables.system import Systems
 from ..tables.table import R, Table
 from ..tables.vitality import Vitality
 from . import ages, formatting
-from .query_rows import MainCause, PooledDay, QueryRow, TrendGap, TrialCounts
+from .query_rows import DownAsset, MainCause, PooledDay, QueryRow, TrendGap, TrialCounts
 
 Q = TypeVar("Q", bound=QueryRow)
 
@@ -26,6 +26,8 @@ MAX_CSV_ROWS = 1_048_575
 """A longer table is not written as CSV: with its header, it would not fit in an Excel sheet."""
 MAX_DERIVED_CSV_ROWS = 100_000
 """The limit for tables that only restate the outages. They would add 150 MB to each report of a large fleet."""
+MAX_DOWN_ASSETS = 100
+"""The page lists this many of the assets that are down now."""
 _TRENDS, _GAP = ("worsening", "improving"), "gap in the record"
 _CLEAR_TREND_P = 0.01
 """A trend with a higher p-value is only a possible one if the Crow-AMSAA shape's confidence interval includes 1."""
@@ -161,6 +163,19 @@ class Results:
         """The groups in which a unit has failed more than once, so that its units are evidently repaired."""
         rows = self.database.execute("SELECT DISTINCT group_name FROM assets WHERE failures > 1").fetchall()
         return {name for (name,) in rows}
+
+    @cached_property
+    def down_assets(self) -> list[DownAsset]:
+        return self.query(DownAsset, most=MAX_DOWN_ASSETS) if self.sizes["open_outages"] else []
+
+    @cached_property
+    def observed_models(self) -> set[tuple[str, str]]:
+        """The section and name of each system and vitality model whose state the logs have shown."""
+        return {(row.section, row.name) for row in self.table(ModelMonthly)}
+
+    @cached_property
+    def throughput_units(self) -> dict[str, str | None]:
+        return {row.name: row.throughput_unit for row in self.table(Vitality)}
 
     @cached_property
     def main_causes(self) -> dict[str | None, MainCause]:

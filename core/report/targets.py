@@ -4,7 +4,19 @@ from ..plain_text import counted
 from ..tables.summary import Targets
 from .ages import HOURS, AgeUnit
 from .document import Tone, as_sentence, sentences
-from .formatting import DOWN, Format, distinct_from, is_are, number, percent, probability, quoted
+from .formatting import (
+    DOWN,
+    Format,
+    distinct_from,
+    duration,
+    forecast_probability,
+    hours,
+    is_are,
+    number,
+    percent,
+    probability,
+    quoted,
+)
 
 TONES: dict[str, Tone] = {"met": "good", "missed": "bad", "not judged": "warn"}
 KINDS = {
@@ -14,6 +26,8 @@ KINDS = {
     "demonstration": "Demonstration",
     "voter": "Voter",
 }
+KIND_OF = {"groups": "group", "systems": "system", "vitality": "vitality"}
+"""The kind of what each section of the project file defines."""
 MEASURES = {
     "availability": "availability",
     "reliability": "reliability",
@@ -34,7 +48,7 @@ _OBSERVED = {
     "p_spurious": "fired on {} of occasions with no event",
 }
 _ESTIMATED = {
-    "availability": "has a modelled availability of {}",
+    "availability": "has a modelled long-run availability of {}",
     "reliability": "has a reliability of {} over {horizon}",
     "mtbf_h": "has an MTBF of {}",
     "mttr_h": "has an MTTR of {}",
@@ -77,6 +91,45 @@ def actual_and_required(target: Targets) -> tuple[str | None, str]:
     return distinct_from(target.actual, target.required, show), required
 
 
+def window(target: Targets) -> str:
+    """Such as "the last 30 d" or "March 2025". Empty for a target with no window."""
+    if not target.window_name:
+        return ""
+    length = target.window_end - target.window_start
+    # The middle of a calendar window has its month and year in every time zone.
+    middle = target.window_start + length / 2
+    calendar = {
+        "month": f"{middle:%B %Y}",
+        "quarter": f"Q{(middle.month + 2) // 3} {middle.year}",
+        "year": f"{middle.year}",
+    }
+    return calendar.get(target.window_name) or f"the last {duration(length.total_seconds() / 3600)}"
+
+
+def scope(target: Targets) -> str:
+    """What time the actual value describes, where the metric's name does not say."""
+    if target.window_name:
+        return window(target).removeprefix("the ")
+    if target.method == "extrapolated":
+        return "extrapolated"
+    if (target.kind, target.measure) == ("system", "reliability"):
+        return "no repair"
+    if target.kind not in ("group", "system", "vitality"):
+        return ""
+    modelled = "long run" if target.kind == "system" else "modelled"
+    return {"observed": "whole history", "modelled": modelled}.get(target.method, "")
+
+
+def budget(target: Targets) -> str:
+    """What is left of a window's error budget, and while it is not spent, the risk that it will be."""
+    if not target.window_name or target.budget_h is None:
+        return ""
+    if target.budget_left_h < 0:
+        return f"{hours(-target.budget_left_h)} over a budget of {hours(target.budget_h)}"
+    risk = f", {forecast_probability(target.p_miss)} risk of a miss" if target.p_miss else ""
+    return f"{hours(target.budget_left_h)} left of {hours(target.budget_h)}{risk}"
+
+
 def _outcome(target: Targets) -> str:
     verb = "cannot be judged against" if target.verdict == "not judged" else target.verdict
     return f"{subject(target)} {verb} its target for {MEASURES[target.measure]}"
@@ -91,9 +144,9 @@ def sentence(target: Targets, horizon: str = "the horizon") -> str:
     wording = (target.method == "observed" and _OBSERVED.get(target.measure)) or _ESTIMATED[target.measure]
     limit = "at most " if target.direction == "at most" else ""
     extrapolated = " (extrapolated)" if target.method == "extrapolated" else ""
-    return (
-        f"{subject(target)} {wording.format(actual, horizon=horizon)}{extrapolated}; the target is {limit}{required}."
-    )
+    when = f" in {window(target)}" if target.window_name else " with no repair" if scope(target) == "no repair" else ""
+    value = f"{wording.format(actual, horizon=horizon)}{when}{extrapolated}"
+    return f"{subject(target)} {value}; the target is {limit}{required}."
 
 
 def sentence_with_reason(target: Targets, horizon: str) -> str:
@@ -107,7 +160,9 @@ def is_uncertain(target: Targets) -> bool:
 
 
 def worst_first(targets: list[Targets]) -> list[Targets]:
-    return sorted(targets, key=lambda row: (("missed", "not judged", "met").index(row.verdict), -_shortfall(row)))
+    """Among targets with the same verdict, those with a window come first: they change from night to night."""
+    order = ("missed", "not judged", "met")
+    return sorted(targets, key=lambda row: (order.index(row.verdict), not row.window_name, -_shortfall(row)))
 
 
 def _shortfall(target: Targets) -> float:

@@ -38,9 +38,11 @@ def headlines(results: Results) -> list[str]:
     return _lines(
         [
             *map(_about_data, summary.questions),
+            *(remark.text for remark in summary.now if remark.tone == "bad"),
             f"{summary.verdict}.",
             summary.totals,
             *map(_about_data, summary.alerts[:HEADLINE_FINDINGS]),
+            *(remark.text for remark in summary.now if remark.tone == "warn"),
             *(remark.text for remark in summary.findings[:HEADLINE_FINDINGS]),
             _rows_left_out(results),
         ]

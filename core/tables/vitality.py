@@ -24,6 +24,7 @@ class Vitality(_OfModel, table="vitality", row="a vitality model, evaluated on o
     )
     age_unit = Text("Unit of the model's ages: `h`, or a unit of use such as `km`, which its `_h` columns then hold.")
     demand = Number("The required throughput.")
+    throughput_unit = Text("Unit of the throughputs, if the project file names one.")
     capacity = Number("Throughput when every unit works.")
     mean, mean_lo, mean_hi = with_confidence_limits("Modelled mean throughput.")
     sd = Number("Standard deviation of the modelled throughput.")

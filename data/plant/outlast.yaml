@@ -34,7 +34,7 @@ maintenance:                  # patching, on the first Sunday of each month
 
 groups:
   control-servers: {match: "scada-*", size: 2}
-  high-lift-pumps: {target: {availability: 0.995}}
+  high-lift-pumps: {target: {availability: 0.995, window: 90d}}   # judged on the last 90 days
   seal-lot-C: {target: {reliability: 0.95}}
 
 components:                   # parts with no log
@@ -50,11 +50,12 @@ systems:                      # reliability block diagrams
     series: [switchboard, {parallel: [grid, generator]}]
   pumping:
     series: [power, intake, {at_least: 6, of: high-lift-pumps}, {parallel: [control-servers]}]
-    target: {availability: 0.999}
+    target: {availability: 0.999, window: quarter}
 
 vitality:                     # the probability that throughput meets the demand
-  supply:                     # demand and capacities are in megalitres a day
+  supply:
     demand: 130
+    throughput_unit: Ml a day # of the demand and the capacities
     stages:
       intake: {units: [{of: intake-pumps, capacity: 35}]}
       filtration: {units: [{of: filters, capacity: 10}]}
@@ -63,7 +64,7 @@ vitality:                     # the probability that throughput meets the demand
       flood:
         loss: {intake-pumps: 0.2}
         shocks: [{of: [filters, high-lift-pumps], probability: 0.3, loss: 0.25}]
-    target: {p_demand: 0.99}
+    target: {p_demand: 0.99, window: month}
 
 demonstrations:               # do the trials show the required reliability?
   shutoff-valve:              # the manufacturer's earlier tests are a prior, so fewer trials are needed

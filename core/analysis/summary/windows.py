@@ -66,7 +66,7 @@ def group_window(inputs: Inputs, length: CalendarWindow | float, group: Row, tot
 def model_window(inputs: Inputs, length: CalendarWindow | float, kind: str, model: Row, history: History) -> Window:
     start = _span(inputs, length)[0]
     found = totals_from(history, np.array([to_microseconds(start)]))
-    totals = {column: None if np.isnan(values[0]) else values.item() for column, values in found.items()}
+    totals: Row = {column: None if np.isnan(values[0]) else values.item() for column, values in found.items()}
     unobserved_h = (inputs.as_of - start) / _HOUR - totals["up_h"] - totals["down_h"]
     return Window(kind, model["name"], length, totals, 1, unobserved_h, history.assumption.item() or None)
 

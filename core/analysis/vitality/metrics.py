@@ -43,7 +43,7 @@ class Metrics:
     def row(self) -> Row:
         model, observed = self.model, self._observed
         row: Row = {**self._names, "demand": model.configured.demand, "capacity": model.plant.full.min()}
-        row |= model.horizon.columns
+        row |= {"throughput_unit": model.configured.throughput_unit, **model.horizon.columns}
         notes = list(dict.fromkeys([*model.fleet.membership_notes, *self.basis.notes]))
         if len(notes) > _MAX_NOTES:
             notes[_MAX_NOTES:] = [f"{len(notes) - _MAX_NOTES} more notes on units are not shown."]

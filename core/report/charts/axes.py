@@ -23,6 +23,13 @@ class Axis:
     name: str | None = None
     transform: Callable[[float], float] = float
     """Maps values to a scale on which equal differences have equal lengths, such as the logarithm."""
+    show: Callable[[float], str] = formatting.number
+    """Gives the text of a value in a readout."""
+
+    def fraction(self, value: float) -> float:
+        """How far along the axis the value lies: 0 at `low`, and 1 at `high`."""
+        low, at, high = map(self.transform, (self.low, value, self.high))
+        return (at - low) / (high - low)
 
 
 def finite(values: Values) -> list[float]:
@@ -73,13 +80,13 @@ def shares(values: Values, name: str | None = None, *, top: bool = False) -> Axi
     extent = min(1.0, max(1, math.ceil(extent / step - 1e-9)) * step)
     positions = [1 - value if top else value for value in _multiples(0, extent, step)]
     labels = {tick: f"{_label(100 * tick, 1 if tick in (0, 1) else 100 * step)}%" for tick in positions}
-    return Axis(1 - extent if top else 0, 1 if top else extent, lambda _: labels, name)
+    return Axis(1 - extent if top else 0, 1 if top else extent, lambda _: labels, name, show=formatting.percent)
 
 
 def nines() -> Axis:
     """An axis of fractions up to 99.99 %, on which 90 %, 99 % and 99.9 % are equally spaced."""
     labels = {0: "0%", 0.9: "90%", 0.99: "99%", 0.999: "99.9%", 0.9999: "99.99%"}
-    return Axis(0, 0.9999, lambda _: labels, None, lambda share: -math.log(max(1 - share, 1e-5)))
+    return Axis(0, 0.9999, lambda _: labels, None, lambda share: -math.log(max(1 - share, 1e-5)), formatting.percent)
 
 
 def times(longest_h: float, name: str, unit: AgeUnit = HOURS) -> Axis:
@@ -91,6 +98,7 @@ def times(longest_h: float, name: str, unit: AgeUnit = HOURS) -> Axis:
         longest_h,
         lambda max_ticks: {value * size: label for value, label in inner.ticks(max_ticks).items()},
         f"{name}, {unit_name}",
+        show=unit.age,
     )
 
 
@@ -120,7 +128,7 @@ def logarithmic(values: Values, *, as_shares: bool = False, decades: int = 6) ->
     bottom = min(top - 1, max(top - decades, math.floor(math.log10(min(data)))))
     show = (lambda value: formatting.percent(value).replace(formatting.SPACE, "")) if as_shares else formatting.number
     labels = {10.0**power: show(10.0**power) for power in range(top, bottom - 1, -math.ceil((top - bottom) / 6))}
-    return Axis(10.0**bottom, 10.0**top, lambda _: labels, None, _log)
+    return Axis(10.0**bottom, 10.0**top, lambda _: labels, None, _log, show)
 
 
 def log_times(values: Values, name: str, unit: AgeUnit = HOURS) -> Axis:
@@ -132,13 +140,13 @@ def log_times(values: Values, name: str, unit: AgeUnit = HOURS) -> Axis:
         ticks = [factor * 10.0**power for power in powers for factor in factors]
         size, unit_name = unit.axis_scale(high)
         axis = _with_spaced_ticks({tick: formatting.number(tick / size) for tick in ticks}, low, high, _log)
-        return Axis(low, high, axis.ticks, f"{name}, {unit_name}", _log)
+        return Axis(low, high, axis.ticks, f"{name}, {unit_name}", _log, unit.age)
     positions = [tick for tick in _LOG_TIME_TICKS_H if low <= tick <= high]
     if len(positions) < 3:
         size, _ = formatting.unit_for(high)
         positions = [size * factor * 10.0**power for power in range(-3, 6) for factor in (1, 1.5, 2, 3, 5, 7)]
     axis = _with_spaced_ticks({tick: formatting.duration(tick) for tick in positions}, low, high, _log)
-    return Axis(low, high, axis.ticks, name, _log)
+    return Axis(low, high, axis.ticks, name, _log, unit.age)
 
 
 def weibull_paper(failed: Values) -> Axis:
@@ -180,7 +188,7 @@ def dates(low: float, high: float) -> Axis:
             for with_year in [tick.month == 1 or tick == positions[0]]
         }
 
-    return Axis(low, high, ticks)
+    return Axis(low, high, ticks, show=lambda day: date.fromordinal(int(day)).isoformat())
 
 
 def _day(number: float) -> str:

@@ -40,8 +40,7 @@ class _Scale:
     end: float
 
     def __call__(self, value: float) -> float:
-        low, at, high = map(self.axis.transform, (self.axis.low, value, self.axis.high))
-        fraction = max(-_MAX_OVERSHOOT, min(_MAX_OVERSHOOT, (at - low) / (high - low)))
+        fraction = max(-_MAX_OVERSHOOT, min(_MAX_OVERSHOOT, self.axis.fraction(value)))
         return round(self.start + (self.end - self.start) * fraction, 1)
 
 

@@ -6,8 +6,10 @@ from itertools import pairwise
 
 from ...tables.table import Field, R
 from ..document import Chart
+from . import readouts
 from .axes import Axis
 from .drawing import Series, svg
+from .readouts import Readout, Value
 
 Point = tuple[float, float | None]
 Rectangle = tuple[float, float, float, float]
@@ -24,18 +26,33 @@ def _with_gaps(data: Iterable[Point]) -> list[Point]:
 
 
 class Plot:
-    """A chart under construction. `style` is a CSS class, and a series with a `label` is listed in the legend."""
+    """A chart under construction. `style` is a CSS class, and a series with a `label` is listed in the legend.
+
+    The values of its lines, dots and bands are shown on hover or focus, unless `readout` gives texts in their place.
+    """
 
     def __init__(self, x: Axis, y: Axis) -> None:
         self.x, self.y = x, y
         self._series: list[Series] = []
+        self._values: list[Value] = []
+        self._readouts: list[Readout] = []
 
     def _add(self, series: Series) -> None:
         if any(row[1] is not None for row in series.rows):
             self._series.append(series)
 
+    def _noted(self, data: Iterable[Point], label: str) -> list[Point]:
+        found = _with_gaps(data)
+        self._values += [Value(label, x, y) for x, y in found if y is not None]
+        return found
+
+    def readout(self, x: float | tuple[float, float], y: float, *lines: str) -> None:
+        """Show these lines at a point, or over a range of x. Empty lines are left out."""
+        left, right = x if isinstance(x, tuple) else (x, x)
+        self._readouts.append(Readout(left, right, y, "\n".join(filter(None, lines))))
+
     def line(self, data: Iterable[Point], style: str, label: str = "") -> None:
-        self._add(Series("line", _with_gaps(data), f"line {style}", label))
+        self._add(Series("line", self._noted(data, label), f"line {style}", label))
 
     def steps(self, data: Sequence[Point], style: str, label: str = "") -> None:
         """Draw a step function: each value holds until the next point."""
@@ -45,7 +62,7 @@ class Plot:
         self.line(corners, style, label)
 
     def dots(self, data: Iterable[Point], style: str, label: str = "") -> None:
-        self._add(Series("dots", _with_gaps(data), f"dots {style}", label))
+        self._add(Series("dots", self._noted(data, label), f"dots {style}", label))
 
     def band(
         self, rows: Sequence[R], x: Field[R, float], y: Field[R, float], label: str = "", factor: float = 1.0
@@ -54,6 +71,7 @@ class Plot:
         low = _with_gaps(points(rows, x, lambda row: y.limits(row)[0], factor))
         high = _with_gaps(points(rows, x, lambda row: y.limits(row)[1], factor))
         pairs = [pair for pair in zip(low, high, strict=True) if None not in (pair[0][1], pair[1][1])]
+        self._values += [Value(label, at, below or 0, above) for (at, below), (_, above) in pairs]
         outline = [pair[0] for pair in pairs] + [pair[1] for pair in pairs[::-1]]
         self._add(Series("area", outline, "area band", label))
 
@@ -62,14 +80,21 @@ class Plot:
 
     def vertical(self, x: float, text: str) -> None:
         if self.x.low <= x <= self.x.high:
-            self.line([(x, self.y.low), (x, self.y.high)], "rule")
+            self._add(Series("line", [(x, self.y.low), (x, self.y.high)], "line rule"))
             self._add(Series("annotation", [(x, self.y.high)], "heading", text))
 
     def horizontal(self, y: float, label: str) -> None:
-        self.line([(self.x.low, y), (self.x.high, y)], "target", label)
+        self._add(Series("line", [(self.x.low, y), (self.x.high, y)], "line target", label))
 
     def chart(
-        self, title: str, explanation: str = "", *, small: bool = False, wide: int | None = None, height: int = HEIGHT
+        self,
+        title: str,
+        explanation: str = "",
+        *,
+        small: bool = False,
+        wide: int | None = None,
+        height: int = HEIGHT,
+        has_lanes: bool = False,
     ) -> Chart | None:
         """Render the chart, or give None if it has no data. `wide` adds a copy of that width, for wide screens."""
         if not self._series:
@@ -77,4 +102,7 @@ class Plot:
         legend = [(each.style, each.label) for each in self._series if each.label and each.kind != "annotation"]
         narrow_svg = svg(title, self.x, self.y, self._series, SMALL_WIDTH if small else WIDTH, height)
         wide_svg = svg(title, self.x, self.y, self._series, wide, height) if wide else None
-        return Chart(title, explanation, legend, narrow_svg, small, wide_svg)
+        marked = [each.rows[0][0] for each in self._series if each.kind == "annotation"]
+        shown = self._readouts or readouts.of_curves(self._values, self.x, self.y, marked)
+        placed = readouts.in_thousandths(shown, self.x, self.y)
+        return Chart(title, explanation, legend, narrow_svg, small, wide_svg, placed, has_lanes)

@@ -1,4 +1,4 @@
-"""The first screen: what needs attention, what has changed, and what to do about it."""
+"""The first screen: how things stand now, what comes next, what has changed, and whether the targets are met."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from ...plain_text import counted
 from ...tables.run import Quality
 from ...tables.summary import Targets
-from .. import targets
+from .. import outlook, targets
 from ..document import Tone, sentences
-from ..formatting import is_are, listed, shortened
+from ..formatting import is_are, listed, quoted, shortened
 from ..results import Results
+from . import on_groups
+from .ahead import forecasts
 from .changes import changes_since_previous
 from .findings import ranked_findings
+from .now import present_state, short_now
 from .remark import Remark
 from .totals import totals_of
 
@@ -39,13 +42,24 @@ class Summary:
     totals: str
     """What the records hold, apart from what the verdict has said."""
     findings: list[Remark]
+    now: list[Remark]
 
 
 @dataclass(frozen=True)
 class Overview(Summary):
     targets: list[Targets]
+    ahead: list[Remark]
+    rate_changes: list[Remark]
+    """They are among the findings too."""
     changes: list[Remark]
     warnings: list[DataProblem]
+    headline: str
+    """The verdict, after any shortfall that is in progress."""
+    headline_tone: Tone
+
+    @property
+    def has_outlook(self) -> bool:
+        return bool(self.now or self.ahead)
 
 
 def _is_question(row: Quality) -> bool:
@@ -80,7 +94,7 @@ def summary_of(results: Results) -> Summary:
         verdict += f", {joint} there {is_are(asked or len(alerts))} {listed(doubts)}"
     said = [text for total in totals for text in ("" if total is headline else f"{total.text}.", total.detail)]
     tone = _tone(rows, findings, in_doubt=bool(questions or alerts))
-    return Summary(questions, alerts, verdict, tone, sentences(*said), findings)
+    return Summary(questions, alerts, verdict, tone, sentences(*said), findings, present_state(results))
 
 
 def _tone(rows: list[Targets], findings: list[Remark], *, in_doubt: bool) -> Tone:
@@ -93,8 +107,18 @@ def _tone(rows: list[Targets], findings: list[Remark], *, in_doubt: bool) -> Ton
 
 def overview_of(results: Results) -> Overview:
     others = [row for row in results.table(Quality) if not _is_question(row) and not _is_alert(row)]
+    summary, short = summary_of(results), short_now(results)
+    headline = summary.verdict
+    if short:
+        state = " or ".join(sorted({outlook.not_up(row) for row in short}))
+        names = listed([quoted(row.name) for row in short], 2) if short[1:] else outlook.subject(short[0])
+        headline = f"{names} {is_are(len(short))} {state} now. {headline}"
     return Overview(
-        **vars(summary_of(results)),
+        **vars(summary),
+        headline=headline,
+        headline_tone="bad" if short else summary.tone,
+        ahead=forecasts(results),
+        rate_changes=list(on_groups.rate_changes(results)),
         targets=targets.worst_first(results.table(Targets)),
         changes=changes_since_previous(results),
         warnings=_merged([row for row in others if row.severity == "warning"]),

@@ -74,6 +74,12 @@ def _targets(now: Results, before: Results) -> Iterator[Remark]:
             was = targets.actual_and_required(old)[1]
             text = f"Target changed from {was} to {required}, and is {target.verdict}: {what}."
             yield Remark(text, tone=tone, link=link)
+        elif old.window_name != target.window_name:
+            text = f"Target's window changed to {target.window_name or 'the whole history'}, and it is {target.verdict}"
+            yield Remark(f"{text}: {what}.", tone=tone, link=link)
+        elif now.run.period == before.run.period and targets.window(old) != targets.window(target):
+            text = f"New window, {targets.window(target)}, {target.verdict} so far: {what}."
+            yield Remark(f"{text} The last run had it {old.verdict} in {targets.window(old)}.", tone=tone, link=link)
         elif old.verdict != target.verdict:
             was_actual = targets.actual_and_required(old)[0]
             move = f", from {was_actual} to {actual}" if was_actual and actual else ""

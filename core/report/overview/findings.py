@@ -1,5 +1,6 @@
 """A run's most important findings, the most urgent first."""
 
+from collections.abc import Iterable
 from itertools import chain, islice
 
 from ..results import Results
@@ -10,10 +11,15 @@ MAX_FINDINGS = 6
 """How many findings the first screen shows."""
 
 
+def _forecast_from_life_data(results: Results) -> Iterable[Remark]:
+    """A project that has a log gives its forecast with the outlook."""
+    return () if results.logged_groups else on_groups.forecast(results)
+
+
 def ranked_findings(results: Results) -> list[Remark]:
     kinds = (
+        on_groups.rate_changes,
         on_models.missed_targets,
-        on_groups.down_now,
         on_tests.failing,
         on_models.met_against_the_model,
         on_groups.trend_from_gap,
@@ -28,7 +34,7 @@ def ranked_findings(results: Results) -> list[Remark]:
         on_groups.downtime,
         on_lifetimes.failure_rates,
         on_groups.main_cause,
-        on_groups.forecast,
+        _forecast_from_life_data,
         on_lifetimes.no_failure,
         on_models.demonstrated,
         on_models.modelled_systems,

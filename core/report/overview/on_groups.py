@@ -1,17 +1,18 @@
-"""Findings about groups and their assets. Each function yields at most one finding."""
+"""Findings about groups and their assets."""
 
 from collections.abc import Iterator
 from datetime import timedelta
 
 from ...plain_text import counted
 from ...tables.lifetime import Forecasts, Groups
+from ...tables.rate_changes import RateChanges
 from ...tables.summary import Periods
 from ...tables.timeline import MAX_LOG_AGE_IN_HORIZONS
-from .. import formatting
+from .. import formatting, outlook
 from ..ages import horizon_of, is_tickets, unit_of
-from ..document import anchor, sentences
-from ..formatting import count, duration, hours, is_are, number, percent, quoted, shortened
-from ..query_rows import OpenOutage, Outlier
+from ..document import Tone, anchor, sentences
+from ..formatting import count, hours, is_are, listed, number, percent, quoted
+from ..query_rows import Outlier
 from ..results import Results
 from . import reasons
 from .remark import Remark, also
@@ -23,18 +24,18 @@ MIN_BACKTESTS, MIN_BACKTEST_COVERAGE = 3, 0.5
 """A forecast is no finding if it has this many backtests, and their intervals held less often than this."""
 
 
-def down_now(results: Results) -> Iterator[Remark]:
-    if rows := results.query(OpenOutage, as_of=results.run.as_of):
-        longest, total = rows[0], rows[0].total
-        length = duration((results.run.as_of - longest.start_time).total_seconds() / 3600)
-        length = length if longest.failure else f"at least {length}"
-        cause = f" ({shortened(longest.cause, 80)})" if longest.cause else ""
-        yield Remark(
-            f"{counted(total, 'asset')} {is_are(total)} still down.",
-            f"{quoted(longest.asset)} has been down {'longest, ' if total > 1 else ''}for {length}{cause}.",
-            "warn",
-            "outages",
-        )
+def rate_changes(results: Results) -> Iterator[Remark]:
+    """The largest recent rise, and the largest recent fall."""
+    recent = sorted(
+        filter(RateChanges.recent, results.table(RateChanges)),
+        key=lambda row: -abs(row.failures - row.failures_expected),
+    )
+    for direction, verb in (("rise", "rose"), ("fall", "fell")):
+        if rows := [row for row in recent if row.direction == direction]:
+            others = f"It also {verb} in {listed([quoted(row.name) for row in rows[1:]])}." if rows[1:] else ""
+            detail = sentences(outlook.rate_change_evidence(rows[0]), others)
+            tone: Tone = "warn" if direction == "rise" else "plain"
+            yield Remark(outlook.rate_change(results, rows[0]), detail, tone, "rate-changes")
 
 
 def worsening(results: Results) -> Iterator[Remark]:

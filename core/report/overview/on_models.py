@@ -19,6 +19,7 @@ from .remark import Remark
 MAX_TARGET_FINDINGS = 3
 """Unmet targets take at most this many of the findings, which leaves room for other kinds."""
 
+_OBSERVED = ("observed_availability", "p_demand_observed")
 _UNCERTAIN = "The target lies within the confidence interval, so the miss may be due to random variation."
 
 
@@ -30,6 +31,9 @@ def missed_targets(results: Results) -> Iterator[Remark]:
     for target in islice(worst.values(), MAX_TARGET_FINDINGS):
         is_missed = target.verdict == "missed"
         detail = reasons.for_target(results, target) if is_missed else as_sentence(target.note)
+        if is_missed and target.window_name:
+            overspent = f"That is {targets.budget(target)}." if target.budget_h is not None else ""
+            detail = sentences(overspent, detail and f"Over the whole history: {detail[0].lower()}{detail[1:]}")
         yield Remark(
             targets.sentence(target, results.horizon_of(target)),
             sentences(detail, _UNCERTAIN if is_missed and targets.is_uncertain(target) else ""),
@@ -51,6 +55,9 @@ def met_against_the_model(results: Results) -> Iterator[Remark]:
         value = getattr(model, target.measure) if model else None
         if value is None or not target.met or target.method != "observed" or target.actual is None:
             continue
+        is_missed_in_logs = min(vars(model).get(name) or 1 for name in _OBSERVED) < target.required
+        if target.window_name and (is_missed_in_logs or target.measure not in ("availability", "p_demand")):
+            continue  # The model may differ only because of the history before the window.
         if value > target.required if target.direction == "at most" else value < target.required:
             actual, required = targets.actual_and_required(target)
             show = targets.format_for(target.measure)
@@ -74,8 +81,8 @@ def dependence(results: Results) -> Iterator[Remark]:
         kind, name, value, independent = min(found, key=lambda each: each[2])
         yield Remark(
             f"The units of {quoted(name)} tend to fail together.",
-            f"It is modelled to work {probability(value)} of the time; with independent failures that would be "
-            f"{probability(independent)}. Its redundancy protects less than the number of spares suggests.",
+            f"In the long run, it is modelled to work {probability(value)} of the time; with independent failures that "
+            f"would be {probability(independent)}. Its redundancy protects less than the number of spares suggests.",
             "warn",
             anchor(kind, name),
         )

@@ -124,7 +124,7 @@ def for_model(results: Results, name: str) -> str:
         _recent_change(results, model.p_demand_observed, model.p_demand_recent_observed),
         "Its units tend to fail together, so spares protect less than their number suggests." if together else "",
         f"The bottleneck is {quoted(model.bottleneck)}." if model.bottleneck and stages > 1 else "",
-        f"Adding {additions} would raise the modelled probability of meeting demand to {probability(plan[0].p_demand)}."
+        f"Adding {additions} would raise the long-run probability of meeting demand to {probability(plan[0].p_demand)}."
         if plan
         else "",
     )

@@ -8,7 +8,9 @@ WITH worst AS (
     ORDER BY down_us DESC, asset
     LIMIT $lanes
 )
-SELECT asset, assets, state, min(start_time) AS start_time, max(end_time) AS end_time
+SELECT
+    asset, assets, state, min(start_time) AS start_time, max(end_time) AS end_time, count(*) AS intervals,
+    sum(epoch_us(end_time) - epoch_us(start_time)) / 3.6e9 AS length_h
 FROM intervals JOIN worst USING (asset)
 WHERE state <> 'up' AND end_time >= $since
 GROUP BY asset, assets, down_us, state, epoch_us(start_time) // $slice_us

@@ -2,6 +2,7 @@
 
 from ..document import Chart, Section
 from ..provenance import Provenance
+from ..query_rows import ListedAsset, ListedOutage
 from ..results import Results
 from . import (
     assets,
@@ -11,6 +12,7 @@ from . import (
     failures,
     groups,
     outages,
+    outlook,
     records,
     systems,
     trials,
@@ -22,19 +24,22 @@ __all__ = ["first_screen_chart", "sections_of"]
 
 
 FIRST_SCREEN_CHART_WIDTH, FIRST_SCREEN_CHART_HEIGHT = 680, 170
+NARROW_CHART_WIDTH = 440
 
 
-def first_screen_chart(results: Results) -> Chart | None:
-    size = FIRST_SCREEN_CHART_WIDTH, FIRST_SCREEN_CHART_HEIGHT
+def first_screen_chart(results: Results, *, narrow: bool) -> Chart | None:
+    size = NARROW_CHART_WIDTH if narrow else FIRST_SCREEN_CHART_WIDTH, FIRST_SCREEN_CHART_HEIGHT
     drawers = (availability.recent_days_chart, failures.counts_chart, trials.pass_rate_chart)
     return next(filter(None, (draw(results, *size) for draw in drawers)), None)
 
 
-def sections_of(results: Results, provenance: Provenance) -> list[Section]:
-    listed_assets = assets.listed_assets(results)
+def sections_of(
+    results: Results, provenance: Provenance, listed_assets: list[ListedAsset], listed_outages: list[ListedOutage]
+) -> list[Section]:
     sections = [
+        outlook.section(results),
         availability.section(results),
-        outages.section(results, listed_assets),
+        outages.section(results, listed_outages),
         assets.section(results, listed_assets),
         groups.section(results),
         systems.section(results),

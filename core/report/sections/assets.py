@@ -11,6 +11,7 @@ from ..document import (
     Tone,
     estimate_cell,
     grid,
+    history_anchor,
     number_column,
     sentences,
     text_column,
@@ -48,9 +49,12 @@ def section(results: Results, assets: list[ListedAsset]) -> Section | None:
     def unit(row: Assets) -> AgeUnit:
         return unit_of(groups[row.group_name])
 
+    def name(row: Assets) -> Cell:
+        return Cell(row.name, below=row.group_name if several_groups else "", link=history_anchor("asset", row.name))
+
     def availability(row: Assets) -> Cell:
         why_empty = "no repair times" if row.down_h is None else "never observed"
-        return _linked(row, value_cell(row.availability, percent, why_empty))
+        return value_cell(row.availability, percent, why_empty)
 
     def uptime(row: Assets) -> Cell:
         return value_cell(row.up_h if row.availability is None else None, unit(row).total, "")
@@ -65,16 +69,16 @@ def section(results: Results, assets: list[ListedAsset]) -> Section | None:
 
     def failures(row: Assets) -> Cell:
         below = f"outlier: {number(row.failures_expected, digits=2)} expected" if row.outlier else ""
-        return _linked(row, Cell(f"{row.failures:,}", row.failures, below, tone="warn" if row.outlier else None))
+        return Cell(f"{row.failures:,}", row.failures, below, tone="warn" if row.outlier else None)
 
     columns: list[Column[Assets]] = [
-        text_column("Asset", lambda row: _linked(row, Cell(row.name, below=row.group_name if several_groups else ""))),
+        text_column("Asset", name),
         *_attribute_columns(results, assets),
         text_column("Last state", lambda row: Cell(row.state or "", tone=_STATE_TONES.get(row.state)), optional=True),
         Column(f"Risk of failure in {horizon}", risk, optional=True),
         Column("Failures", failures),
         Column("Uptime", uptime, optional=True),
-        Column("Downtime", lambda row: _linked(row, value_cell(row.down_h, hours, "not known")), optional=True),
+        Column("Downtime", lambda row: value_cell(row.down_h, hours, "not known"), optional=True),
         Column("Availability", availability, optional=True),
         Column("MTBF", lambda row: _mtbf(row, groups[row.group_name], results), optional=True),
         number_column("MTTR", Assets.mttr_h, duration, "no repair", optional=True),
@@ -90,7 +94,7 @@ def section(results: Results, assets: list[ListedAsset]) -> Section | None:
         "The risk of failure is the forecast probability that an asset fails, given its age and history."
         if any(asset.p_failure and asset.group_name not in unfailed for asset in assets)
         else "",
-        "Select an asset to see its records." if any(map(_has_outages, assets)) else "",
+        "Select an asset to see its timeline and history." if any(asset.since for asset in assets) else "",
     )
     note = "" if total == len(assets) else "Only the assets with the most risk, downtime or failures are listed."
     table = grid("", assets, columns, note=note, table=Assets, max_rows=len(assets), total=total, id="asset-list")
@@ -114,14 +118,3 @@ def _attribute_columns(results: Results, assets: list[ListedAsset]) -> list[Colu
         return text_column(shortened(attribute, 40), lambda row: values[attribute].get(row.name))
 
     return [column(attribute) for attribute in list(values)[:MAX_ATTRIBUTES]]
-
-
-def _has_outages(asset: Assets) -> bool:
-    return asset.since is not None and bool(asset.failures or asset.down_h)
-
-
-def _linked(asset: Assets, cell: Cell) -> Cell:
-    """Link the cell to the asset's rows in the outage log."""
-    if _has_outages(asset):
-        cell.link, cell.asset = "outage-log", True
-    return cell

@@ -6,11 +6,24 @@ from datetime import date
 
 from ...plain_text import counted
 from ...tables.lifetime import Groups
-from ...tables.summary import Daily, DayTotals, Monthly, Periods, PeriodTotals, Targets
+from ...tables.summary import Daily, DayTotals, ModelMonthly, Monthly, Periods, PeriodTotals, Targets
 from ...tables.timeline import StateTimes
-from .. import formatting
+from .. import formatting, targets
 from ..charts import ROW_WIDTH, Plot, axes
-from ..document import Block, Cell, Chart, Column, Grid, Note, Section, anchor, charts, grid, sentences, text_column
+from ..document import (
+    Block,
+    Cell,
+    Chart,
+    Column,
+    Grid,
+    Note,
+    Section,
+    charts,
+    grid,
+    history_anchor,
+    sentences,
+    text_column,
+)
 from ..formatting import distinct_from, duration, hours, listed, percent
 from ..query_rows import RecentMonth
 from ..results import Results
@@ -44,7 +57,12 @@ def section(results: Results) -> Section | None:
         f"Counted as neither up nor down: {excluded}." if excluded else "There was no planned or unknown time.",
         f"The downtime of {counted(untimed, 'failure')} is not known, and is left out." if untimed else "",
     )
-    return Section("availability", "Availability", lead, [_periods(results), *_days(results), _months(results)])
+    return Section(
+        "availability",
+        "Availability",
+        lead,
+        [_periods(results), *_days(results), _months(results), _model_months(results)],
+    )
 
 
 def _window_h(row: StateTimes) -> float:
@@ -62,9 +80,12 @@ def _cell(row: PeriodTotals | None, required: float | None, *, failures: bool) -
         why = [f"{counted(row.failures, 'failure')} with no downtime known"] if row and row.down_h is None else []
         return Cell(", ".join(why or (_excluded_time(row) if row else [])) or "no log", missing=True)
     below = [counted(row.failures, "failure")] if failures else []
-    short = required is not None and row.availability < required
-    text = percent(row.availability) if required is None else distinct_from(row.availability, required, percent)
-    return Cell(text, row.availability, "\n".join(below + _excluded_time(row)), tone="bad" if short else None)
+    return _against(row.availability, required, "\n".join(below + _excluded_time(row)))
+
+
+def _against(availability: float, required: float | None, below: str) -> Cell:
+    text = percent(availability) if required is None else distinct_from(availability, required, percent)
+    return Cell(text, availability, below, tone="bad" if availability < (required or 0) else None)
 
 
 def _required(results: Results) -> dict[str | None, float]:
@@ -73,7 +94,7 @@ def _required(results: Results) -> dict[str | None, float]:
 
 
 def _name(group: str | None) -> Cell:
-    return Cell("All groups") if group is None else Cell(group, link=anchor("group", group))
+    return Cell("All groups") if group is None else Cell(group, link=history_anchor("group", group))
 
 
 def _periods(results: Results) -> Grid | None:
@@ -173,6 +194,11 @@ def _daily_plot(days: list[DayTotals], required: float | None) -> Plot:
         plot.boxes([bar(row, floor, floor + lane * (0.25 + 0.75 * share)) for row, share in shares], state)
     observed = [row for row in days if row.availability is not None]
     plot.boxes([bar(row, 1, 1) for row in observed if not row.down_h], "main")
+    for row in days:
+        cell = _cell(row, None, failures=True)
+        amounts = [cell.text, f"{hours(row.down_h)} of downtime" if row.down_h else "", cell.below]
+        height = 1 if row.availability is None else row.availability
+        plot.readout((row.day.toordinal(), row.day.toordinal() + 1), height, row.day.isoformat(), *amounts)
     if required is not None:
         plot.horizontal(required, f"Target, {percent(required, digits=6)}")
     return plot
@@ -196,4 +222,35 @@ def _months(results: Results) -> Grid | None:
         note=f"Months are in the time zone {results.run.timezone}, latest first. The first and last may be incomplete.",
         table=Monthly,
         total=len(pooled) + len(results.timed_groups),
+    )
+
+
+def _model_months(results: Results) -> Grid | None:
+    found: defaultdict[tuple[str, str], dict[date, ModelMonthly]] = defaultdict(dict)
+    for row in results.table(ModelMonthly):
+        found[targets.KIND_OF[row.section], row.name][row.month] = row
+    rows = results.table(Targets)
+    required = {(row.kind, row.name): row.required for row in rows if row.measure in ("availability", "p_demand")}
+
+    def name(model: tuple[str, str]) -> Cell:
+        return Cell(model[1], below="demand met" if model[0] == "vitality" else "", link=history_anchor(*model))
+
+    def cell(model: tuple[str, str], month: date) -> Cell:
+        row = found[model].get(month)
+        if row is None or row.availability is None:
+            return Cell("not counted" if row else "no log", missing=True)
+        excluded = f"{hours(row.excluded_h, digits=2)} not counted" if row.excluded_h else ""
+        return _against(row.availability, required.get(model), excluded)
+
+    def column(month: date) -> Column[tuple[str, str]]:
+        return Column(f"{month:%b %Y}", lambda model: cell(model, month))
+
+    months = sorted({month for by_month in found.values() for month in by_month}, reverse=True)[:MAX_MONTHS]
+    return grid(
+        "Systems and vitality models by calendar month",
+        list(found),
+        [text_column("Name", name), *map(column, months)],
+        note="From the units' logs. Time is not counted while units in planned or unknown time could decide it.",
+        table=ModelMonthly,
+        max_rows=MAX_MONTHLY_GROUPS,
     )

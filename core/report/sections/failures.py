@@ -1,5 +1,6 @@
 """What can be shown of failures that have no downtime: their number over time, and the time to resolve tickets."""
 
+from ...plain_text import counted
 from ...tables.lifetime import Groups
 from ...tables.summary import Tickets
 from ..charts import Plot, axes
@@ -26,6 +27,9 @@ def counts_chart(results: Results, width: int, height: int = 200) -> Chart | Non
     across = axes.dates(min(first, bars[0][0]), max(last, bars[-1][0] + days))
     plot = Plot(across, axes.linear((failures for _, failures in bars), whole=True))
     plot.boxes([(day + 0.1 * days, 0, day + 0.85 * days, failures) for day, failures in bars], "down")
+    for row in rows:
+        day, heading = row.first_day.toordinal(), row.first_day.isoformat()[: {"year": 4, "month": 7}.get(step)]
+        plot.readout((day, day + days), row.failures, heading, counted(row.failures, "failure"))
     which = "" if len(groups) == len(results.logged_groups) else ", in the groups with no availability"
     explanation = f"The first and the last {step} may be incomplete."
     return plot.chart(f"Failures by {step}{which}", explanation, wide=width, height=height)

@@ -8,8 +8,10 @@ from ...tables.lifetime import Backtests, Curves, Forecasts, Groups, MeanCumulat
 from ...tables.table import Field
 from ..ages import horizon_of, unit_of
 from ..charts import Plot, axes, points
+from ..charts.backtests import Forecast, backtest_plot
+from ..charts.readouts import POINTS_PER_CURVE
 from ..document import Chart, sentences
-from ..formatting import duration, number, p_value, percent
+from ..formatting import duration, interval, number, p_value, percent
 from ..results import Results
 
 _METHODS = {
@@ -114,6 +116,8 @@ def weibull(group: Groups, curve: list[Curves]) -> Chart | None:
         axes.log_times([age for age, _ in failed], "Age", unit), axes.weibull_paper(share for _, share in failed)
     )
     plot.dots(failed, "data", "Fraction failed (Kaplan–Meier)")
+    for age, share in failed[:: math.ceil(len(failed) / POINTS_PER_CURVE)]:
+        plot.readout(age, share, f"Age: {unit.age(age)}", f"Failed: {percent(share)}")
     ends = [
         group.weibull_scale_h * math.exp(min(plot.y.transform(share) / group.weibull_shape, 500))
         for share in (plot.y.low, plot.y.high)
@@ -162,27 +166,19 @@ def mtbf_by_age(group: Groups, ranges: list[MtbfByAge]) -> Chart | None:
     plot.boxes(limits, "band", "Confidence interval")
     levels = [[(row.from_h, row.mtbf_h / size), (row.to_h, row.mtbf_h / size), (row.to_h, None)] for row in known]
     plot.line([point for level in levels for point in level], "main", "MTBF")
+    for row in known:
+        ages, limits_text = interval(row.from_h, row.to_h, unit.age), interval(row.mtbf_h_lo, row.mtbf_h_hi, unit.age)
+        lines = f"MTBF: {unit.age(row.mtbf_h)} ({limits_text})", counted(row.failures, "repair")
+        plot.readout((row.from_h, row.to_h), row.mtbf_h / size, f"Age: {ages}", *lines)
     return _small(plot, f"MTBF by age, {unit_name}", "The uptime per repair in each range of running ages.")
 
 
 def forecasts(results: Results, group: Groups, forecast: Forecasts | None, backtests: list[Backtests]) -> Chart | None:
     if forecast is None or forecast.expected is None or not backtests:
         return None
-    rows: list[Backtests | Forecasts] = [*backtests, forecast]
-    origins = [*(row.origin for row in backtests), results.run.as_of]
-    actual = [*(row.actual for row in backtests), None]
-    days = [axes.day_number(origin.astimezone(results.zone)) for origin in origins]
-    half = (days[-1] - days[0]) / len(days) / 4 or 0.25
-    heights = [*actual, *(value for row in rows for value in (row.expected, row.expected_hi))]
-    plot = Plot(axes.dates(days[0] - 2 * half, days[-1] + 2 * half), axes.linear(heights, whole=True))
-    dated = [(day, row) for day, row in zip(days, rows, strict=True) if None not in (row.expected_lo, row.expected_hi)]
-    intervals = [(day - half, row.expected_lo, day + half, row.expected_hi) for day, row in dated]
-    plot.boxes(intervals, "band", "Prediction interval")
-    dashes = [
-        point for day, row in dated for point in ((day - half, row.expected), (day + half, row.expected), (day, None))
-    ]
-    plot.line(dashes, "main", "Forecast")
-    plot.dots([(day, row.actual) for day, row in dated if isinstance(row, Backtests)], "data", "Actual")
+    rows = [Forecast(row.origin, row.expected, row.expected_lo, row.expected_hi, row.actual) for row in backtests]
+    rows.append(Forecast(results.run.as_of, forecast.expected, forecast.expected_lo, forecast.expected_hi))
+    plot = backtest_plot(rows, results.zone, number, whole=True)
     accuracy = ""
     if None not in (forecast.backtest_error, forecast.baseline_error, forecast.backtest_coverage):
         accuracy = (

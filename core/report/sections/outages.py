@@ -1,12 +1,26 @@
 """When the outages were, what caused them, and the outages themselves."""
 
+from collections import defaultdict
+from collections.abc import Callable
 from datetime import datetime, timedelta
 
 from ...plain_text import counted
 from ...tables.summary import Causes
 from ...tables.timeline import Outages
 from ..charts import ROW_WIDTH, Plot, axes
-from ..document import Cell, Chart, Column, Grid, Section, charts, grid, sentences, text_column, value_cell
+from ..document import (
+    Cell,
+    Chart,
+    Column,
+    Grid,
+    Section,
+    charts,
+    grid,
+    history_anchor,
+    sentences,
+    text_column,
+    value_cell,
+)
 from ..formatting import duration, hours, percent, shortened
 from ..overview import reasons
 from ..query_rows import LeadingCause, ListedAsset, ListedOutage, OutageTotals, TimelineInterval
@@ -14,6 +28,7 @@ from ..results import Results
 from . import failures
 
 MAX_TIMELINE_ASSETS = 20
+MAX_TIMELINE_READOUTS = 1500
 MAX_CAUSES = 25
 """The table of causes lists this many by downtime, and this many by number of outages."""
 MAX_OUTAGES = 1500
@@ -21,7 +36,14 @@ LATEST_OUTAGES = 200
 """With more than MAX_OUTAGES, the log lists this many of the latest, and fills the rest from each listed asset."""
 
 
-def section(results: Results, listed_assets: list[ListedAsset]) -> Section | None:
+def listed_outages(results: Results, assets: list[ListedAsset]) -> list[ListedOutage]:
+    if (total := results.sizes[Outages.table.name]) <= MAX_OUTAGES:
+        return results.query(ListedOutage, latest=total, assets=[], each=0) if total else []
+    each = max(3, (MAX_OUTAGES - LATEST_OUTAGES) // max(len(assets), 1))
+    return results.query(ListedOutage, latest=LATEST_OUTAGES, assets=[asset.name for asset in assets], each=each)
+
+
+def section(results: Results, listed: list[ListedOutage]) -> Section | None:
     [totals] = results.query(OutageTotals, as_of=results.run.as_of)
     if not totals.outages:
         return None
@@ -41,7 +63,7 @@ def section(results: Results, listed_assets: list[ListedAsset]) -> Section | Non
         failures.tickets(results),
         charts(_timeline(results, totals.last_end)),
         _causes(results, causes),
-        _outages(results, listed_assets, totals.outages, f"{title[:-1]} log"),
+        _outages(results, listed, totals.outages, f"{title[:-1]} log"),
     ]
     return Section("outages", title, lead, blocks)
 
@@ -71,6 +93,7 @@ def _timeline(results: Results, last_end: datetime | None) -> Chart | None:
             if row.state == state
         ]
         plot.boxes(boxes, state, state.capitalize())
+    _add_readouts(results, plot, rows, lane, across)
     which = (
         f"Of {rows[0].assets:,} assets with an outage, the chart shows the {len(lane)} with the most downtime."
         if rows[0].assets > len(lane)
@@ -81,7 +104,29 @@ def _timeline(results: Results, last_end: datetime | None) -> Chart | None:
         sentences(which, "Short outages are drawn wider than to scale, so that they are visible."),
         wide=ROW_WIDTH,
         height=48 + 18 * len(lane),
+        has_lanes=True,
     )
+
+
+def _add_readouts(
+    results: Results,
+    plot: Plot,
+    rows: list[TimelineInterval],
+    lane: dict[str, int],
+    across: Callable[[datetime], float],
+) -> None:
+    """If the intervals are too many, an asset's neighbouring ones in the same state share a readout."""
+    slices = MAX_TIMELINE_READOUTS // len({(row.asset, row.state) for row in rows})
+    together = defaultdict(list)
+    for index, row in enumerate(rows):
+        place = index if len(rows) <= MAX_TIMELINE_READOUTS else int(slices * plot.x.fraction(across(row.start_time)))
+        together[row.asset, row.state, place].append(row)
+    for (asset, state, _), parts in together.items():
+        start, end, count = parts[0].start_time, parts[-1].end_time, sum(map(TimelineInterval.intervals, parts))
+        length = duration(sum(map(TimelineInterval.length_h, parts)))
+        amount = f"{state.capitalize()} {f'{count:,} times, {length} in all' if count > 1 else f'for {length}'}"
+        when = f"{results.time(start)} to {results.time(end)}"
+        plot.readout((across(start), across(end)), -lane[asset], shortened(asset, 60), amount, when)
 
 
 def _causes(results: Results, causes: list[LeadingCause]) -> Grid | None:
@@ -129,11 +174,13 @@ def _cause(cause: str | None) -> Cell:
     return Cell(shortened(cause, 120)) if cause else Cell("not recorded", missing=True)
 
 
-def _outages(results: Results, assets: list[ListedAsset], total: int, title: str) -> Grid | None:
-    whole = total <= MAX_OUTAGES
-    each = 0 if whole else max(3, (MAX_OUTAGES - LATEST_OUTAGES) // max(len(assets), 1))
-    names = [] if whole else [asset.name for asset in assets]
-    rows = results.query(ListedOutage, latest=total if whole else LATEST_OUTAGES, assets=names, each=each)
+def _outages(results: Results, rows: list[ListedOutage], total: int, title: str) -> Grid | None:
+    whole = len(rows) == total
+
+    def asset(row: Outages) -> Cell:
+        return (
+            Cell(row.asset, link=history_anchor("asset", row.asset)) if row.asset else Cell("none named", missing=True)
+        )
 
     def moment(at: datetime) -> Cell:
         return Cell(results.time(at), at.timestamp())
@@ -157,7 +204,7 @@ def _outages(results: Results, assets: list[ListedAsset], total: int, title: str
         return f"{shortened(row.file, 36)}:{row.line}" if row.file else row.source or ""
 
     columns: list[Column[Outages]] = [
-        text_column("Asset", lambda row: row.asset or Cell("none named", missing=True), optional=True),
+        text_column("Asset", asset, optional=True),
         Column("Start", lambda row: moment(row.start_time)),
         Column("Downtime", lambda row: value_cell(row.down_h, duration, "not known", kind(row)), optional=True),
         text_column("Cause", cause, optional=True),
@@ -167,7 +214,7 @@ def _outages(results: Results, assets: list[ListedAsset], total: int, title: str
     note = sentences(
         "Open outages are listed first, then the latest." if rows[0].ending == "open" else "The latest come first.",
         f"Times are in {results.run.timezone}.",
-        "" if whole else f"The list has the latest {LATEST_OUTAGES} outages, and up to {each} for each asset at risk.",
+        "" if whole else f"The list has the latest {LATEST_OUTAGES} outages, and the latest of each asset at risk.",
         "" if whole else "`outlast explain NAME` lists all outages of an asset.",
     )
     return grid(title, rows, columns, note=note, table=Outages, max_rows=len(rows), total=total, id="outage-log")

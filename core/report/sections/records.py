@@ -45,10 +45,11 @@ def targets_section(results: Results) -> Section | None:
 
     columns: list[Column[Targets]] = [
         text_column("Set on", lambda row: Cell(row.name, below=row.kind, link=anchor(row.kind, row.name))),
-        text_column("Metric", lambda row: targets.MEASURES[row.measure]),
+        text_column("Metric", lambda row: Cell(targets.MEASURES[row.measure], below=targets.scope(row))),
         text_column("Verdict", verdict),
         Column("Actual", actual),
         Column("Target", lambda row: Cell(f"{row.direction} {targets.actual_and_required(row)[1]}", row.required)),
+        text_column("Error budget", targets.budget, optional=True),
         text_column("Judged by", lambda row: row.method),
         text_column("Note", lambda row: row.note, optional=True),
     ]

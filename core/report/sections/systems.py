@@ -54,8 +54,8 @@ def section(results: Results) -> Section | None:
     horizon = horizons.pop() if len(horizons) == 1 else "t"
     lead = (
         "Observed values come from replaying the units' logs through the system's structure. Modelled values are "
-        f"computed from the units' estimates: availability assumes repair, while the reliability R({horizon}) "
-        "assumes new units and no repair."
+        f"computed from the units' estimates: availability is for the long run with repair, while the reliability "
+        f"R({horizon}) assumes new units and no repair."
     )
 
     def reliability(system: Systems) -> Cell:
@@ -68,9 +68,11 @@ def section(results: Results) -> Section | None:
         text_column("System", lambda row: Cell(row.name, link=anchor("system", row.name))),
         number_column("Units", Systems.units, count),
         number_column("Observed availability", Systems.observed_availability, percent, "not known", optional=True),
-        Column("Modelled availability", _availability, optional=True),
-        Column(f"R({horizon})", reliability),
-        Column("MTBF", lambda row: estimate_cell(row, Systems.mtbf_h, duration, _why_empty(row)), optional=True),
+        Column("Long-run availability", _availability, optional=True),
+        Column(f"R({horizon}), no repair", reliability),
+        Column(
+            "Long-run MTBF", lambda row: estimate_cell(row, Systems.mtbf_h, duration, _why_empty(row)), optional=True
+        ),
         number_column("Single points of failure", Systems.single_points, count, "not computed"),
     ]
     table = grid("", systems, columns, table=Systems) if len(systems) > 1 else None
@@ -109,9 +111,9 @@ def _card(
 ) -> Card:
     failures = counted(system.observed_failures or 0, "system failure")
     tiles = [
-        ("Observed availability", value_cell(system.observed_availability, percent, below=failures)),
-        ("Modelled availability", _availability(system)),
-        ("MTBF", estimate_cell(system, Systems.mtbf_h, duration)),
+        ("Observed availability, whole log", value_cell(system.observed_availability, percent, below=failures)),
+        ("Long-run availability, modelled", _availability(system)),
+        ("Long-run MTBF", estimate_cell(system, Systems.mtbf_h, duration)),
         ("Mean downtime", estimate_cell(system, Systems.mttr_h, duration)),
         (f"R({results.model_horizon(system)}), no repair", _reliability(system)),
         ("MTTF, no repair", estimate_cell(system, Systems.mttf_h, unit_of(system).age)),

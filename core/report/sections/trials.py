@@ -44,6 +44,9 @@ def pass_rate_chart(results: Results, width: int, height: int = 200) -> Chart | 
     plot = Plot(axes.dates(rates[0][0] - 0.5, rates[-1][0] + 0.5), axes.shares((rate for _, rate in rates), top=True))
     plot.line(rates, "main")
     plot.dots(rates if len(rates) <= MAX_DOTS else [], "main")
+    for row in days:
+        passed = f"{row.runs - row.failures:,} of {counted(row.runs, 'run')} passed"
+        plot.readout(row.day.toordinal(), row.pass_rate, row.day.isoformat(), percent(row.pass_rate), passed)
     latest = days[-1]
     explanation = f"On {latest.day}, {latest.runs - latest.failures:,} of {counted(latest.runs, 'run')} passed."
     return plot.chart("Pass rate by day", explanation, wide=width, height=height)

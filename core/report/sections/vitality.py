@@ -64,12 +64,13 @@ def _card(results: Results, name: str, distributions: list[VitalityDistributions
         return value_cell(whole, show, below="" if lately is None else f"{recent}: {show(lately)}")
 
     independent = with_recent(main.p_demand_independent, main.p_demand_recent_independent, probability)
+    when = {"availability": "long run", "horizon": "no repair"}.get(main.basis, "in the scenario")
     tiles = [
-        ("Demand met, observed", with_recent(main.p_demand_observed, main.p_demand_recent_observed, percent)),
-        ("Demand met, modelled", estimate_cell(main, Vitality.p_demand, probability)),
+        ("Demand met, whole log", with_recent(main.p_demand_observed, main.p_demand_recent_observed, percent)),
+        (f"Demand met, {when}", estimate_cell(main, Vitality.p_demand, probability)),
         ("If units were independent", independent),
         (f"Modelled, {recent}", value_cell(main.p_demand_recent, probability)),
-        ("Mean throughput", estimate_cell(main, Vitality.mean, number)),
+        (f"Mean throughput, {when}", estimate_cell(main, Vitality.mean, number)),
     ]
     notes = dict.fromkeys(as_sentence(row.note) for row in rows if row.note)
     blocks = [
@@ -90,7 +91,7 @@ def _card(results: Results, name: str, distributions: list[VitalityDistributions
         Note(sentences(*notes)) if notes else None,
     ]
     demand = "" if main.demand is None else f"demand {number(main.demand, digits=6)}, "
-    subtitle = f"{demand}capacity {number(main.capacity or 0, digits=6)}"
+    subtitle = f"{demand}capacity {number(main.capacity or 0, digits=6)} {main.throughput_unit or ''}".rstrip()
     return Card(anchor("vitality", name), name, subtitle, badge(results.targets_of("vitality", name)), blocks, is_open)
 
 
@@ -121,6 +122,13 @@ def _distribution(results: Results, model: Vitality, rows: list[VitalityDistribu
             beyond = column(after) if after else 0.0
             values = [*map(column, inside), beyond, beyond]
             plot.steps(list(zip(starts, values, strict=True)), style, label)
+    for row in inside:
+        lines = [
+            f"{label}: {(percent if style == 'data' else probability)(column(row))}"
+            for column, style, label in series
+            if column(row) is not None
+        ]
+        plot.readout(row.throughput, row.p_at_least, f"At least {number(row.throughput, digits=6)}", *lines)
     if model.demand is not None:
         plot.vertical(model.demand, "demand")
     explanation = sentences(

@@ -1,16 +1,14 @@
 "use strict";
-// Sorts, filters and folds the tables. Without this script the page is complete, only longer.
+// Sorts, filters and folds the tables. Without it the page is complete, only longer.
 
 const FOLDED_ROWS = 12;
 const FILTER_FROM_ROWS = 6;
 const collator = new Intl.Collator("en", { numeric: true });
 
-function element(tag, properties) {
-  return Object.assign(document.createElement(tag), properties);
-}
-
-function nameOf(row) {
-  return row.cells[0].firstChild?.textContent ?? "";
+function element(tag, properties, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
 }
 
 function searchText(row) {
@@ -21,28 +19,24 @@ function searchText(row) {
 }
 
 class Grid {
-  constructor(root) {
+  constructor(root, { sortable = true } = {}) {
     this.body = root.querySelector("tbody");
     this.rows = [...this.body.rows];
     this.headers = [...root.querySelectorAll("th")];
     this.texts = new Map(this.rows.map((row) => [row, searchText(row)]));
     this.unfolded = this.rows.length <= FOLDED_ROWS + 3;
-    this.asset = null;
 
-    this.filter = element("input", { type: "search", placeholder: "Filter", oninput: () => this.only(null) });
+    this.filter = element("input", { type: "search", placeholder: "Filter", oninput: () => this.show() });
     this.filter.setAttribute("aria-label", "Filter the rows");
     this.filter.hidden = this.rows.length < FILTER_FROM_ROWS;
     root.querySelector(".grid-head").append(this.filter);
 
     this.count = element("span", { role: "status" });
     this.all = element("button", { textContent: "Show all", onclick: () => this.unfold() });
-    this.reset = element("button", { textContent: "Show every asset", onclick: () => this.only(null) });
-    this.back = element("button", { textContent: "Back to the assets", onclick: () => history.back() });
-    this.pager = element("p", { className: "pager" });
-    this.pager.append(this.count, this.all, this.reset, this.back);
+    this.pager = element("p", { className: "pager" }, this.count, this.all);
     root.querySelector(".scroll").after(this.pager);
 
-    if (this.rows.length > 1) {
+    if (sortable && this.rows.length > 1) {
       this.headers.forEach((header, column) => {
         header.replaceChildren(element("button", { textContent: header.textContent }));
         header.onclick = () => this.sort(column);
@@ -53,12 +47,6 @@ class Grid {
 
   unfold() {
     this.unfolded = true;
-    this.show();
-  }
-
-  only(asset) {
-    this.asset = asset;
-    if (asset !== null) this.filter.value = "";
     this.show();
   }
 
@@ -87,31 +75,26 @@ class Grid {
 
   show() {
     const words = this.filter.value.toLowerCase().split(/\s+/).filter(Boolean);
-    const matching = this.rows.filter((row) =>
-      this.asset === null ? words.every((word) => this.texts.get(row).includes(word)) : nameOf(row) === this.asset,
-    );
+    const matching = this.rows.filter((row) => words.every((word) => this.texts.get(row).includes(word)));
     const shown = new Set(this.unfolded ? matching : matching.slice(0, FOLDED_ROWS));
     for (const row of this.rows) row.hidden = !shown.has(row);
-    const which = this.asset !== null ? `listed for ${this.asset}` : words.length ? "that match" : "on this page";
+    const which = words.length ? "that match" : "on this page";
     this.count.textContent = `Showing ${shown.size.toLocaleString("en")} of ${matching.length.toLocaleString("en")} ${which}.`;
     this.all.hidden = shown.size === matching.length;
-    this.reset.hidden = this.back.hidden = this.asset === null;
-    this.pager.hidden = shown.size === this.rows.length && this.asset === null;
+    this.pager.hidden = shown.size === this.rows.length;
   }
 }
 
-const grids = new Map([...document.querySelectorAll(".grid")].map((root) => [root, new Grid(root)]));
+document.querySelectorAll(".grid").forEach((root) => new Grid(root));
 
 function reveal(hash) {
   const target = document.getElementById(hash.slice(1));
   if (target instanceof HTMLDetailsElement) target.open = true;
-  return target;
 }
 
 document.addEventListener("click", (event) => {
   const link = event.target.closest('a[href^="#"]');
-  const target = link && reveal(link.hash);
-  if (target && link.classList.contains("asset")) grids.get(target).only(nameOf(link.closest("tr")));
+  if (link) reveal(link.hash);
 });
 reveal(location.hash);
 

@@ -40,7 +40,7 @@ _TAIL = """
 # systems:
 #   service:
 #     series: [{at_least: 380, of: fleet}]
-#     target: {availability: 0.99}
+#     target: {availability: 0.99, window: 30d}
 """
 _DEMONSTRATION = """
 # To judge whether the tests demonstrate a required reliability:

@@ -2,8 +2,10 @@
 
 import csv
 import re
+from datetime import datetime, timedelta
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.browser import chromium, chromium_path
 from tests.support import command
@@ -56,6 +58,9 @@ def visit(browser, reports):
     assert complaints == []
 
 
+expect.set_options(timeout=120_000)
+
+
 def table(reports, name):
     with (reports / "latest" / "tables" / f"{name}.csv").open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
@@ -99,16 +104,90 @@ def test_sorting_and_filtering(visit, reports):
         assert set(names_in(groups)[-len(unlogged) :]) == unlogged
 
 
-def test_an_assets_figure_leads_to_its_outages(visit, reports):
+def history_rows(page, title):
+    grid = page.locator("dialog .grid").filter(has=page.get_by_role("heading", name=re.compile(title)))
+    return grid.locator("tbody tr").evaluate_all("rows => rows.map((row) => [...row.cells].map((c) => c.textContent))")
+
+
+def test_an_asset_leads_to_its_history_and_on_to_its_groups(visit, reports):
     page = visit()
-    asset = names_in(page.locator("#asset-list"))[0]
-    page.locator("#asset-list tbody tr").first.locator("a.asset").nth(1).click()
-    log = page.locator("#outage-log")
-    if (more := log.get_by_role("button", name="Show all")).is_visible():
-        more.click()
-    assert names_in(log) == [row["asset"] for row in table(reports, "outages") if row["asset"] == asset]
-    log.get_by_role("button", name="Show every asset").click()
-    assert len(set(names_in(log))) > 1
+    link = page.locator("#asset-list").get_by_role("link", name="high-lift-3")
+    link.click()
+    outages = [row for row in table(reports, "outages") if row["asset"] == "high-lift-3"][::-1]
+    expected = [(row["start_time"][:16], row["cause"], f"{row['file']}:{row['line']}") for row in outages]
+    assert [(row[0], *row[3:]) for row in history_rows(page, "outages")] == expected != []
+
+    marks = page.locator("dialog figure").first.locator(".plot i.down")
+    assert marks.count() == len(outages)
+    box, plot = marks.last.bounding_box(), page.locator("dialog .plot").first.bounding_box()
+    days = (datetime.fromisoformat(outages[-1]["start_time"][:16]) - datetime(2022, 1, 1)) / timedelta(days=1)
+    assert box["x"] == pytest.approx(plot["x"] + plot["width"] * days / 1461, abs=1)
+    page.mouse.move(box["x"], box["y"] + 5)
+    assert f"Start: {expected[-1][0]}" in page.locator(".tip").inner_text()
+
+    page.get_by_role("link", name="Group high-lift-pumps").click()
+    expect(page.locator("dialog h2")).to_have_text("high-lift-pumps")
+    months = [row for row in table(reports, "monthly") if row["name"] == "high-lift-pumps"][::-1]
+    assert [row[3] for row in history_rows(page, "month")] == [row["failures"] for row in months]
+    page.go_back()
+    expect(page.locator("dialog h2")).to_have_text("high-lift-3")
+    page.keyboard.press("Escape")
+    expect(page.locator("dialog")).to_be_hidden()
+    link.click()
+    expect(page.locator("dialog h2")).to_have_text("high-lift-3")
+
+
+@pytest.mark.parametrize("width", [390, 1400])
+def test_a_model_leads_to_its_shortfalls_and_back_to_its_card(visit, reports, width):
+    page = visit(width=width)
+    page.locator("#vitality").get_by_role("link", name="Timeline and history").click()
+    expect(page.locator("dialog h2")).to_have_text("supply")
+    short = [row for row in table(reports, "model_intervals") if (row["name"], row["state"]) == ("supply", "down")]
+    rows = history_rows(page, "shortfalls")
+    assert [row[0] for row in rows] == [row["start_time"][:16] for row in reversed(short)]
+    assert rows[0][1] == "open"
+    assert page.locator("dialog").evaluate("(dialog) => dialog.scrollWidth <= dialog.clientWidth")
+    page.emulate_media(media="print")
+    assert page.locator("dialog figure").first.is_visible()
+    assert not page.locator("main").is_visible()
+    page.emulate_media(media="screen")
+    page.get_by_role("link", name="Estimates").click()
+    expect(page.locator("dialog")).to_be_hidden()
+    expect(page.locator("#vitality summary")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize("width", [390, 1400])
+def test_a_chart_shows_the_values_under_the_pointer_and_at_the_keys(visit, reports, width):
+    page = visit(width=width)
+    figure = page.locator("#availability figure").filter(has=page.get_by_role("heading", name="filters"))
+    days = [row for row in table(reports, "daily") if row["name"] == "filters"][-90:]
+
+    def assert_shows(row):
+        day, availability, *_ = page.locator(".tip").inner_text().splitlines()
+        assert day == row["day"]
+        assert float(availability.split()[0]) == pytest.approx(100 * float(row["availability"]), abs=0.05)
+
+    figure.scroll_into_view_if_needed()
+    worst, plot = min(days, key=lambda row: float(row["availability"])), figure.locator(".plot").bounding_box()
+    page.mouse.move(plot["x"] + plot["width"] * (days.index(worst) + 0.5) / 90, plot["y"] + 20)
+    assert_shows(worst)
+    assert page.evaluate(STICKING_OUT) == []
+    page.mouse.move(0, 0)
+    assert not page.locator(".tip").is_visible()
+
+    figure.focus()
+    for keys, row in ((["Shift+Tab", "Tab"], -1), (["ArrowLeft"], -2), (["Home", "ArrowLeft"], 0), (["ArrowRight"], 1)):
+        for key in keys:
+            page.keyboard.press(key)
+        assert_shows(days[row])
+    page.keyboard.press("Escape")
+    assert not page.locator(".tip").is_visible()
+
+
+@pytest.mark.parametrize("name", ["latest/index.html", "index.html"])
+def test_every_chart_has_values_to_show(visit, name):
+    page = visit(name)
+    assert page.locator("figure").count() == page.locator("figure[data-readouts][tabindex]").count() > 0
 
 
 def test_every_link_leads_somewhere_and_opens_its_card(visit, reports):

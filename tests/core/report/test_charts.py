@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from outlast.core.report.charts import Plot, axes
+from outlast.core.report.formatting import SPACE
 
 
 def drawn(plot, title="Title"):
@@ -51,3 +52,17 @@ def test_names_stay_text():
     svg = drawn(plot, name)
     assert svg.get("aria-label") == name
     assert [text.text for text in svg.iter("text") if "script" in text.text] == [name, name + "\ufffd", name]
+
+
+def test_a_readout_gives_every_series_at_its_place_and_keeps_the_marked_one():
+    plot = Plot(axes.times(1000, "Age"), axes.shares([1.0]))
+    plot.steps([(age, 1 - age // 100 / 10) for age in range(1200)], "data", "Steps")
+    plot.line([(age, 1 - age / 2000) for age in range(1200)], "main", "Line")
+    plot.horizontal(0.5, "Target")
+    plot.vertical(500, "horizon")
+    readouts = plot.chart("Title").readouts
+    assert (500, 500, 250, "Age: 20.8 d\nLine: 75 %\nSteps: 50 %") in [
+        (*place, text.replace(SPACE, " ")) for *place, text in readouts
+    ]
+    assert len(readouts) < 50
+    assert readouts[-1][3].replace(SPACE, " ").startswith("Age: 41.7 d")

@@ -33,11 +33,10 @@ def test_three_nights(workspace):
 
     workspace.write("log.csv", JANUARY + LATER)
     workspace.run(PROJECT % "2025-02-10")
-    assert said(workspace, "findings")[:2] == [
+    assert said(workspace, "findings")[:1] == [
         "Group “pumps” was available 98.6 % of the time; the target is 99 %. "
         "The largest cause is “bearing”, with 88.9 % of the group's downtime, all in one incident. "
         "The target lies within the confidence interval, so the miss may be due to random variation.",
-        "1 asset is still down. “p2” has been down for 24 h (bearing).",
     ]
     assert said(workspace, "changes")[:3] == [
         "Newly missed: “pumps”, availability, from 99.933 % to 98.6 %.",
@@ -147,7 +146,7 @@ def test_a_log_that_ended_long_ago_gives_no_forecast_for_the_coming_days(workspa
         workspace.run(
             "sources:\n  log: {kind: outages, path: log.csv, since: 2025-01-01, until: 2025-04-01}", as_of=as_of
         )
-        assert any("expected to fail in the next" in finding for finding in said(workspace, "findings")) == is_forecast
+        assert any("expected to fail in the next" in finding for finding in said(workspace, "next")) == is_forecast
 
 
 def test_an_open_question_comes_first_everywhere(workspace):

@@ -13,6 +13,7 @@ from markdown_it import MarkdownIt
 
 from outlast.core.report.rendering import markdown_text
 from outlast.core.tables import all_tables
+from tests.browser import chromium, chromium_path
 from tests.support import Workspace
 
 ODD = "<b id=odd>\"'\\&amp;{{7*7}}|**[a](b)"
@@ -66,11 +67,26 @@ def test_html(report, name):
     assert "\x1b" not in page.text
 
 
+@pytest.mark.skipif(not chromium_path(), reason="Chromium is not on PATH")
+def test_histories_and_readouts(report):
+    with chromium() as browser:
+        page, errors, shown = browser.new_page(), [], ""
+        page.on("pageerror", lambda error: errors.append(error))
+        page.goto((report / "index.html").as_uri())
+        for name in page.locator("[data-history]").evaluate_all("nodes => nodes.map((node) => node.id)"):
+            page.evaluate("(name) => { location.hash = name; showHistory() }", name)
+            page.locator("dialog figure").first.hover()
+            shown += page.locator("dialog").text_content()
+            assert page.locator("#odd").count() == 0
+    assert errors == []
+    assert all(f"{start}{ODD}" in shown for start in ("a0", "g", "y", "v", "Cause: two\nlines\x1b"))
+
+
 def test_markdown(report):
     page = Page(MarkdownIt().enable("table").render((report / "summary.md").read_text(encoding="utf-8")))
     tags = [tag for tag, _ in page.tags]
     assert not {"a", "b", "em"} & set(tags)
-    assert tags.count("td") == 4 * 6
+    assert tags.count("td") == 4 * 7
     assert all(f"{letter}{ODD}" in page.text for letter in "gyvd")
 
 
