@@ -5,10 +5,10 @@ With no argument, every part runs. The real fleets need OUTLAST_REFERENCE_DATA.
 
 import sys
 
-from . import counts
+from . import counts, shortfall
 from .fleets import cases, real_fleets
 
-ON_REAL_FLEETS = {"counts": counts}
+ON_REAL_FLEETS = {"counts": counts, "shortfall": shortfall}
 """Each has `score(case)`, which returns rows, and `summary(rows)`, which returns the text to print."""
 SIMULATED = {}
 """Each is a function that prints its results."""

@@ -20,7 +20,7 @@ class Outlook(
         "A group is `degraded` while only some of its units are down."
     )
     state_time = Timestamp("When the logs last showed the state: the run's `as_of` time, or shortly before it.")
-    down_since = Timestamp("When the present shortfall began. Empty unless `state` is `down` or `degraded`.")
+    down_since = Timestamp("When the present shortfall began, or a group's oldest open outage. Empty if there is none.")
     units = Count("Number of units in service.")
     units_down = Count("Number of those units that are down.")
     units_unknown = Count("Number of those units that are in planned or unknown time, or have no log.")
@@ -45,8 +45,8 @@ class Outlook(
     )
     shortfall_h_mean = Number("Mean shortfall within the horizon, in hours.")
     method = Text(
-        "Source of the forecast: `simulation`, or `baseline` (the shortfalls of all earlier periods as long as the "
-        "horizon) where that did better in the backtests. Empty if there is no forecast."
+        "Source of the forecast: `simulation`; `baseline` (the shortfalls of all earlier periods as long as the "
+        "horizon) where that did clearly better in the backtests; or `model` where only the probability is known."
     )
     backtests = Count("Number of backtests: forecasts made from earlier dates, whose outcome is known.")
     backtest_loss_h = Number(
@@ -87,7 +87,7 @@ class OutlookBacktests(
 
 OUTLOOK = Analysis(
     "outlook",
-    reads=("asset_totals", "group_totals", "outages", "intervals"),
+    reads=("asset_totals", "group_totals", "outages", "intervals", "groups", "systems", "vitality"),
     tables=("outlook", "open_outages", "outlook_backtests"),
     main_tables=("outlook",),
 )

@@ -159,6 +159,7 @@ SUMMARY = Analysis(
         "groups",
         "systems",
         "vitality",
+        "outlook",
         "demonstrations",
         "voters",
     ),

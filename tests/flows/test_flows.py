@@ -65,9 +65,9 @@ def test_prefect_knows_each_task_by_name_and_what_it_needs(flows, server, worksp
         "estimate_lifetimes: all": timelines,
         "compose_systems: all": fitted,
         "compute_vitality: all": fitted,
-        "forecast_outlook: all": timelines,
+        "forecast_outlook: all": fitted | models,
         "summarise_tests: all": {"list_assets: all"},
-        "summarise: all": fitted | models,
+        "summarise: all": fitted | models | {"forecast_outlook: all"},
         f"render_report: {run_id}": set(),
         "publish_summary": {f"render_report: {run_id}"},
     }

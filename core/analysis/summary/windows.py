@@ -10,6 +10,7 @@ from ...methods.lifetime.rates import mtbf_bounds
 from ...moments import to_microseconds
 from ...project.targets import CalendarWindow, window_span
 from ...tables.timeline import MAX_LOG_AGE_IN_HORIZONS
+from ..outlook.budgets import p_overspent
 from ..step import Inputs
 from ..units.history import History
 from .models import totals_from
@@ -19,6 +20,7 @@ BUDGETED = ("availability", "p_demand")
 """The measures that have an error budget."""
 
 _HOUR = timedelta(hours=1)
+_SECTIONS = {"group": "groups", "system": "systems", "vitality": "vitality"}
 _IN_SERVICE = "SELECT count(*) FROM asset_totals WHERE group_name = ? AND until >= ?"
 _REPAIRS = """
     SELECT count(end_time), count(*) FILTER (ending = 'open'), coalesce(fsum(down_h ORDER BY down_h), 0)
@@ -80,6 +82,8 @@ def judged_in(inputs: Inputs, window: Window, measure: str, required: float) -> 
     if measure in BUDGETED and actual.value is not None:
         remaining_h = window.units * ((end - inputs.as_of) / _HOUR)
         columns |= error_budget(required, window.counted_h, window.totals["down_h"], remaining_h)
+        if isinstance(window.length, str):
+            columns["p_miss"] = p_overspent(inputs, _SECTIONS[window.kind], window.name, columns["budget_left_h"])
         if remaining_h and actual.value < required and columns["budget_left_h"] >= 0:
             actual, notes = replace(actual, verdict="met"), [_WITHIN_BUDGET]
     elapsed_h = window.counted_h + window.unobserved_h

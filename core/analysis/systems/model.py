@@ -4,7 +4,7 @@ Arrays have a row for each kind of unit in the fleet, then for each basic event 
 block. A value that the inputs cannot give is NaN.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cached_property
 
 import numpy as np
@@ -12,10 +12,10 @@ import numpy as np
 from ...errors import InputError
 from ...methods.arrays import Floats
 from ...methods.dependence.model import Dependence
-from ...methods.system import Chances
+from ...methods.system import Chances, parallel
 from ...methods.system.solution import Solution
 from ...methods.system.standby_life import Life, standby_life
-from ...methods.system.structure import is_coherent, units_of
+from ...methods.system.structure import Part, is_coherent, substitute, units_of
 from ...plain_text import some
 from ..step import Inputs
 from ..units import Basis, Catalogue, Fleet, Horizon, horizon_of
@@ -66,6 +66,17 @@ class Model:
     @cached_property
     def standbys(self) -> dict[int, Standby]:
         return {int(self.kinds[unit]): standby for unit, standby in self.layout.standbys.items()}
+
+    def replay_structure(self, whole_standbys: Collection[int] = ()) -> Part:
+        """The structure through which units' states are replayed. A standby block works while any of its parts is up.
+
+        The standby blocks of the rows in `whole_standbys` stay single units.
+        """
+        parts: list[Part] = list(range(len(self.layout.names)))
+        for unit, standby in self.layout.standbys.items():
+            if self.kinds[unit] not in whole_standbys:
+                parts[unit] = substitute(parallel(standby.parts), parts)
+        return substitute(self.layout.structure, parts) if self.layout.standbys else self.layout.structure
 
     @cached_property
     def fixed_probability_rows(self) -> list[int]:

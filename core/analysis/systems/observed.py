@@ -6,9 +6,8 @@ import numpy as np
 from scipy.special import gammainc, gammaincc
 
 from ...methods.arrays import Ints
-from ...methods.system import parallel
 from ...methods.system.states import works
-from ...methods.system.structure import Part, is_coherent, substitute
+from ...methods.system.structure import is_coherent
 from ..units.history import share_history
 from .model import Model
 
@@ -21,14 +20,11 @@ _MIN_MISMATCH_FACTOR = 2
 
 
 def observed_metrics(model: Model) -> dict[str, Any]:
-    """The system's availability and failures in the logs. A standby block works while any of its parts is up."""
+    """The system's availability and failures in the logs."""
     layout, fleet = model.layout, model.fleet
     if not model.fleet_rows or not fleet.logged:
         return {}
-    parts: list[Part] = list(range(len(layout.names)))
-    for unit, standby in layout.standbys.items():
-        parts[unit] = substitute(parallel(standby.parts), parts)
-    structure = substitute(layout.structure, parts)
+    structure = model.replay_structure()
     if layout.events or not is_coherent(structure):
         model.notes.append(
             "There are no observed values for a fault tree that defines its own events, or has `not` or `xor` gates."

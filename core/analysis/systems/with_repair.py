@@ -126,29 +126,35 @@ class WithRepair:
         return dict(zip(names, (up, down, frequency, mtbf, mttr), strict=True))
 
     def _with_spares(self, down: Floats, frequency: Floats) -> _Units:
-        """Extend the fleet's rows with a row for each standby block."""
-        model = self.model
-        units = _Units(*np.full((2, model.rows, down.shape[1]), np.nan))
-        units.down[: len(down)], units.frequency[: len(down)] = down, frequency
-        for row, parts in model.spares.items():
-            under = model.rows_under(row)
-            if np.isnan(units.down[under] + units.frequency[under]).any():
-                if not self.metrics:
-                    model.notes.append(f"{model.row_names[row]} has no availability without its parts' MTBF and MTTR.")
-                continue
-            known = _Units(np.nan_to_num(units.down), np.nan_to_num(units.frequency))
-            times = []
-            for part in parts:
-                rate = part.frequency(known.chances, known.frequency)
-                times.append(
-                    (np.array(part.chances(*known.chances)) + _INSTANT_REPAIR**2) / np.maximum(rate, _INSTANT_REPAIR)
-                )
-            like = [list(run) for _, run in groupby(times, key=np.ndarray.tobytes)]
-            mtbfs, mttrs = np.array([run[0] for run in like]).transpose(1, 0, 2)
-            try:
-                chances, rate = standby_repair(mtbfs, mttrs, list(map(len, like)), switch=model.standbys[row].switch)
-            except ValueError as error:
-                model.notes.append(f"{model.row_names[row]} has no availability: {' '.join(str(error).splitlines())}")
-                continue
-            units.down[row], units.frequency[row] = (np.where(x < _NEGLIGIBLE, 0, x) for x in (chances.down, rate))
-        return units
+        return with_spares(self.model, down, frequency, explain=not self.metrics)
+
+
+def with_spares(
+    model: Model, down: Floats, frequency: Floats, *, explain: bool = False, perfect_switch: bool = False
+) -> _Units:
+    """Extend the fleet's rows with a row for each standby block."""
+    units = _Units(*np.full((2, model.rows, down.shape[1]), np.nan))
+    units.down[: len(down)], units.frequency[: len(down)] = down, frequency
+    for row, parts in model.spares.items():
+        under = model.rows_under(row)
+        if np.isnan(units.down[under] + units.frequency[under]).any():
+            if explain:
+                model.notes.append(f"{model.row_names[row]} has no availability without its parts' MTBF and MTTR.")
+            continue
+        known = _Units(np.nan_to_num(units.down), np.nan_to_num(units.frequency))
+        times = []
+        for part in parts:
+            rate = part.frequency(known.chances, known.frequency)
+            times.append(
+                (np.array(part.chances(*known.chances)) + _INSTANT_REPAIR**2) / np.maximum(rate, _INSTANT_REPAIR)
+            )
+        like = [list(run) for _, run in groupby(times, key=np.ndarray.tobytes)]
+        mtbfs, mttrs = np.array([run[0] for run in like]).transpose(1, 0, 2)
+        switch = 1.0 if perfect_switch else model.standbys[row].switch
+        try:
+            chances, rate = standby_repair(mtbfs, mttrs, list(map(len, like)), switch=switch)
+        except ValueError as error:
+            model.notes.append(f"{model.row_names[row]} has no availability: {' '.join(str(error).splitlines())}")
+            continue
+        units.down[row], units.frequency[row] = (np.where(x < _NEGLIGIBLE, 0, x) for x in (chances.down, rate))
+    return units

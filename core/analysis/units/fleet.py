@@ -73,6 +73,12 @@ class Fleet:
         """Whether any unit takes its failure data from a timeline."""
         return bool(len(self._measurements.rows))
 
+    def rows_of(self, kind: int) -> Ints:
+        """The roster's rows of a kind's own units, or if it consists of copies, of the units that it copies."""
+        if self.kinds[kind].logged:
+            return np.sort(np.array(self._rows[kind], dtype=np.int64))
+        return self._measurements.rows_of[self._origins[kind]]
+
     def kinds_of(self, units: Collection[str]) -> Ints:
         return np.array(sorted({self.kind_of[unit] for unit in units}), dtype=np.int64)
 

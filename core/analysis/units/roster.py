@@ -63,13 +63,15 @@ class Roster:
         self.names: list[str] = assets["name"].tolist()
         self.groups: list[str] = assets["group_name"].tolist()
         self.row_of = {name: row for row, name in enumerate(self.names)}
-        self._since, self._until = (assets[key].to_numpy(float, na_value=np.nan) for key in ("since_h", "until_h"))
+        self.since, self.until = (assets[key].to_numpy(float, na_value=np.nan) for key in ("since_h", "until_h"))
         self._totals = assets[["up_h", "down_h", "failures", "ended_outages", "untimed_failures"]].to_numpy(float)
         self._is_timed, self.is_final, self.has_failed = (
             assets[flag].to_numpy(bool) for flag in ("is_timed", "is_final", "has_failed")
         )
-        self._max_log_age = MAX_LOG_AGE_IN_HORIZONS * inputs.project.horizon
-        self.has_timeline = self._until > self._since
+        self.ends_down, self.ends_planned = (assets[flag].to_numpy(bool) for flag in ("ends_down", "ends_planned"))
+        self.ends_up = assets["ends_up"].to_numpy(bool)
+        self.max_log_age = MAX_LOG_AGE_IN_HORIZONS * inputs.project.horizon
+        self.has_timeline = self.until > self.since
         groups = inputs.database.execute(
             f"SELECT name, {', '.join(GroupTotals._fields)} FROM group_totals ORDER BY name"
         )
@@ -94,7 +96,7 @@ class Roster:
         rows = self.members(group)
         if not self.is_final[rows].any():
             return rows
-        is_gone = self.has_failed[rows] | (self._until[rows] < self._until[rows].max() - self._max_log_age)
+        is_gone = self.has_failed[rows] | (self.until[rows] < self.until[rows].max() - self.max_log_age)
         is_gone &= self.is_final[rows]
         return rows if is_gone.all() else rows[~is_gone]
 
@@ -103,7 +105,7 @@ class Roster:
         totals = self.totals(rows)
         if self.group_totals[group].is_unassigned:
             return "too few of its failures name an asset"
-        if np.isnan(self._until[rows]).all():
+        if np.isnan(self.until[rows]).all():
             return "no log shows it up or down"
         if self.is_final[rows].any():
             return "it is not repaired after a failure"
@@ -116,7 +118,7 @@ class Roster:
 
     def in_service(self, rows: Ints) -> float:
         """The mean number of these assets that were inside their observation windows. All must have timelines."""
-        since, until = self._since[rows], self._until[rows]
+        since, until = self.since[rows], self.until[rows]
         return float((until - since).sum() / (until.max() - since.min()))
 
     def availabilities_differ(self, rows: Ints) -> bool:
@@ -140,8 +142,8 @@ class Roster:
         closing = np.argsort(np.concatenate([unobserved.unit, units]), kind="stable")
         seen = Spans(
             np.concatenate([units, unobserved.unit])[opening],
-            np.concatenate([self._since[rows], unobserved.end])[opening],
-            np.concatenate([unobserved.start, self._until[rows]])[closing],
+            np.concatenate([self.since[rows], unobserved.end])[opening],
+            np.concatenate([unobserved.start, self.until[rows]])[closing],
         )
         return OutageLog(len(rows), stretches.where(columns["down"]).joined(), seen.where(seen.end > seen.start))
 
@@ -149,6 +151,10 @@ class Roster:
         """The unit number and the time of each failure of these assets."""
         columns = self._fetch("failures", rows)
         return columns["unit"], columns["start_h"]
+
+    def outages(self, rows: Ints) -> dict[str, NDArray[Any]]:
+        """The columns of `outages.sql` for these assets, in order of unit number and then of time."""
+        return self._fetch("outages", rows)
 
     def untimed_failures(self, rows: Ints, since_h: float) -> int:
         """The number of these assets' failures, from that time on, that have no repair time."""

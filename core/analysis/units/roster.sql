@@ -11,6 +11,9 @@ SELECT
     coalesce(untimed_failures, 0) AS untimed_failures,
     down_h IS NOT NULL AS is_timed,
     repairable IS FALSE AS is_final,
-    coalesce(state = 'failed', false) AS has_failed
+    coalesce(state = 'failed', false) AS has_failed,
+    coalesce(state = 'up', false) AS ends_up,
+    coalesce(state = 'down', false) AS ends_down,
+    coalesce(state = 'planned', false) AS ends_planned
 FROM asset_totals
 ORDER BY name

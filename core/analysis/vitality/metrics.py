@@ -161,13 +161,7 @@ class Metrics:
         }
 
     def _observe(self, period: Period) -> Observed:
-        plant = self.model.plant
-        needed = plant.needed(self.model.demand or math.ulp(0.0))
-        return self.model.fleet.observe(
-            lambda down: plant.stage_throughputs(down).min(axis=0) >= needed,
-            period,
-            measure=lambda down: plant.stage_throughputs(down).min(axis=0),
-        )
+        return self.model.fleet.observe(self.model.works, period, measure=self.model.throughput)
 
     def _caveats(self) -> list[str]:
         model, basis, throughput = self.model, self.basis, self.throughput

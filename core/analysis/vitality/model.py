@@ -1,8 +1,11 @@
 """Translates a vitality model in the project file into a plant: the capacity of each kind of unit in each stage."""
 
-import numpy as np
+import math
 
-from ...methods.arrays import Ints
+import numpy as np
+from numpy.typing import NDArray
+
+from ...methods.arrays import Floats, Ints
 from ...methods.vitality.plant import Plant
 from ...project.document import Key
 from ...project.vitality import EVERY_UNIT
@@ -40,6 +43,18 @@ class Model:
             for units, each in listed:
                 row[self.fleet.kinds_of(units)] = each
         self.plant = Plant(capacity, self.fleet.counts)
+
+    def throughput(self, down: Floats | Ints) -> Floats:
+        """The throughput in each state. `down` counts the units that are down, with shape (kinds, states)."""
+        return np.asarray(self.plant.stage_throughputs(down).min(axis=0))
+
+    @property
+    def least_throughput(self) -> float:
+        """The throughput below which the model falls short: its demand, or with no demand any at all."""
+        return self.demand or math.ulp(0.0)
+
+    def works(self, down: Ints) -> NDArray[np.bool_]:
+        return self.throughput(down) >= self.plant.needed(self.least_throughput)
 
     def covered(self, name: str, key: Key) -> tuple[int, Ints]:
         """How specific a name in a scenario is, and the kinds that it covers.

@@ -1,0 +1,89 @@
+"""Chooses what each simulated path assumes: how much of the past counts, the failure rate, and the blocks to replay."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import gammainc
+
+from ..arrays import Floats, Ints
+from .record import BLOCK_H, HALF_LIVES_H, Known, block_weights
+from .units import Paths, Replay, each_of
+
+_MIN_WEIGHTED_FAILURES = 10
+"""A half-life is used only if it leaves this many failures, in the log or at the log's overall rate."""
+_REPLAYING = {True: 0.9, False: 0.2}
+"""The share of the paths that replay past blocks, by whether the failures are clustered in time."""
+_SHORT_GAPS = np.array([1e-4, 1e-2, 0.3])
+"""The gaps between failures that the test for clusters counts, as fractions of the mean gap around them."""
+_SIGNIFICANCE = 0.003
+_NEIGHBOURS, _MAX_TESTED_FAILURES = 10, 2000
+_DRIFT_BLOCKS, _DRIFT_PERIODS = 10, 24
+"""The drift of the failure rate is measured between this many periods, each of so many blocks."""
+_USUAL_DRIFT, _USUAL_DRIFT_WEIGHT, _MAX_DRIFT = 0.25, 2.0, 0.7
+"""The drift is the standard deviation of the rate's logarithm. It is shrunk towards a usual value, and limited."""
+
+
+def choose_paths(logs: Sequence[Known], hours: float, count: int, rng: np.random.Generator, *, replay: bool) -> Paths:
+    """`logs` are those of the model's logged units, at one origin. Without `replay`, units fail independently."""
+    nothing = Replay(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
+    if not logs:
+        return Paths(hours, np.full(count, -1), np.ones(count), np.zeros(count), nothing, np.empty(0))
+    origin = logs[0].origin
+    failures = np.sum([log.record.failures[origin:] for log in logs], axis=0)
+    expected = np.sum([log.record.up_h[origin:] * log.rates[-1] for log in logs], axis=0)
+    is_observed = np.any([log.record.seen_h[origin:] > 0 for log in logs], axis=0)
+    weights = block_weights(origin + len(failures))[:, : len(failures)] * is_observed
+
+    is_usable = np.maximum(weights @ failures, weights @ expected) >= _MIN_WEIGHTED_FAILURES
+    usable = np.flatnonzero(is_usable | np.isinf(HALF_LIVES_H))
+    half_life = usable[np.arange(count) % len(usable)]
+    drift = _drift(failures, expected)
+    multiplier = rng.lognormal(-(drift**2) / 2, drift, count)
+
+    clustered = replay and is_clustered(np.concatenate([log.failure_times[:_MAX_TESTED_FAILURES] for log in logs]))
+    # Replayed blocks take no account of the units' ages.
+    share = _REPLAYING[clustered] if clustered or (replay and not any(log.wear for log in logs)) else 0.0
+    replaying = round(share * count)
+    blocks = _replay(weights, half_life[:replaying], multiplier[:replaying], hours, rng) if replaying else nothing
+    replays, observed_h = (np.arange(count) < replaying).astype(float), BLOCK_H * weights.sum(axis=1)
+    blocks = blocks._replace(block=blocks.block + origin)
+    return Paths(hours, half_life, multiplier, replays, blocks, np.maximum(observed_h, 1e-300))
+
+
+def is_clustered(times: Floats) -> bool:
+    """Whether more failures closely follow another than a Poisson process with a slowly changing rate explains."""
+    times = np.sort(times)[-_MAX_TESTED_FAILURES:]
+    gaps = np.arange(len(times) - 1)
+    first, last = np.maximum(gaps - _NEIGHBOURS, 0), np.minimum(gaps + 1 + _NEIGHBOURS, len(gaps))
+    usual = (times[last] - times[first]) / (last - first)
+    short = (np.diff(times) <= _SHORT_GAPS[:, None] * usual).sum(axis=1)
+    expected = -len(gaps) * np.expm1(-_SHORT_GAPS)
+    return bool(np.any((short > 0) & (gammainc(short, expected) < _SIGNIFICANCE)))
+
+
+def _drift(failures: Ints, expected: Floats) -> float:
+    """From the changes between successive periods, beyond those that Poisson counts would show."""
+    starts = np.arange(0, len(failures), _DRIFT_BLOCKS)
+    counts, means = (np.add.reduceat(values, starts)[:_DRIFT_PERIODS] for values in (failures, expected))
+    counts, means = counts[means > 0], means[means > 0]
+    rates = counts / means
+    level = (counts[1:] + counts[:-1]) / (means[1:] + means[:-1])
+    noise = level * (1 / means[1:] + 1 / means[:-1])
+    # A pair of periods with few failures says little about the drift.
+    weight = 1 / (1 + noise / np.maximum(2 * (level * _USUAL_DRIFT) ** 2, 1e-300)) ** 2
+    excess = (np.diff(rates) ** 2 - noise) / np.maximum(2 * level**2, 1e-300)
+    variance = (weight @ excess + _USUAL_DRIFT_WEIGHT * _USUAL_DRIFT**2) / (weight.sum() + _USUAL_DRIFT_WEIGHT)
+    return float(np.sqrt(np.clip(variance, 0, _MAX_DRIFT**2)))
+
+
+def _replay(weights: Floats, half_life: Ints, multiplier: Floats, hours: float, rng: np.random.Generator) -> Replay:
+    """Lay blocks end to end, or closer together or further apart if the path's rate is higher or lower."""
+    spacing = BLOCK_H / multiplier
+    first = spacing * rng.random(len(spacing)) - BLOCK_H
+    counts = np.maximum(np.ceil((hours - first) / spacing), 0).astype(np.int64)
+    path, rank = each_of(counts)
+    start = first[path] + spacing[path] * rank
+    shares = np.cumsum(weights, axis=1)
+    ladder = shares / np.maximum(shares[:, -1:], 1e-300) + np.arange(len(weights))[:, None]
+    found = np.searchsorted(ladder.ravel(), half_life[path] + rng.random(len(path)), side="right")
+    return Replay(path, found % weights.shape[1], start)
