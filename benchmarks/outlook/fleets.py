@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
+import yaml
 
 from outlast.core.store.frames import Tables
 from tests.support import Workspace
@@ -77,4 +78,12 @@ def cases(fleet: Fleet) -> Iterator[Case]:
         logs = whole["groups"]
         for date in fleet.dates:
             scored = logs.name[(logs.since <= date - fleet.min_log) & (logs.until >= date + HORIZON)]
-            yield Case(date, workspace.tables(as_of=date.isoformat()), whole, scored.tolist())
+            project = _with_systems_of(fleet.project, set(scored))
+            yield Case(date, workspace.tables(project, as_of=date.isoformat()), whole, scored.tolist())
+
+
+def _with_systems_of(project: str, groups: set[str]) -> str:
+    """A system may not name a group that does not exist yet."""
+    values = yaml.load(project, yaml.BaseLoader)
+    values["systems"] = {name: system for name, system in values["systems"].items() if system["of"] in groups}
+    return yaml.safe_dump(values)

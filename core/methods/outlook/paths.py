@@ -57,7 +57,9 @@ def is_clustered(times: Floats) -> bool:
     first, last = np.maximum(gaps - _NEIGHBOURS, 0), np.minimum(gaps + 1 + _NEIGHBOURS, len(gaps))
     usual = (times[last] - times[first]) / (last - first)
     short = (np.diff(times) <= _SHORT_GAPS[:, None] * usual).sum(axis=1)
-    expected = -len(gaps) * np.expm1(-_SHORT_GAPS)
+    # Times that are rounded, say to whole days, coincide more often.
+    rounding = np.gcd.reduce(np.round(3600 * np.diff(times)).astype(np.int64)) / 3600
+    expected = -np.expm1(-_SHORT_GAPS[:, None] - rounding / 2 / np.maximum(usual, rounding + 1e-9)).sum(axis=1)
     return bool(np.any((short > 0) & (gammainc(short, expected) < _SIGNIFICANCE)))
 
 
