@@ -15,6 +15,7 @@ from outlast.core.pipeline.report import RunSummary, commit_report
 from outlast.core.store.catalog import Catalog
 from outlast.core.store.ledger import Entry
 from outlast.tasks.demonstrations import judge_demonstrations
+from outlast.tasks.diagnosis import diagnose_failures
 from outlast.tasks.ingest import (
     convert_rows,
     extract_rows,
@@ -91,6 +92,7 @@ def compute_tables(runner: Runner) -> Output:
     """The reliability methods run on the timelines."""
     tables = compute_totals(runner)
     tables.compute(estimate_lifetimes, split_by="group")
+    tables.compute(diagnose_failures)
     tables.compute(compose_systems)
     tables.compute(compute_vitality)
     tables.compute(forecast_outlook)

@@ -188,6 +188,7 @@ class Attributes(
     source = Text("Source that gives the value.")
     file = Text("File that gives the value.")
     line = Count("Line that gives the value.")
+    changed = Flag("Whether the records give the asset other values too.")
 
 
 TIMELINES = Analysis(

@@ -63,6 +63,7 @@ def test_prefect_knows_each_task_by_name_and_what_it_needs(flows, server, worksp
         "build_timelines: all": {"list_assets: all"},
         "total_groups: all": timelines - {"total_groups: all"},
         "estimate_lifetimes: all": timelines,
+        "diagnose_failures: all": fitted,
         "compose_systems: all": fitted,
         "compute_vitality: all": fitted,
         "forecast_outlook: all": fitted | models,

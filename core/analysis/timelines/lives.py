@@ -91,7 +91,7 @@ def life_tables(database: Connection, project_file: ProjectFile) -> tuple[dict[s
     tables = {
         "spells": "SELECT * EXCLUDE (exposure_h, failures) FROM lifetimes WHERE exposure_h IS NULL",
         "exposures": f"SELECT {totals} FROM lifetimes WHERE exposure_h IS NOT NULL",
-        "attributes": "SELECT * EXCLUDE (has_several) FROM known_attributes",
+        "attributes": "SELECT * RENAME (has_several AS changed) FROM known_attributes",
         "asset_totals": script(__package__, "lifetime_assets"),
     }
     return {name: database.sql(sql) for name, sql in tables.items()}, findings

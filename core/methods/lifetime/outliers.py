@@ -42,7 +42,7 @@ def excess_failures(history: History) -> tuple[Floats, Floats]:
     p_values = np.where(
         testable, betainc(np.maximum(observed, 1), effective_failures, expected / (expected + effective_failures)), 1.0
     )
-    return expected, _benjamini_hochberg(p_values)
+    return expected, benjamini_hochberg(p_values)
 
 
 def _units_recover(history: History) -> bool:
@@ -72,7 +72,7 @@ def _expected_failures(history: History, rows: Ints, typical: Flags) -> Floats:
     return moments
 
 
-def _benjamini_hochberg(p_values: Floats) -> Floats:
+def benjamini_hochberg(p_values: Floats) -> Floats:
     order = np.argsort(p_values, kind="stable")[::-1]
     adjusted = np.empty(len(order))
     adjusted[order] = np.minimum.accumulate(p_values[order] * len(order) / np.arange(len(order), 0, -1))

@@ -38,7 +38,7 @@ class Incidence:
     @cached_property
     def _step(self) -> Floats:
         """The incidence that one failure adds at each time."""
-        return np.append(1.0, self.reliability[:-1])[: len(self.time)] / self._table.at_risk
+        return np.asarray(np.append(1.0, self.reliability[:-1])[: len(self.time)] / self._table.at_risk)
 
     def _counts(self, mode: int) -> Floats:
         return np.asarray(np.bincount(*self._failures[mode], len(self.time)), np.float64)
@@ -136,7 +136,7 @@ def cumulative_incidence(
     for rows in rows_by_mode:
         rows = rows[np.argsort(times[rows], kind="stable" if spells.weighted else None)]
         failures.append((np.searchsorted(table.time, times[rows]), counts[rows]))
-    reliability = np.cumprod(1 - table.failures / table.at_risk)
+    reliability = np.cumprod(1 - table.failures / table.at_risk, dtype=np.float64)
     return Incidence(modes, table.time, reliability, table, failures, float(spells.longest[0]))
 
 
