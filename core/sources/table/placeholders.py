@@ -6,14 +6,14 @@ from .query import texts
 
 def is_placeholder(table: Mapped, value: str) -> str:
     words = {"", *(word.strip().lower() for word in getattr(table.source, "placeholders", ()))}
-    return f"({value} IS NULL OR lower({value}) IN ({texts(sorted(words))}))"
+    return f"({value} IS NULL OR list_contains([{texts(sorted(words))}], lower({value})))"
 
 
 def has_placeholders(table: Mapped, value: str) -> bool:
     """Most tables have none. Looking first is faster than testing each row as it is converted."""
     if getattr(table.source, "asset", None) is not None:
         return False
-    rows = f"(SELECT DISTINCT {value} AS name FROM {table.query.table(value)})"
+    rows = f"(SELECT {value} AS name FROM {table.query.table(value)})"
     return bool(table.query.all(f"SELECT 1 FROM {rows} WHERE {is_placeholder(table, 'name')} LIMIT 1"))
 
 

@@ -9,7 +9,8 @@ from ....database import Connection, Relation, literal, script
 from ....moments import HOUR_US, from_microseconds
 from ...reader import CannotResume, Carry, Note, Outcome, Write
 from ..mapping import Mapped
-from ..placeholders import has_placeholders, is_placeholder
+from ..placeholders import is_placeholder
+from .corners import find_corners
 from .states import state_number
 
 MIN_STEPS = 5
@@ -42,13 +43,13 @@ _NO_LONGER_DAILY = "FROM earlier_totals AS old, totals AS new WHERE old.daily <>
 def checks(table: Mapped, write: Write) -> Outcome:
     database = table.reading.database
     asset, (time,) = table.name("asset"), table.times(table.time_column("time"))
-    if has_placeholders(table, asset):
+    if getattr(table.source, "asset", None) is None:
         table.reject(is_placeholder(table, asset), f"{table.label(asset)} is a placeholder, not an asset")
     fields = {"asset": asset, "at_us": f"epoch_us({time})", "state": state_number(table)}
     for role, field in (("cause", "cause"), ("group", "group_name")):
         fields[field] = table.optional(role) or "NULL::VARCHAR"
     _define(table)
-    corners = _Corners(database, write)
+    corners = _Corners(database, write, mostly_steady=not table.source.repairable)
     outcome = table.write(corners.write, "checks", fields)
     _refuse_to_resume(table, _LATE)
     database.execute(script(__package__, "spacings"))
@@ -73,8 +74,8 @@ def checks(table: Mapped, write: Write) -> Outcome:
 class _Corners:
     """Takes the checks and the attributes in place of the store, and passes other records on."""
 
-    def __init__(self, database: Connection, write: Write) -> None:
-        self._database, self._write = database, write
+    def __init__(self, database: Connection, write: Write, *, mostly_steady: bool) -> None:
+        self._database, self._write, self._mostly_steady = database, write, mostly_steady
         self._parts: list[str] = []
         self._count = 0
 
@@ -88,9 +89,8 @@ class _Corners:
         self._parts.append(f"checks_{len(self._parts)}")
         records.create_view(self._parts[-1])
         every = " UNION ALL ".join(f"FROM {part}" for part in self._parts)
-        self._database.execute(f"CREATE OR REPLACE TEMP VIEW checks AS {every}; {script(__package__, 'corners')}")
-        counted = "SELECT coalesce(sum(n), 0)::BIGINT FROM (SELECT max(number) AS n FROM corners GROUP BY asset)"
-        before, self._count = self._count, int(self._database.execute(counted).fetchall()[0][0])
+        self._database.execute(f"CREATE OR REPLACE TEMP VIEW checks AS {every}")
+        before, self._count = self._count, find_corners(self._database, mostly_steady=self._mostly_steady)
         return self._count - before
 
 

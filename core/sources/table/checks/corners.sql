@@ -1,8 +1,7 @@
--- The only pass over every check. It drops those that repeat the check before them at an even spacing, which `number`
+-- Drops the checks that repeat the check before them at an even spacing, which `number`
 -- still counts. Of checks at one instant, the one that counts comes last: from the file read last, and then the worst.
-CREATE OR REPLACE TEMP TABLE corners AS
 SELECT asset, at_us, state, cause, group_name, batch, line, row_number() OVER in_order AS number
-FROM checks
+FROM $checks
 WINDOW in_order AS (PARTITION BY asset ORDER BY at_us, batch, state, line DESC)
 QUALIFY (
     lag(at_us) OVER in_order < at_us
