@@ -12,17 +12,25 @@ from outlast.core.store.catalog import RecordFile
 
 from .task import WorkBatch, task
 
+_BYTES_WORTH_A_RUN = 1_000_000
+_ROWS_WORTH_A_RUN = 20_000
+"""Files with less than this between them share a task run, which would cost more than reading them."""
 
-@task()
+
+@task(concurrent=True, weight=lambda request: request.file.status.st_size / _BYTES_WORTH_A_RUN)
 def hash_files(job: Job, requests: WorkBatch[HashRequest]) -> list[HashedFile]:
     """Hash the files that have changed, to tell new content from renamed or grown files."""
     return [reading.hash_file(job, request) for request in requests]
 
 
-@task(needs=[hash_files])
+@task(
+    needs=[hash_files],
+    concurrent=True,
+    weight=lambda request: request.hashed.content.content_bytes / _BYTES_WORTH_A_RUN,
+)
 def extract_rows(job: Job, requests: WorkBatch[ExtractRequest]) -> list[RawFile | None]:
     """Store the new rows of each file as Parquet, as they were written."""
-    return [reading.extract_rows(job, request) for request in requests]
+    return reading.extract_rows(job, requests.items)
 
 
 @task()
@@ -37,10 +45,10 @@ def survey_rows(job: Job, requests: WorkBatch[Conversion]) -> list[dict[str, Any
     return [conversion.survey_rows(job, request) for request in requests]
 
 
-@task(needs=[extract_rows, fetch_rows, survey_rows])
+@task(needs=[extract_rows, fetch_rows, survey_rows], weight=lambda request: request.batches[0].rows / _ROWS_WORTH_A_RUN)
 def convert_rows(job: Job, requests: WorkBatch[Conversion]) -> list[Converted]:
     """Apply the source's mapping to its raw rows, which gives records and rejected rows."""
-    return [conversion.convert_rows(job, request) for request in requests]
+    return conversion.convert_each(job, requests.items)
 
 
 @task(needs=[convert_rows])

@@ -26,6 +26,10 @@ class Task(Generic[Item, Result]):
     needs: tuple["Task[Any, Any]", ...] = ()
     """The tasks whose work it uses, beside those that fill the tables which its analysis reads."""
     computes: Analysis | None = None
+    concurrent: bool = False
+    """Whether one machine may do several of its runs at once, since each needs about one core and little memory."""
+    weight: Callable[[Any], float] = lambda item: 1
+    """The work of an item in a `WorkBatch`, as a fraction of what is worth a task run. Light items share a run."""
 
     @property
     def name(self) -> str:
@@ -38,9 +42,13 @@ class Task(Generic[Item, Result]):
 
 
 def task(
-    *, needs: Sequence[Task[Any, Any]] = (), computes: Analysis | None = None
+    *,
+    needs: Sequence[Task[Any, Any]] = (),
+    computes: Analysis | None = None,
+    concurrent: bool = False,
+    weight: Callable[[Any], float] = lambda item: 1,
 ) -> Callable[[Callable[[Job, Item], Result]], Task[Item, Result]]:
-    return lambda function: Task(function, tuple(needs), computes)
+    return lambda function: Task(function, tuple(needs), computes, concurrent, weight)
 
 
 class WorkBatch(Generic[Item]):

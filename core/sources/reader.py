@@ -4,7 +4,7 @@ Reading has two steps. `extract` turns a file into raw rows, which the store kee
 into records, and is run again when the mapping changes.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -26,6 +26,8 @@ TEXT = "__text"
 """An optional column of raw rows: the text of a row that could not be split."""
 BATCH = "__batch"
 """A column added before `convert`: the row's batch. A batch is the rows stored from one file at one time."""
+MAX_SHARED_ROWS = 2_000
+"""The most rows that share a conversion. It is no more than are sampled to learn the formats of times."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,8 @@ class Rows:
     hints: Mapping[str, Any] = field(default_factory=dict)
     carried: Mapping[str, str] = field(default_factory=dict)
     """SQL for each table of the last run's `Carry`. If there are any, the view holds only the batches added since."""
+    shared: bool = False
+    """Whether the batches are together only for speed, so that each must be read as if alone. See `CannotShare`."""
 
 
 @dataclass(frozen=True)
@@ -117,6 +121,14 @@ class CannotResume(Exception):
     """The new rows change what earlier ones meant, as late data does. The whole history is then converted again."""
 
 
+class CannotShare(Exception):
+    """Some of the `shared` batches might be read otherwise alone. They are then tried in smaller groups."""
+
+    def __init__(self, batches: Iterable[int] = ()) -> None:
+        self.batches = frozenset(batches)
+        """Those that differ from the rest, if that is known."""
+
+
 @dataclass(frozen=True)
 class Outcome:
     """How many raw rows were kept and filtered out. With the rejected rows, they must add up to all rows."""
@@ -129,6 +141,8 @@ class Outcome:
     duplicates: int = 0
     """How many of the kept rows repeat others, if the records no longer show it."""
     carry: Carry | None = None
+    filtered_by_batch: Mapping[int, int] = field(default_factory=dict)
+    """Needed only for `shared` rows."""
 
     @property
     def all_notes(self) -> list[Note]:
@@ -165,6 +179,8 @@ class Reader(Generic[SourceT]):
     """
     recognise: Callable[[File], bool] | None = None
     """For `outlast init`: whether a file is in this format. The table readers do not set this."""
+    layout: Callable[[Path], Hashable] | None = None
+    """Describes a file of raw rows. If set, small batches with the same layout may come together, as `shared` rows."""
 
     name_in_file: Callable[[SourceT, str], str | None] = lambda source, shown: None
     """What the records take from a file's shown name. A rename that changes this has the file read again."""

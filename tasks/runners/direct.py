@@ -4,13 +4,11 @@ from collections.abc import Iterator, Sequence
 from uuid import UUID
 
 from ..task import Item, Result, Task
-from .runner import Runner, announce
+from .runner import Runner, on_this_machine
 
 
 class Direct(Runner):
     def execute(
         self, task: Task[Item, Result], items: Sequence[Item], upstream: Sequence[UUID]
     ) -> Iterator[tuple[Result, None]]:
-        for done, item in enumerate(items):
-            announce(task, items, done)
-            yield task.function(self.job, item), None
+        return on_this_machine(task, items, lambda item: (task.function(self.job, item), None))

@@ -16,7 +16,7 @@ from prefect.states import Completed
 from outlast.core.errors import OutlastError
 
 from ..task import Item, Result, Task
-from .runner import Runner, announce
+from .runner import Runner, on_this_machine
 
 RETRY_DELAYS_S = [2.0, 10.0]
 """The wait before each retry after a transient error."""
@@ -47,15 +47,14 @@ def completed(task_runs: Sequence[UUID]) -> list[Any]:
 
 
 class OnThisMachine(Runner):
-    """One task run after another, since each takes every core and the whole memory limit."""
-
     def execute(
         self, task: Task[Item, Result], items: Sequence[Item], upstream: Sequence[UUID]
     ) -> Iterator[tuple[Result, UUID | None]]:
-        for done, item in enumerate(items):
-            announce(task, items, done)
+        def run(item: Item) -> tuple[Result, UUID | None]:
             state = prefect_task(task)(self.job, item, return_state=True, wait_for=completed(upstream))
-            yield state.result(), state.state_details.task_run_id
+            return state.result(), state.state_details.task_run_id
+
+        return on_this_machine(task, items, run)
 
 
 def _without_traceback(record: logging.LogRecord) -> bool:

@@ -3,11 +3,13 @@
 import logging
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from contextvars import copy_context
 from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
 from outlast.core.pipeline.job import Job
+from outlast.core.threads import thread_pool
 
 from ..task import Item, Result, Task, WorkBatch
 
@@ -58,10 +60,36 @@ class Runner(ABC):
 
         def run(items: Sequence[Item]) -> list[Result]:
             size = -(-len(items) // self.max_batches()) if items else 1
-            batches = [WorkBatch(items[start : start + size]) for start in range(0, len(items), size)]
+            batches, start, weight = [], 0, 0.0
+            for end, item in enumerate(items, 1):
+                weight += task.weight(item)
+                if end == len(items) or (end - start >= size and weight >= 1):
+                    batches.append(WorkBatch(items[start:end]))
+                    start, weight = end, 0.0
             return [result for results in self.map(task, batches, source) for result in results]
 
         return run
+
+
+def on_this_machine(task: Task[Item, Any], items: Sequence[Item], run: Callable[[Item], Result]) -> Iterator[Result]:
+    """Each item's result, in order. Most tasks take every core and the whole memory limit, so their runs take turns.
+
+    The error raised is that of the first item that fails. The runs in progress end first, so none outlives the job.
+    """
+    if not task.concurrent or len(items) == 1:
+        for done, item in enumerate(items):
+            announce(task, items, done)
+            yield run(item)
+        return
+    pool = thread_pool()
+    try:
+        # Prefect finds the flow that a task belongs to in the context.
+        futures = [pool.submit(copy_context().run, run, item) for item in items]
+        for done, future in enumerate(futures):
+            announce(task, items, done)
+            yield future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def announce(task: Task[Any, Any], items: Sequence[object], done: int) -> None:

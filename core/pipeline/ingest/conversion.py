@@ -1,6 +1,6 @@
 """Raw rows to records, for the batches that the present mapping has not yet been applied to."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,13 +9,14 @@ import pyarrow as pa
 from ...database import Relation
 from ...errors import InputError
 from ...sources.limits import TOLERATED_REJECTS
-from ...sources.reader import CannotResume, Note, added_up
+from ...sources.reader import CannotResume, CannotShare, Note, added_up
 from ...store.catalog import Carried, RecordFile, StoredSource, Tally
 from ...store.records import BUCKETED_FROM_ROWS, records_sql, write_records
 from ...store.results import copy_to
 from ..job import Job
 from .collection import raw_batches
 from .pairing import PAIRED_KINDS
+from .sharing import Group, in_groups
 from .source import BoundSource, RawBatch, RunTask
 
 _SMALL_FILES_BEFORE_MERGING = 24
@@ -59,14 +60,22 @@ class Merge:
 
 def survey_rows(job: Job, conversion: Conversion) -> dict[str, Any]:
     source = BoundSource(job, conversion.source)
-    assert source.reader.survey is not None
+    survey, hints = source.reader.survey, conversion.hints
+    assert survey is not None
     with source.reading() as reading:
-        parts = [conversion.batches] if source.reader.whole_source else [(batch,) for batch in conversion.batches]
-        each = [source.rows(reading, batches, conversion.hints) for batches in parts]
-        return dict(source.reader.survey(reading, each, conversion.hints))
+
+        def add(batches: Group) -> Mapping[str, Any]:
+            return survey(reading, [source.rows(reading, batches, conversion.hints)], hints)
+
+        if source.reader.whole_source:
+            return dict(add(conversion.batches))
+        for _, added in in_groups(source, conversion.batches, add):
+            hints = added
+        return dict(hints)
 
 
-def _convert_rows(job: Job, conversion: Conversion) -> Records:
+def _convert_rows(job: Job, conversion: Conversion) -> list[Records]:
+    """One result, or one for each of the batches that share the conversion."""
     source = BoundSource(job, conversion.source)
     files: list[RecordFile] = []
     with source.reading() as reading:
@@ -100,14 +109,40 @@ def _convert_rows(job: Job, conversion: Conversion) -> Records:
         span=outcome.span,
         removals=list(reading.removals.values()),
     )
+    if rows.shared:
+        first, *others = (_share_of(tally, batch, outcome.filtered_by_batch) for batch in conversion.batches)
+        return [Records(first, files), *(Records(other, []) for other in others)]
     if carry is None:
-        return Records(tally, files)
-    return Records(tally, files, Carried(tables=tables, notes=list(outcome.notes)), carry.rewritten)
+        return [Records(tally, files)]
+    return [Records(tally, files, Carried(tables=tables, notes=list(outcome.notes)), carry.rewritten)]
+
+
+def _share_of(tally: Tally, batch: RawBatch, filtered: Mapping[int, int]) -> Tally:
+    if tally.notes:  # A note is about one file, and does not say which.
+        raise CannotShare
+    removed, removals = filtered.get(batch.id, 0), [found for found in tally.removals if found.batch == batch.id]
+    return Tally(recipe=tally.recipe, kept=batch.rows - removed, filtered=removed, rejected=0, removals=removals)
+
+
+def convert_each(job: Job, conversions: Sequence[Conversion]) -> list[Converted]:
+    """The results of one source's conversions, which differ only in their batches."""
+    if len(conversions) == 1:
+        return [convert_rows(job, conversions[0])]
+    by_batch = {conversion.batches[0]: conversion for conversion in conversions}
+
+    def convert_group(batches: Group) -> Sequence[Converted]:
+        first = by_batch[batches[0]]
+        return _convert_rows(job, replace(first, batches=batches)) if batches[1:] else [convert_rows(job, first)]
+
+    results: dict[RawBatch, Converted] = {}
+    for batches, converted in in_groups(BoundSource(job, conversions[0].source), list(by_batch), convert_group):
+        results.update(zip(batches, converted, strict=True))
+    return [results[batch] for batch in by_batch]
 
 
 def convert_rows(job: Job, conversion: Conversion) -> Converted:
     try:
-        return _convert_rows(job, conversion)
+        return _convert_rows(job, conversion)[0]
     except CannotResume:
         return None
     except InputError as error:

@@ -1,13 +1,18 @@
 """Files and servers to raw rows."""
 
 import uuid
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
+
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
 from ...database import Connection, identifier, parquet
 from ...errors import InputError, UnreachableError
-from ...sources.reader import LINE, File, Rows
+from ...sources.paths import Match
+from ...sources.reader import LINE, File, Reading, Rows
 from ...store.results import copy_to
 from ..job import Job
 from .content import identify, private_copy, stamp_of, trusted
@@ -17,7 +22,7 @@ from .versions import HashedFile
 
 @dataclass(frozen=True)
 class HashRequest:
-    file: File
+    file: Match
     pattern: str
     known_lengths: tuple[int, ...]
     busy: bool
@@ -75,27 +80,29 @@ def hash_file(job: Job, request: HashRequest) -> HashedFile:
         raise InputError(file.shown, f"{error.strerror}.", "Make it readable, or leave it out of `path`.") from None
 
 
-def extract_rows(job: Job, request: ExtractRequest) -> RawFile | None:
-    """Gives nothing for a file that cannot be read while it is being written."""
-    source, hashed = BoundSource(job, request.source), request.hashed
+def extract_rows(job: Job, requests: Sequence[ExtractRequest]) -> list[RawFile | None]:
+    """Reads files of one source. Gives nothing for a file that cannot be read while it is being written."""
+    source = BoundSource(job, requests[0].source)
     with source.reading() as reading:
-        target = reading.scratch / "extracted.parquet"
-        try:
-            source.reader.extract(reading, hashed.file, target)
-            unchanged = stamp_of(hashed.file.path) == hashed.hashed_at
-        except InputError:
-            if hashed.busy:
-                return None
-            if unchanged := stamp_of(hashed.file.path) == hashed.hashed_at:
-                raise
-        if unchanged:
-            return _keep(job, reading.database, target, request.after_line)
-        copy = _as_hashed(hashed, reading.scratch / "still")
-        if copy is None:
+        return [_extract(source, reading, request.hashed, request.after_line) for request in requests]
+
+
+def _extract(source: BoundSource, reading: Reading[Any], hashed: HashedFile, after_line: int) -> RawFile | None:
+    target = reading.scratch / f"{uuid.uuid4().hex}.parquet"
+    try:
+        source.reader.extract(reading, hashed.file, target)
+        unchanged = stamp_of(hashed.file.path) == hashed.hashed_at
+    except InputError:
+        if hashed.busy:
             return None
-        return extract_rows(
-            job, replace(request, hashed=replace(hashed, file=copy, hashed_at=stamp_of(copy.path), busy=True))
-        )
+        if unchanged := stamp_of(hashed.file.path) == hashed.hashed_at:
+            raise
+    if unchanged:
+        return _keep(source.job, reading.database, target, after_line)
+    copy = _as_hashed(hashed, reading.scratch / uuid.uuid4().hex)
+    if copy is None:
+        return None
+    return _extract(source, reading, replace(hashed, file=copy, hashed_at=stamp_of(copy.path), busy=True), after_line)
 
 
 def _as_hashed(hashed: HashedFile, folder: Path) -> File | None:
@@ -127,9 +134,11 @@ def fetch_rows(job: Job, request: FetchRequest) -> Fetched:
 
 
 def _keep(job: Job, database: Connection, path: Path, after_line: int) -> RawFile:
-    line = identifier(LINE)
     if after_line:
         whole, path = path, path.with_name("added.parquet")
-        copy_to(database, database.sql(f"FROM {parquet([whole])} WHERE {line} > {after_line}"), "*", path)
-    [(rows, last_line)] = database.execute(f"SELECT count(*), max({line}) FROM {parquet([path])}").fetchall()
-    return RawFile(job.draft.keep(path, "raw"), rows, last_line or after_line)
+        copy_to(database, database.sql(f"FROM {parquet([whole])} WHERE {identifier(LINE)} > {after_line}"), "*", path)
+        whole.unlink()
+    with pq.ParquetFile(path) as raw:
+        parts = raw.iter_batches(columns=[LINE], use_threads=False)
+        rows, last_line = raw.metadata.num_rows, max((pc.max(part[0]).as_py() for part in parts), default=after_line)
+    return RawFile(job.draft.keep(path, "raw"), rows, last_line)

@@ -71,12 +71,13 @@ class BoundSource:
     def rows(self, reading: Reading[Any], batches: Sequence[RawBatch], hints: Mapping[str, Any]) -> Rows:
         view = f"raw_{batches[0].id}_{len(batches)}"
         paths = [self.job.draft.find(batch.raw) for batch in batches]
+        shared = len(batches) > 1 and not self.reader.whole_source
         if len(batches) == 1:
             select = f"SELECT *, {batches[0].id} AS {identifier(BATCH)} FROM {parquet(paths)}"
         else:
-            ids = [batch.id for batch in batches]
-            select = (
-                f"SELECT *, {ids}[file_index::BIGINT + 1] AS {identifier(BATCH)} FROM {parquet(paths, by_name=True)}"
-            )
-        reading.database.execute(f"CREATE OR REPLACE VIEW {view} AS {select}")
-        return Rows(view, sum(batch.rows for batch in batches), {batch.id: batch.file for batch in batches}, hints)
+            ids, stored = [batch.id for batch in batches], parquet(paths, by_name=not shared)
+            select = f"SELECT *, {ids}[file_index::BIGINT + 1] AS {identifier(BATCH)} FROM {stored}"
+        # A view would open every file again for each query.
+        reading.database.execute(f"CREATE OR REPLACE {'TABLE' if shared else 'VIEW'} {view} AS {select}")
+        files = {batch.id: batch.file for batch in batches}
+        return Rows(view, sum(batch.rows for batch in batches), files, hints, shared=shared)

@@ -11,6 +11,7 @@ from ..table.checks.model import Checks
 from ..table.extraction import extract
 from ..table.file_names import FromFile
 from ..table.mapping import Mapped, convert_with
+from ..table.raw import layout
 from ..table.survey import survey
 
 
@@ -38,6 +39,7 @@ def _reader(
         lists_healthy_assets=polls,
         extraction_keys=model.EXTRACTION_KEYS,
         survey=survey,
+        layout=layout if role == "log" and not polls else None,
         name_in_file=_asset_in_name,
     )
 

@@ -201,8 +201,11 @@ class Conversion:
         )
         sql = self.reading.database.sql
         kept = write(kind, sql(f"SELECT {selected} FROM {self._with_verdicts(selected)} WHERE __verdict IS NULL"))
-        filtered = 0
-        if kept != self.query.rows.count:
+        filtered, by_batch = 0, {}
+        if kept != self.query.rows.count and self.query.rows.shared:
+            by_batch = self._filtered_by_batch()
+            filtered = sum(by_batch.values())
+        elif kept != self.query.rows.count:
             before, verdicts = self._with_verdicts(), self._verdicts()
             if any(self._checks[n].action > _Action.SKIP for n in verdicts) and self._learn_more_times():
                 unread = f"({BATCH}, {LINE}) IN (SELECT ({BATCH}, {LINE}) FROM {before} WHERE __verdict IS NOT NULL)"
@@ -216,7 +219,19 @@ class Conversion:
         for value in self._names:
             self.notes += suspicious_names(self.query, rows(value), value, self.label(value))
         notes = [*self.notes, *self._counted_notes(), *self._guesses(rows)]
-        return Outcome(kept, filtered, notes if filtered < self.query.rows.count or not filtered else [])
+        notes = notes if filtered < self.query.rows.count or not filtered else []
+        return Outcome(kept, filtered, notes, filtered_by_batch=by_batch)
+
+    def _filtered_by_batch(self) -> dict[int, int]:
+        """A batch with a rejected row cannot share a conversion: alone, it might learn to read that row."""
+        skips = [n for n, check in enumerate(self._checks) if check.action == _Action.SKIP]
+        found = self.query.all(
+            f"""SELECT {BATCH}, count(*), bool_and(list_contains({skips}, __verdict))
+                FROM {self._with_verdicts()} WHERE __verdict IS NOT NULL GROUP BY 1"""
+        )
+        rejecting = [batch for batch, _, only_skips in found if not only_skips]
+        self.query.refuse_to_share(rejecting, rejecting)
+        return {batch: count for batch, count, _ in found}
 
     def _attributes(self, fields: Mapping[str, str | None], *, of_lives: bool) -> str:
         """SQL for the attribute records: each asset's distinct values, and those of each life that names no asset.
@@ -232,7 +247,8 @@ class Conversion:
         kept = f"({' OR '.join(f'({test})' for test in left_out) or 'false'}) IS NOT TRUE"
         # Grouping comes first, and across batches, so that daily snapshots give one record an asset, not one a day.
         distinct = f"""SELECT {several or asset} AS asset, {cells}, max(({BATCH}::BIGINT << 40) + {LINE}) AS origin,
-                           CASE WHEN {asset} IS NULL THEN {LINE} END AS own_line
+                           CASE WHEN {asset} IS NULL THEN {LINE} END AS own_line,
+                           {BATCH if self.query.rows.shared else "NULL"} AS own_batch
                        FROM {self.query.table(asset, several or "", kept)} WHERE {kept} GROUP BY ALL"""
         if several:
             distinct = f"SELECT * REPLACE (unnest(asset) AS asset) FROM ({distinct})"

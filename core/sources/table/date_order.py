@@ -50,7 +50,9 @@ def evidence(query: Query, values: Sequence[str], formats: Sequence[Format]) -> 
                   FROM {query.values(values)} WHERE NOT regexp_matches(value, '^\\d{{4}}'))
             WHERE isfinite(coalesce(day, month)) AND year(coalesce(day, month)) > 1000"""
     )
-    return Evidence(*found)
+    shown = Evidence(*found)
+    query.refuse_to_share(short or (shown.day and shown.month))
+    return shown
 
 
 def settle(source: str, query: Query, values: Sequence[str], formats: Sequence[Format]) -> Order:
@@ -59,6 +61,7 @@ def settle(source: str, query: Query, values: Sequence[str], formats: Sequence[F
     day, month = _patterns(formats, "day")[0], _patterns(formats, "month")[0]
     remedy = f'Set sources.{source}.time.format to "{day}" or "{month}"'
     hint = query.rows.hints.get("order")
+    query.refuse_to_share(hint not in ("day", "month") or found.order not in (None, hint))
     example = found.either or found.day or found.month
     if found.day and found.month:
         (_, first), (origin, second) = sorted([found.day, found.month])

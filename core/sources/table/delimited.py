@@ -97,7 +97,7 @@ class _Body:
         self._line = line
 
     def read(self, blocks: Iterator[bytes]) -> None:
-        self._raw.add([], dict.fromkeys(self._header.names, ()))
+        self._raw.add([], dict.fromkeys(self._header.names, pa.array([], pa.string())))
         waiting = next(blocks)
         for block in blocks:
             if not self._text.last_line_is_ended:

@@ -60,7 +60,7 @@ def _trimmed(cells: Sequence[str]) -> Sequence[str]:
 
 
 def filled(cells: Sequence[str]) -> int:
-    return sum(1 for cell in cells if cell.strip())
+    return sum(map(bool, map(str.strip, cells)))
 
 
 def _values(cells: Sequence[str]) -> int:

@@ -122,8 +122,8 @@ class Mapped(Conversion):
         return [self.time_column(role) for role in self.source.ROLES if role in _TIME_ROLES and self.knows(role)]
 
     def _is_clock_alone(self, value: str) -> bool:
-        values = self.query.values([value], first=100)
-        return bool(self.query.all(f"SELECT 1 FROM {values} WHERE regexp_full_match(value, '{_CLOCK_ALONE}') LIMIT 1"))
+        values = self.query.values([value], first=None if self.query.rows.shared else 100)
+        return self.query.any_row(values, f"regexp_full_match(value, '{_CLOCK_ALONE}')", "origin[1]")
 
     def number(self, value: str, mark: str, *, required: bool = True) -> str:
         number = self.query.step(numbers.number(mark, value))

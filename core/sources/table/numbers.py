@@ -70,7 +70,9 @@ def evidence(query: Query, values: Sequence[str]) -> Evidence:
             FROM (SELECT *, {_is_written_with(".", "value")} AS point, {_is_written_with(",", "value")} AS comma
                   FROM {query.values(values)} WHERE contains(value, '.') OR contains(value, ','))"""
     )
-    return Evidence(*found)
+    shown = Evidence(*found)
+    query.refuse_to_share(shown.points and shown.commas)
+    return shown
 
 
 def decimal_mark(reading: Reading[Any], query: Query, values: Sequence[str], form: str) -> str:
@@ -79,9 +81,10 @@ def decimal_mark(reading: Reading[Any], query: Query, values: Sequence[str], for
     if configured == "." or (configured and len(form) == 1):
         return str(configured)
     found = evidence(query, values)
+    hint = query.rows.hints.get("decimal")
+    query.refuse_to_share((found.ambiguous_point or found.ambiguous_comma) and found.mark not in (None, hint))
     if configured:  # a number cell is stored with a point, whatever its sheet displayed
         return found.mark or str(configured)
-    hint = query.rows.hints.get("decimal")
     if len(form) > 1 and found.ambiguous_point and (found.mark or (found.ambiguous_comma and hint)) == ",":
         raise _ambiguous_number(
             reading.name, query, found.ambiguous_point

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ...database import Connection, literal
-from ..reader import BATCH, LINE, Rows
+from ..reader import BATCH, LINE, CannotShare, Rows
 
 ORIGIN = f"[{BATCH}, {LINE}]"
 """SQL for where a row is from; the least one is the first row."""
@@ -57,6 +57,20 @@ class Query:
 
     def all(self, sql: str) -> list[tuple[Any, ...]]:
         return self.database.execute(sql).fetchall()
+
+    def any_row(self, rows: str, condition: str, batch: str = BATCH) -> bool:
+        """Whether a row meets the condition. Batches that share a conversion must all give the same answer."""
+        if not self.rows.shared:
+            return bool(self.all(f"SELECT 1 FROM {rows} WHERE {condition} LIMIT 1"))
+        answers = self.all(f"SELECT {batch}, bool_or({condition}) FROM {rows} GROUP BY 1")
+        meeting = [batch for batch, meets in answers if meets]
+        self.refuse_to_share(0 < len(meeting) < len(answers), meeting)
+        return bool(meeting)
+
+    def refuse_to_share(self, might_differ: object, batches: Iterable[int] = ()) -> None:
+        """Call this before deciding from all the rows what a single batch might decide otherwise."""
+        if self.rows.shared and might_differ:
+            raise CannotShare(batches)
 
     def place(self, origin: list[int]) -> str:
         return f"{self.rows.files[origin[0]]}, line {origin[1]}"

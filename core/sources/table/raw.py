@@ -29,6 +29,8 @@ _LOOSE_ACCENT = r"[\x{300}-\x{36f}\x{1161}-\x{11c2}\x{3099}\x{309a}]"
 _GROUP_ROWS = 120_000
 """A Parquet row group is written when this many rows, or `_GROUP_BYTES` bytes, are waiting."""
 _GROUP_BYTES = 32_000_000
+_SAMPLED_FROM_ROWS = 50_000
+"""With fewer rows than this, every column gets a dictionary."""
 
 
 def cleaned(cells: pa.Array) -> pa.Array:
@@ -44,8 +46,23 @@ def cleaned(cells: pa.Array) -> pa.Array:
                     [cell and unicodedata.normalize("NFC", cell) for cell in cells.to_pylist()], cells.type
                 )
         cells = pc.utf8_trim_whitespace(cells)
-    lengths = pc.binary_length(cells)
-    return pc.if_else(pc.cast(lengths, pa.bool_()), cells, None) if pc.min(lengths).as_py() == 0 else cells
+    return _empty_as_null(cells)
+
+
+def _empty_as_null(cells: pa.Array) -> pa.Array:
+    if cells.null_count or cells.offset or cells.type != pa.string() or not len(cells):
+        return pc.if_else(pc.cast(pc.binary_length(cells), pa.bool_()), cells, None)
+    # A column straight from the parser needs only a bitmap of the cells that are filled, and no copy.
+    _, offsets, text = cells.buffers()
+    ends = np.frombuffer(offsets, np.int32, len(cells) + 1)
+    filled = pa.py_buffer(np.packbits(ends[1:] != ends[:-1], bitorder="little"))
+    return pa.Array.from_buffers(cells.type, len(cells), [filled, offsets, text])
+
+
+def layout(path: Path) -> tuple[str, ...]:
+    """The columns of a file of raw rows, and its form."""
+    with pq.ParquetFile(path) as raw:
+        return *raw.schema.names, *map(str, raw.read([FORM], use_threads=False)[0][:1].to_pylist())
 
 
 class RawWriter:
@@ -106,19 +123,18 @@ class RawWriter:
         self._waiting.append(pa.table(arrays))
         self._rows, self._bytes = self._rows + count, self._bytes + self._waiting[-1].get_total_buffer_size()
         if self._rows >= _GROUP_ROWS or self._bytes >= _GROUP_BYTES:
-            self._flush()
+            self._writing = self._thread.submit(self._write, self._next_group())
 
     def _shown(self, text: str) -> str:
         """The text to store for a row that could not be split. It is withheld if it might contain a dropped column."""
         return WITHHELD if self._drop else text[:MAX_TEXT].encode(errors="replace").decode()
 
-    def _flush(self) -> None:
+    def _next_group(self) -> pa.Table | None:
+        """Take the waiting rows, once the group before them is written."""
         if self._writing is not None:
             self._writing.result()
-        if self._waiting:
-            table, self._waiting = pa.concat_tables(self._waiting, promote_options="default"), []
-            self._rows = self._bytes = 0
-            self._writing = self._thread.submit(self._write, table)
+        waiting, self._waiting, self._rows, self._bytes = self._waiting, [], 0, 0
+        return pa.concat_tables(waiting, promote_options="default") if waiting else None
 
     def _write(self, table: pa.Table) -> None:
         if self._writer is not None:
@@ -132,11 +148,12 @@ class RawWriter:
         if self._writer is not None:
             self._writer.close()
         self._parts.append(self._target.with_name(f"{self._target.name}.{len(self._parts)}.part"))
+        repeating = _repeating(first)
         self._writer = pq.ParquetWriter(
             self._parts[-1],
             first.schema,
             compression="zstd",
-            use_dictionary=[name for name in first.column_names if name != LINE and _repeats(first[name])],
+            use_dictionary=repeating,
             column_encoding={LINE: "DELTA_BINARY_PACKED"},
             write_statistics=[LINE, REJECT, CODE_PAGE],
         )
@@ -144,8 +161,8 @@ class RawWriter:
     def _finish(self) -> None:
         if not self._waiting and self._writing is None:
             self.add([], {})
-        self._flush()
-        self._flush()
+        if (last := self._next_group()) is not None:
+            self._write(last)
         assert self._writer is not None
         if len(self._parts) > 1:
             parts = list(self._parts)
@@ -158,8 +175,13 @@ class RawWriter:
         self._parts[-1].replace(self._target)
 
 
-def _repeats(cells: pa.ChunkedArray) -> bool:
-    return len(cells) < 50_000 or len(cells[:50_000].unique()) < 40_000
+def _repeating(rows: pa.Table) -> list[str]:
+    """The columns worth a dictionary. If values occur four times each, a tenth of a 1-in-16 sample are repeats."""
+    names = [name for name in rows.column_names if name != LINE]
+    if len(rows) < _SAMPLED_FROM_ROWS:
+        return names
+    sample = rows.filter(pa.array(np.random.default_rng(0).random(len(rows)) < 1 / 16))
+    return [name for name in names if len(sample[name].unique()) < 0.9 * len(sample)]
 
 
 def _widened(table: pa.Table, schema: pa.Schema) -> pa.Table:

@@ -75,7 +75,7 @@ def _planned_without_end(place: str, count: int) -> Note:
 
 def _has_dates_only(table: Mapped, time: str) -> bool:
     has_clock = f"timezone({literal(table.reading.timezone)}, {time})::TIME <> TIME '00:00'"
-    return not table.query.all(f"SELECT 1 FROM {table.wanted_rows(time)} WHERE {has_clock} LIMIT 1")
+    return not table.query.any_row(table.wanted_rows(time), has_clock)
 
 
 def cost_of(table: Mapped) -> str | None:
@@ -121,7 +121,7 @@ def _several_assets(table: Mapped, asset: str) -> str | None:
     ways = [(is_json, _LIST_OF_NAMES.format(asset)), (was_list, f"string_split({asset}, ', ')")]
     if separator is not None:
         ways.append(("true", f"string_split({asset}, {literal(separator)})"))
-    elif not query.all(f"SELECT 1 FROM {query.table(asset)} WHERE {is_json} OR {was_list} LIMIT 1"):
+    elif not query.any_row(query.table(asset), f"{is_json} OR {was_list}"):
         table.notes += _unsplit_lists(table, asset) if query.rows.count <= MAX_ROWS_COMPARED else []
         return None
     parts = f"CASE {' '.join(f'WHEN {test} THEN {names}' for test, names in ways)} ELSE [{asset}] END"

@@ -1,7 +1,6 @@
 """Collects hints, such as date order and decimal mark, from all of a source's files, for files that lack them."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from typing import Any
 
 from ...errors import OutlastError
@@ -18,8 +17,11 @@ def survey(reading: Reading[Any], batches: Sequence[Rows], last: Mapping[str, An
     hints = dict(last)
     for rows in batches:
         if rows.count:
-            with suppress(OutlastError):  # the conversion will raise it again, with the hints in hand
+            try:
                 _add(Mapped(reading, rows), hints)
+            except OutlastError:  # the conversion will raise it again, with the hints in hand
+                if rows.shared:
+                    raise
     return hints
 
 

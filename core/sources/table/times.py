@@ -234,7 +234,8 @@ class Times:
     def _refuse_hours_as_digits(self) -> None:
         as_hour = "regexp_full_match(value, '(19[89]|20[0-9])\\d{7}') AND try_strptime(value, '%Y%m%d%H') IS NOT NULL"
         values = self._query.values(self._values, first=SAMPLE_ROWS)
-        ((all_fit, example),) = self._query.all(f"SELECT bool_and({as_hour}), {first_where('true')} FROM {values}")
+        ((all_fit, example),) = self._query.all(f"SELECT bool_and({as_hour}), {first_where(as_hour)} FROM {values}")
+        self._query.refuse_to_share(example)
         if all_fit:
             cause = f'"{example[1]}" could be a date and an hour, or seconds since 1970.'
             remedy = f'Set sources.{self._reading.name}.time.format to "%Y%m%d%H", or its `time.unit` to s.'
