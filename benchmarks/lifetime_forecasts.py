@@ -5,36 +5,22 @@ python -m benchmarks.lifetime_forecasts [FLEETS]
 
 import os
 import sys
-import tempfile
 from collections import Counter
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from outlast.core.methods.lifetime import failure_trend
 from outlast.core.methods.lifetime.forecast import forecast
 from outlast.core.methods.lifetime.outliers import excess_failures
-from tests.support import Workspace
 
 from .lifetime_distributions import generator
 from .lifetime_fleets import FLEETS, history_of
+from .outlook import counts
+from .outlook.fleets import CLUSTER_PROJECT, CLUSTER_START, Fleet, cases
 
 UNITS, NOW, HORIZON = 300, 360, 30
-CLUSTER_START = datetime(2024, 3, 30, tzinfo=UTC)
-CLUSTER_PROJECT = """
-sources:
-  faults:
-    kind: events
-    path: {path}
-    columns: {{asset: node_id, time: event_time, state: event_type, problem: fault_type.Desc}}
-    states: {{down: [fault_start], up: [fault_end]}}
-    time: {{unit: d, origin: 2024-03-30}}
-    since: 2024-03-30
-    until: 2025-03-14
-groups:
-  nodes: {{match: "*", size: 400}}
-"""
 
 
 def simulated(name, count):
@@ -60,33 +46,15 @@ def simulated(name, count):
     return {metric: np.mean([row[metric] for row in rows]) for metric in rows[0]}, models.most_common(1)[0][0]
 
 
-def cluster(folder, reference_data, days):
+def cluster(reference_data, days):
     """Forecast from each day.
 
     Return the mean Brier score and count error, the same for a constant rate, and coverage.
     """
-    workspace = Workspace(folder)
-    workspace.write("outlast.yaml", CLUSTER_PROJECT.format(path=reference_data / "gpu_cluster/fault_trace.json"))
-    outages, rows = workspace.tables()["outages"], []
-    for day in days:
-        now = CLUSTER_START + timedelta(days=day)
-        tables = workspace.tables(as_of=now.isoformat())
-        up, made = tables["assets"].dropna(subset="p_failure"), tables["forecasts"].iloc[0]
-        coming = outages[(outages.start_time > now) & (outages.start_time <= now + timedelta(days=HORIZON))]
-        # A node that has not failed yet has no name, and all such nodes have the same probability.
-        nameless = ~up.name.isin(outages.asset)
-        failed = up.name.isin(coming.asset).to_numpy(copy=True)
-        failed[np.flatnonzero(nameless)[: len(set(coming.asset) - set(tables["assets"].name))]] = True
-        rows.append(
-            (
-                np.mean((up.p_failure - failed) ** 2),
-                abs(made.expected - failed.sum()),
-                np.mean((made.baseline / made.units - failed) ** 2),
-                abs(made.baseline - failed.sum()),
-                made.expected_lo <= failed.sum() <= made.expected_hi,
-            )
-        )
-    return np.mean(rows, axis=0)
+    project = CLUSTER_PROJECT.format(path=reference_data / "gpu_cluster/fault_trace.json")
+    fleet = Fleet("GPU cluster", project, [CLUSTER_START + pd.Timedelta(days=day) for day in days], pd.Timedelta(0))
+    scores = pd.DataFrame([row for case in cases(fleet) for row in counts.score(case)])
+    return scores[["Brier", "error", "baseline Brier", "baseline error", "held"]].mean().to_numpy()
 
 
 def main(count=150):
@@ -95,8 +63,7 @@ def main(count=150):
         print(f"{name}: {', '.join(f'{metric} {value:.4g}' for metric, value in metrics.items())}; mostly {model}")
     if reference_data := os.environ.get("OUTLAST_REFERENCE_DATA"):
         for days in range(120, 301, 30), range(75, 316, 30):
-            with tempfile.TemporaryDirectory() as folder:
-                brier, error, plain_brier, plain_error, held = cluster(Path(folder), Path(reference_data), days)
+            brier, error, plain_brier, plain_error, held = cluster(Path(reference_data), days)
             print(
                 f"cluster log, days {days[0]}, {days[1]}, … {days[-1]}: Brier {brier:.4f} (constant rate "
                 f"{plain_brier:.4f}), error {error:.2f} ({plain_error:.2f}), coverage {held:.2f}"

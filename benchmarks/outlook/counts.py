@@ -24,6 +24,8 @@ def score(case):
                 "baseline error": abs(made.baseline - failed.sum()),
                 "log loss": -np.log(np.where(failed, up.p_failure, 1 - up.p_failure)).sum(),
                 "baseline log loss": -np.log(np.abs(made.baseline / made.units - ~failed)).sum(),
+                "Brier": np.mean((up.p_failure - failed) ** 2),
+                "baseline Brier": np.mean((made.baseline / made.units - failed) ** 2),
                 "held": made.expected_lo <= failed.sum() <= made.expected_hi,
                 "width": made.expected_hi - made.expected_lo,
             }

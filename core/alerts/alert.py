@@ -6,7 +6,7 @@ from typing import Literal
 
 from ..errors import OutlastError
 
-Kind = Literal["run.failed", "source.stale", "target.missed"]
+Kind = Literal["run.failed", "source.stale", "target.missed", "rate.changed"]
 
 
 @dataclass(frozen=True)

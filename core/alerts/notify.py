@@ -30,7 +30,12 @@ _MAX_LINES = 20
 """How many alerts a notification spells out; the rest are counted."""
 _MAX_UNSENT = 1000
 """How many undelivered alerts are saved for the next run. The oldest are dropped first."""
-_TITLES = {"run.failed": "run failed", "target.missed": "target missed", "source.stale": "source stale"}
+_TITLES = {
+    "run.failed": "run failed",
+    "target.missed": "target missed",
+    "source.stale": "source stale",
+    "rate.changed": "failure rate changed",
+}
 log = logging.getLogger("outlast.progress")
 
 

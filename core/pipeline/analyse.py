@@ -35,6 +35,9 @@ def run_analysis(analysis: Analysis, analyse: Callable[[Inputs], Results], job: 
     # How BLAS shares a product among threads changes its last bits, and a replay may have other cores.
     with job.database() as (database, scratch), threadpool_limits(1, "blas"):
         create_views(database, paths, only=analysis.reads, current=True)
+        if "group_totals" in analysis.reads:
+            rows = table_sql("group_totals", paths.get("group_totals", ()), current=True)
+            database.execute(f"CREATE VIEW every_group AS FROM ({rows})")
         for table in analysis.reads if partition.count > 1 else ():
             rows = table_sql(table, paths.get(table, ()), current=True)
             group = "group_name" if "group_name" in all_tables()[table].columns else "name"

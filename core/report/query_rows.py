@@ -60,12 +60,6 @@ class MainCause(QueryRow, OfGroup):
     unrepeated_share = Number("Of the outages that have a cause, the fraction whose cause is that of one incident.")
 
 
-class TrendGap(QueryRow, OfGroup):
-    query = "trend_gaps"
-    start_time = Timestamp("Start of the stretch with no recorded failure.")
-    end_time = Timestamp("End of that stretch.")
-
-
 class RecentMonth(QueryRow, Monthly):
     """`name` is empty in the rows for all groups together."""
 

@@ -9,14 +9,14 @@ from zoneinfo import ZoneInfo
 
 from ..database import Connection, script
 from ..tables import all_tables
-from ..tables.lifetime import Groups, Trends
+from ..tables.lifetime import GAP, TRENDS, Groups, Trends
 from ..tables.run import Run
 from ..tables.summary import ModelMonthly, Periods, Targets
 from ..tables.system import Systems
 from ..tables.table import R, Table
 from ..tables.vitality import Vitality
 from . import ages, formatting
-from .query_rows import DownAsset, MainCause, PooledDay, QueryRow, TrendGap, TrialCounts
+from .query_rows import DownAsset, MainCause, PooledDay, QueryRow, TrialCounts
 
 Q = TypeVar("Q", bound=QueryRow)
 
@@ -28,12 +28,8 @@ MAX_DERIVED_CSV_ROWS = 100_000
 """The limit for tables that only restate the outages. They would add 150 MB to each report of a large fleet."""
 MAX_DOWN_ASSETS = 100
 """The page lists this many of the assets that are down now."""
-_TRENDS, _GAP = ("worsening", "improving"), "gap in the record"
 _CLEAR_TREND_P = 0.01
 """A trend with a higher p-value is only a possible one if the Crow-AMSAA shape's confidence interval includes 1."""
-_GAP_RULE = {"min_missing": 15, "min_share": 0.05, "critical": 2.58}
-"""A gap in the record is a stretch with no failure that would usually have 15, and is at least 5 % of the record.
-A trend survives such gaps if, without them, its Laplace statistic still reaches the 1 % level."""
 _DERIVED_TABLES = ("intervals", "model_intervals", "spells", "daily")
 
 
@@ -138,22 +134,13 @@ class Results:
         rows = [trend for trend in self.table(Trends) if self.trend_verdict(trend) == "worsening"]
         return sorted((row for row in rows if row.p_value <= self.corrected_significance), key=Trends.p_value)
 
-    @cached_property
-    def trend_gaps(self) -> dict[str, TrendGap]:
-        """The gap in each group's record that accounts for its trend. The previous run's outages are not at hand."""
-        if self._prefix or not any(trend.verdict in _TRENDS for trend in self.table(Trends)):
-            return {}
-        return {row.name: row for row in self.query(TrendGap, **_GAP_RULE)}
-
     def has_trend(self, group: str) -> bool:
         """Whether the group's failure rate changes over its record, for whatever reason."""
         trend = self.named(Trends).get(group)
-        return trend is not None and self.trend_verdict(trend) in (*_TRENDS, _GAP)
+        return trend is not None and self.trend_verdict(trend) in (*TRENDS, GAP)
 
     def trend_verdict(self, trend: Trends) -> str:
-        if trend.name in self.trend_gaps:
-            return _GAP
-        is_weak = trend.verdict in _TRENDS and trend.p_value > _CLEAR_TREND_P
+        is_weak = trend.verdict in TRENDS and trend.p_value > _CLEAR_TREND_P
         if is_weak and trend.growth_shape is not None and trend.growth_shape_lo <= 1 <= trend.growth_shape_hi:
             return f"possibly {trend.verdict}"
         return trend.verdict

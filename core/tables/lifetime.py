@@ -5,6 +5,8 @@ from .table import Count, Flag, Number, Row, Text, Timestamp, with_confidence_li
 from .timeline import AssetTotals, GroupTotals, OfGroup
 
 _NOTE = "Why a value in this row is empty, or what it assumes."
+TRENDS, GAP = ("worsening", "improving"), "gap in the record"
+"""The verdicts in `trends` that the recorded failure rate changes."""
 
 
 class _RateLimits(Row):
@@ -141,7 +143,10 @@ class Fits(
 
 class Trends(OfGroup, table="trends", row="the test for a trend in a group's failure rate", key=("name",)):
     failures = Count("Number of failures used in the test.")
-    verdict = Text("Result of the test: `worsening`, `improving`, `no clear trend` or `too few failures`.")
+    verdict = Text(
+        "Result of the test: `worsening`, `improving`, `no clear trend`, `too few failures`, or `gap in the record` if "
+        "a long time without any failure accounts for the trend."
+    )
     laplace = Number("Laplace test statistic. Positive if failures are concentrated late in the log.")
     dispersion = Number("Overdispersion: the variance of the failure counts over a Poisson process's. At least 1.")
     p_value = Number("Two-sided p-value of the Laplace test, corrected for `dispersion`.")
@@ -152,6 +157,8 @@ class Trends(OfGroup, table="trends", row="the test for a trend in a group's fai
         "Scale of the Crow-AMSAA model: the hours of uptime by which it expects one failure a unit."
     )
     current_mtbf_h = Number("A unit's instantaneous MTBF at the end of the log by the Crow-AMSAA model, in hours.")
+    gap_start = Timestamp("Start of the longest gap in the record, if gaps account for the trend.")
+    gap_end = Timestamp("End of that gap.")
     note = Text(_NOTE)
 
 
@@ -191,7 +198,7 @@ class Forecasts(OfGroup, table="forecasts", row="the forecast of a group's failu
         "Expected number of the units now up that fail within the horizon."
     )
     baseline = Number("The number that a constant failure rate would forecast, for comparison.")
-    method = Text("The forecast model, chosen by backtesting.")
+    method = Text("The forecast model to which the backtests give the most weight.")
     dispersion = Number(
         "Overdispersion allowed for in the prediction interval, as a multiple of the variance of independent failures."
     )
@@ -212,7 +219,7 @@ class Backtests(
     detail=True,
 ):
     origin = Timestamp("Date from which the forecast was made.")
-    method = Text("The forecast model, chosen by the backtests before that date.")
+    method = Text("The forecast model to which the backtests before that date gave the most weight.")
     units = Count("Number of units that were up on that date.")
     expected, expected_lo, expected_hi = with_prediction_limits(
         "Number of those units that were expected to fail within the horizon."
@@ -239,6 +246,6 @@ LIFETIMES = Analysis(
         "backtests",
         "rate_changes",
     ),
-    main_tables=("groups", "forecasts"),
+    main_tables=("groups", "forecasts", "rate_changes"),
     target_kind="group",
 )

@@ -11,9 +11,12 @@ class RateChanges(OfGroup, table="rate_changes", row="a change in a group's fail
     direction = Text("Whether the change is a `rise` or a `fall`.")
     since = Timestamp("Estimated start of the change.")
     detected = Timestamp("End of the day on which the evidence first sufficed.")
-    until = Timestamp("Start of the group's next change, or else the end of the last whole day of its log.")
+    until = Timestamp("End of the time that measures the new rate: at most 30 observed days after `detected`.")
     recent = Flag(f"Whether this is the group's latest change, and was detected within {RECENT_DAYS} days of `as_of`.")
-    afr_before = Number("Annualised failure rate before `since`: failures per unit-year of uptime.")
+    afr_before = Number(
+        "Annualised failure rate (failures per unit-year of uptime) in the year before `since`, or from the previous "
+        "change if that is later."
+    )
     afr_after = Number("Annualised failure rate from `since` to `until`.")
     failures = Count("Number of failures from `since` to `until`.")
     failures_expected = Number("Number of failures that `afr_before` would have given in that time.")

@@ -5,10 +5,13 @@ import pandas as pd
 import pyarrow as pa
 
 from ...methods.lifetime.rounding import as_inspected
+from ...tables.lifetime import GAP, TRENDS
 from ..shared_curves import share_curves
 from ..step import Inputs, Results
 from . import asset_rows, group_rows
+from .change_rows import change_table
 from .curve_rows import curve_table, fit_columns, fit_tables
+from .days import Days
 from .downtime_notes import with_downtime_notes
 from .forecast_rows import forecast_tables
 from .group_notes import group_notes, without_forecast
@@ -18,7 +21,7 @@ from .logs import Logs
 from .samples import curves_by_method, method_of, read_spells
 from .shapes import Shapes
 from .totals import with_constant_rates
-from .trend_rows import trend_tables
+from .trend_rows import MIN_FAILURES_FOR_TREND, trend_tables
 
 __all__ = ["analyse"]
 
@@ -48,7 +51,8 @@ def analyse(inputs: Inputs) -> Results:
     repair_curves, repair_fits = curves_by_method(outages, methods), fit_columns(outages, confidence)
     logs = Logs(inputs, assets, horizons)
     logged = [log for log in logs if not shapes.is_unassigned[log.group]]
-    trends, mean_cumulative, dispersion = trend_tables(names, logged, shapes.is_final, confidence)
+    days = {log.group: Days.of(log) for log in logged if log.history.failed.sum() >= MIN_FAILURES_FOR_TREND}
+    trends, mean_cumulative, dispersion = trend_tables(names, logged, days, shapes.is_final, confidence)
     withheld = without_forecast(groups, histories.has_trend, only_totals, shapes)
     forecasts, backtests, p_failure = forecast_tables(inputs, groups, assets, logged, curves, withheld, shapes)
 
@@ -61,7 +65,7 @@ def analyse(inputs: Inputs) -> Results:
     )
     groups.loc[only_totals, groups.columns.str.startswith(group_rows.NEEDS_AGES)] = np.nan
     is_limited = group_rows.limit_to_data(groups, curves, confidence)
-    changing = [] if trends.empty else trends["name"][trends["verdict"].isin(["worsening", "improving"])].tolist()
+    changing = [] if trends.empty else trends["name"][trends["verdict"].isin([*TRENDS, GAP])].tolist()
     has_trend = groups["name"].isin(changing).to_numpy()
     notes = group_notes(groups, spells, of_spells, dispersion, histories, shapes, is_limited, inspected, has_trend)
     groups["note"] = with_downtime_notes(groups, notes)
@@ -86,6 +90,7 @@ def analyse(inputs: Inputs) -> Results:
         "mtbf_by_age": histories.mtbf_by_age,
         "forecasts": forecasts,
         "backtests": backtests,
+        "rate_changes": change_table(inputs, names, days),
     }
     return {name: rows for name, rows in tables.items() if len(rows)}
 

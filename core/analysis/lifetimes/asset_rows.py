@@ -18,6 +18,8 @@ from .samples import NO_TEXT, Columns, curves_by_method, join_notes
 MIN_FAILURES_FOR_OWN_CURVE = 10
 """An asset with fewer logged failures than this takes its reliability from its group's curve."""
 GROUP_CURVE = "group curve"
+_RAISED_RISK = 1.5
+"""An outlier whose `p_failure` is below this multiple of its group's median gets a note that says why."""
 
 
 def reliability_columns(
@@ -78,6 +80,7 @@ def outlier_columns(logs: Sequence[Log], assets: int) -> Columns:
 def asset_notes(rows: pd.DataFrame, group_failures: Floats, has_horizon: Flags) -> list[str | None]:
     borrowed, unknown = (rows["method"] == GROUP_CURVE).to_numpy(), rows["method"].isna().to_numpy()
     unfailed = (rows["failures"] == 0).to_numpy()
+    typical = rows.groupby("code")["p_failure"].transform("median")
     return join_notes(
         len(rows),
         (unknown & has_horizon, "The asset's group has no lifetime estimate; its note says why."),
@@ -94,6 +97,11 @@ def asset_notes(rows: pd.DataFrame, group_failures: Floats, has_horizon: Flags) 
         (
             unfailed & rows["mtbf_h_lo"].notna().to_numpy(),
             "The asset has had no failure, so its MTBF has only a lower confidence bound.",
+        ),
+        (
+            (rows["outlier"] & (rows["p_failure"] < _RAISED_RISK * typical)).to_numpy(),
+            "The asset is an outlier over its whole log. Its forecast is close to its group's, because its extra "
+            "failures came long ago or in bursts, or its group fails within most horizons anyway.",
         ),
         (rows["until"].isna().to_numpy(), "The asset has no log, so there is no availability."),
     )

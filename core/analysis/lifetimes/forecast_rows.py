@@ -85,7 +85,7 @@ def _logged_row(log: Log, result: Forecast, is_stale: bool, is_renewed: bool) ->
     if failures == 0:
         notes.append(_NO_FAILURE)
     elif failures < MIN_FAILURES:
-        notes.append("There are too few failures for any model but a constant failure rate.")
+        notes.append("There are too few failures to follow a moving rate, so a constant failure rate is used.")
     if is_renewed:
         notes.append("The forecast assumes that no unit is replaced before it fails.")
     if is_stale:

@@ -1,6 +1,6 @@
 """Builds the tables `trends` and `mean_cumulative`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,9 @@ import pandas as pd
 from ...methods.arrays import Flags, Floats
 from ...methods.lifetime import Trend, failure_trend, mean_cumulative
 from ...methods.lifetime.history import History
+from ...moments import from_microseconds
+from ...tables.lifetime import GAP, TRENDS
+from .days import DAY_US, Days
 from .logs import Log
 from .samples import Columns, concat_columns
 
@@ -18,10 +21,12 @@ POINTS = 40
 """The number of times at which the mean cumulative function is tabulated."""
 _MAX_GROWTH_SHAPE = 50.0
 """A Crow-AMSAA shape above this means that all failures lie at the very end of the log, so the fit is not reported."""
+_SIGNIFICANCE_WITHOUT_GAPS = 0.01
+"""A trend outlasts the gaps in its record if the other days show it at this level."""
 
 
 def trend_tables(
-    names: Sequence[str], logs: Sequence[Log], is_final: Flags, confidence: float
+    names: Sequence[str], logs: Sequence[Log], days: Mapping[int, Days], is_final: Flags, confidence: float
 ) -> tuple[pd.DataFrame, pd.DataFrame, Floats]:
     """The two tables, and the dispersion of each group's failure counts (1 where it is not estimated)."""
     rows, curves, dispersion = [], [], np.ones(len(names))
@@ -36,6 +41,7 @@ def trend_tables(
             continue
         if is_final[log.group]:
             row |= _fleet_trend(history, confidence)
+            row |= _explained_by_gaps(row["verdict"], days.get(log.group))
             dispersion[log.group] = row.get("dispersion", 1.0)
             continue
         # Equal hours that were summed in different ways differ in their last digits. The grid ends just short of the
@@ -45,6 +51,7 @@ def trend_tables(
         if len(failed) >= MIN_FAILURES_FOR_TREND:
             trend = failure_trend(times, observed_h, confidence=confidence)
             row |= trend_row(trend, observed_h.max(), confidence)
+            row |= _explained_by_gaps(row["verdict"], days[log.group])
             dispersion[log.group] = trend.dispersion
             if "growth_shape" in row:
                 fitted = (grid / trend.scale) ** trend.shape
@@ -52,6 +59,24 @@ def trend_tables(
         curve: Columns = {"name": np.full(POINTS, names[log.group], object), "t_h": grid, "fitted": fitted}
         curves.append(curve | vars(mean))
     return pd.DataFrame(rows), concat_columns(curves), dispersion
+
+
+def _explained_by_gaps(verdict: str, days: Days | None) -> dict[str, Any]:
+    """The columns that replace a trend's, if the test does not find it again without the gaps in the record."""
+    if verdict not in TRENDS or days is None or not days.gaps:
+        return {}
+    rest = days.daily.on(days.outside(days.gaps))
+    clock = np.cumsum(rest.uptime)
+    trend = failure_trend(np.repeat(clock - rest.uptime / 2, rest.failures.astype(np.intp)), clock[-1:])
+    if trend.p_value <= _SIGNIFICANCE_WITHOUT_GAPS and (trend.laplace > 0) == (verdict == "worsening"):
+        return {}
+    first, end = days.gaps[0]
+    return {
+        "verdict": GAP,
+        "gap_start": from_microseconds(int(days.start_us[first])),
+        "gap_end": from_microseconds(int(days.start_us[end - 1]) + DAY_US),
+        "current_mtbf_h": np.nan,
+    }
 
 
 def _fleet_trend(history: History, confidence: float) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from ...database import Connection, literal, script
-from ...methods.arrays import Ints
+from ...methods.lifetime.gaps import MIN_GAP_DAYS, longest_gap
 from ...moments import HOUR_US, from_microseconds, to_microseconds
 from ...sources.reader import Note
 from .stored import register
@@ -17,14 +17,6 @@ _DAY_US = 24 * HOUR_US
 _MIN_ENDLESS_FAILURES = 3
 _MIN_ENDLESS_DAYS = 7
 """A table in which this many failures, spread over more than this many days, all lack an end records no repairs."""
-_MIN_GAP_DAYS = 14
-_MIN_GAP_SHARE = 0.1
-_MAX_GAP_PROBABILITY = 0.001
-"""A gap gets a warning only if records that come at a steady rate would leave one as long less often than this."""
-_NEIGHBOURS = 10
-_GAP_RATIO = 20
-"""A gap must also be this many times the mean of the gaps beside it, which a rate that changes smoothly seldom gives.
-At either end of the window, where wear-out or early failures leave long gaps, the ratio is doubled."""
 
 
 @dataclass(frozen=True)
@@ -150,7 +142,7 @@ def _long_gap(database: Connection, log: Watched, as_of: datetime) -> Iterator[N
     """Warn if a log of failures is silent for so long that it was probably not being kept."""
     assert log.since is not None and log.until is not None
     since, until = to_microseconds(log.since) // _DAY_US, to_microseconds(min(log.until, as_of)) // _DAY_US
-    if log.lists_healthy_assets or until - since <= _MIN_GAP_DAYS:
+    if log.lists_healthy_assets or until - since <= MIN_GAP_DAYS:
         return
     query = f"SELECT DISTINCT floor(start_us / {_DAY_US})::BIGINT AS day {_spans(log, 'true')} ORDER BY day"
     days = database.execute(query).fetchnumpy()["day"]
@@ -162,22 +154,3 @@ def _long_gap(database: Connection, log: Watched, as_of: datetime) -> Iterator[N
             "kept then, set `since` or `until` to leave that time out."
         )
         yield Note("record_gap", message, (gap[1] - gap[0]) * 24)
-
-
-def longest_gap(days: Ints, since: int, until: int) -> tuple[int, int] | None:
-    """The first and last day of the longest gap between the days with records, if it is out of keeping with them.
-
-    >>> longest_gap(np.array([0, *range(900, 1500, 20)]), 0, 1500)
-    (0, 900)
-    """
-    edges = np.union1d(days, [since, until])
-    gaps = np.diff(edges)
-    at = int(gaps.argmax())
-    share = gaps[at] / (until - since)
-    sides = [side for side in (gaps[:at][-_NEIGHBOURS:], gaps[at + 1 :][:_NEIGHBOURS]) if len(side) >= _NEIGHBOURS / 2]
-    if gaps[at] < _MIN_GAP_DAYS or share < _MIN_GAP_SHARE or not sides:
-        return None
-    ratio = _GAP_RATIO * (1 if np.isin(edges[at : at + 2], days).all() else 2)
-    is_rare = len(gaps) * (1 - share) ** (len(gaps) - 1) < _MAX_GAP_PROBABILITY
-    is_abrupt = gaps[at] >= ratio * min(side.mean() for side in sides)
-    return (int(edges[at]), int(edges[at + 1])) if is_rare and is_abrupt else None

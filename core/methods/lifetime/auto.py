@@ -59,7 +59,7 @@ def auto_curves(spells: Spells, bin_count: int) -> Curves:
     increments, final_shapes = base_hazards(spells, bins, weibull)
     increment, base_weights, effective_failures = _smooth(bins, increments)
     final_shape = (base_weights * final_shapes).sum(axis=1)
-    with_atoms = through_inspections(np.where(bins.atom > 0, bins.atom, increment), bins.end, spells, table, rounding)
+    with_atoms = through_inspections(np.where(bins.atom > 0, bins.atom, increment), bins.end, table, rounding)
     estimate = CumulativeHazard.through(
         np.log(bins.end),
         np.cumsum(with_atoms, axis=1),

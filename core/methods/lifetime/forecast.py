@@ -1,4 +1,4 @@
-"""Forecast the failures within a horizon, with a model that is chosen by rolling backtests.
+"""Forecast the failures within a horizon, by an average of models that are weighted by their backtests.
 
 An origin is a time from which a forecast is made. A backtest is a forecast from a past origin, whose outcome is known.
 """
@@ -7,28 +7,35 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri, stdtrit
 
 from ..arrays import Flags, Floats, Ints
-from .arrays import ratio, tail_probability
+from .arrays import ratio
 from .counts import count_bounds
-from .forecast_models import Origins
 from .history import History
+from .moving_rate import MAX_ORIGINS, discounted_rates
+from .origins import Origins
+from .unit_risk import probabilities, relative_hazards
 
-BACKTESTS = 12
-"""How many earlier forecasts, one horizon apart, inform the choice of model and the prediction interval."""
+BACKTESTS = MAX_ORIGINS // 2
+"""How many earlier forecasts, one horizon apart, inform the models' weights and the prediction interval."""
 
 MIN_FAILURES = 10
 """With fewer failures, only the constant-rate model is used."""
 
-_MIN_FAILURES_TO_CHOOSE = 60
-"""With fewer failures, backtests cannot tell the models apart, so the blend of models is used."""
+_PRIORS = {"constant rate": 0.5, "moving rate": 0.5, "trend": 0.1, "wear-out": 3.0}
+"""Each model's weight before any backtest. The last has none unless the units clearly wear out."""
 
-_SIGNIFICANCE = 0.02
-"""The one-sided significance level at which a model must beat the blend to replace it."""
+_RECENT_HALF_LIVES = 4
+"""The model `trend` takes the rate of this many of the shortest half-lives, and continues its move from the others."""
+
+_AGE_WEIGHT = 1 / 3
+"""The weight of a unit's age where units do not wear out. A falling hazard partly repeats the unit's own record."""
 
 _PRIOR_BACKTESTS = 2
-"""In the dispersion estimate, the mean cluster size has the weight of this many backtests."""
+"""In the dispersion estimate, the cluster size and the drift have the weight of this many backtests."""
+
+_DRIFT = 0.15
+"""The relative error that is expected from a rate's drift within a horizon, until backtests show otherwise."""
 
 _CLUSTER_WINDOW = 0.1
 """Failures within this fraction of a horizon of each other count as close together."""
@@ -63,21 +70,34 @@ def forecast(history: History, up_now: Flags, horizon: float, confidence: float)
     now = history.until.max()
     start, end, until = ((times - now) / horizon for times in (history.start, history.end, history.until))
     history = replace(history, start=start, end=end, until=until, age=history.age / horizon)
-    earlier = int(np.clip(-start.min() - 1 + 1e-9, 0, 2 * BACKTESTS))
+    earlier = int(np.clip(-start.min() - 1 + 1e-9, 0, MAX_ORIGINS - 1))
     is_last = np.append(np.diff(history.unit) != 0, True)
     origins = Origins(history, np.arange(-earlier, 1.0), is_last & up_now[history.unit] & ~history.failed)
-    outcomes = _Backtests(origins)
+    outcomes, cluster_size = _Backtests(origins), _cluster_size(origins)
 
-    candidates = _candidates(origins)
-    probabilities = np.clip(np.nan_to_num(list(candidates.values())), _EPSILON, 1 - _EPSILON)
-    chosen = np.where(origins.failures < MIN_FAILURES, 0, len(probabilities) - 1)
-    if origins.failures[-1] >= _MIN_FAILURES_TO_CHOOSE:
-        chosen = np.where(origins.failures < _MIN_FAILURES_TO_CHOOSE, chosen, outcomes.choose(probabilities))
-    probability = probabilities[chosen[origins.origin], np.arange(len(origins.origin))]
+    # Each model gives the share of the units that fail.
+    rates, evidence = discounted_rates(history, cluster_size)
+    by_age, wears_out = origins.ageing()
+    by_half_life, aged = -np.expm1(-rates), ratio(origins.total(-np.expm1(-by_age)), origins.units, 0.0)
+    recent, older = rates[:_RECENT_HALF_LIVES].mean(axis=0), rates[_RECENT_HALF_LIVES:].mean(axis=0)
+    continued = -np.expm1(-recent * np.sqrt(ratio(recent, older, 1.0)))
+    models = np.array([by_half_life[-1], by_half_life.mean(axis=0), continued, aged])
+    enough = origins.failures >= MIN_FAILURES
+    allowed = np.array([np.ones_like(enough), enough, enough, enough & wears_out])
+    weights, errors = outcomes.weigh(models, allowed * np.array([*_PRIORS.values()])[:, None])
+    share = np.clip((weights * models).sum(axis=0), _EPSILON, 1 - _EPSILON)
+    relative = relative_hazards(origins, by_age, enough * np.where(wears_out, 1, _AGE_WEIGHT))
+    probability = np.clip(probabilities(origins, relative, share), _EPSILON, 1 - _EPSILON)
     constant = -np.expm1(-ratio(origins.failures, origins.exposure, 0.0))[origins.origin]
 
-    expected, variance = outcomes.total(probability), outcomes.variance(probability)
-    dispersion = outcomes.dispersion(expected, variance, confidence)
+    expected = outcomes.total(probability)
+    rate_error = (outcomes.units * (1 - share) * np.log1p(-share)) ** 2 / evidence
+    variance = outcomes.total(probability * (1 - probability)) + rate_error
+    # A rate that has just moved may stay or go back, which earlier errors cannot show.
+    disagreement = (weights * (models - share) ** 2).sum(axis=0) + 2 * weights[1] * by_half_life.var(axis=0)
+    dispersion = outcomes.dispersion(errors, cluster_size + _DRIFT**2 * expected * (1 - share))
+    dispersion += ratio(disagreement * outcomes.units**2, variance, 0.0)
+
     shown = [*(at for at in range(max(earlier - BACKTESTS, 0), earlier) if outcomes.units[at]), earlier]
     low, high = count_bounds(outcomes.units[shown], expected[shown], (variance * dispersion)[shown], confidence)
     known = np.where(origins.times < 0, 1.0, np.nan)
@@ -86,7 +106,7 @@ def forecast(history: History, up_now: Flags, horizon: float, confidence: float)
     by_unit[history.unit[origins.row[current]]] = probability[current]
     return Forecast(
         origin=now + origins.times[shown] * horizon,
-        model=np.array(list(candidates))[chosen[shown]],
+        model=np.array([*_PRIORS])[weights.argmax(axis=0)[shown]],
         units=outcomes.units[shown],
         expected=expected[shown],
         expected_lo=low,
@@ -98,30 +118,6 @@ def forecast(history: History, up_now: Flags, horizon: float, confidence: float)
         baseline_brier=(outcomes.brier(constant) * known)[shown],
         probability=by_unit,
     )
-
-
-def _candidates(origins: Origins) -> dict[str, Floats]:
-    """Return each model's failure probability for every open period. The constant rate is first, the default last."""
-    constant = origins.fit(split=False, ageing=(False, False))
-    hazards = {"constant rate": origins.horizon_hazard(constant)}
-    if origins.failures[-1] < MIN_FAILURES:
-        return {"constant rate": -np.expm1(-hazards["constant rate"])}
-    pooled = origins.fit(split=False, ageing=(True, True))
-    hazards["age"] = origins.horizon_hazard(pooled)
-    hazards["age after a repair"] = origins.horizon_hazard(origins.fit(split=True, ageing=(False, True)))
-    blend = np.mean([-np.expm1(-hazard) for hazard in hazards.values()], axis=0)
-    multiple, unequal = origins.frailty(constant)
-    if unequal.any() or origins.failures[-1] >= _MIN_FAILURES_TO_CHOOSE:
-        apart = origins.fit(split=True, ageing=(True, True))
-        aged_multiple, still_unequal = origins.frailty(apart)
-        by_age = origins.horizon_hazard(apart)
-        own = {"own record": hazards["constant rate"] * multiple, "age and own record": by_age * aged_multiple}
-        hazards |= {"age, first spells apart": by_age, **own}
-        hazards["age and recent rate"] = hazards["age"] * origins.recent_level(pooled)
-        # One bad unit barely changes a backtest's score, but its own forecast must still reflect its failures.
-        with_record = np.mean([-np.expm1(-hazard) for hazard in own.values()], axis=0)
-        blend = np.where((unequal & still_unequal)[origins.origin], with_record, blend)
-    return {name: -np.expm1(-hazard) for name, hazard in hazards.items()} | {"blend": blend}
 
 
 class _Backtests:
@@ -146,43 +142,27 @@ class _Backtests:
     def brier(self, probability: Floats) -> Floats:
         return ratio(self.total((probability - self.failed) ** 2), self.units)
 
-    def variance(self, probability: Floats) -> Floats:
-        """Return the count's variance if failures are independent: binomial variation, plus the error in the rate."""
-        sensitivity = self.total((1 - probability) * np.log1p(-probability))
-        return self.total(probability * (1 - probability)) + sensitivity**2 / np.maximum(self.origins.failures, 0.5)
+    def weigh(self, models: Floats, priors: Floats) -> tuple[Floats, Floats]:
+        """Weight the models at each origin by the quasi-likelihood of their earlier backtests.
 
-    def choose(self, probabilities: Floats) -> Ints:
-        """Choose a model at each origin: the last (default) one, unless another has a significantly better log score.
-
-        The test is a paired t test over the backtests. Always taking the best score would follow noise.
+        Also return the errors, in binomial standard deviations, that each origin's weights give at every origin.
         """
-        scores = np.log(np.abs(probabilities - ~self.failed))
-        gains = np.array([self.total(score - scores[-1]) for score in scores])[:, None]
-        squared_gains = np.array([self.total((score - scores[-1]) ** 2) for score in scores])[:, None]
-        weights = ratio(self.relevance, self.relevance.sum(axis=1, keepdims=True), 0.0)
-        count = ratio(1.0, (weights**2).sum(axis=1), 1.0)
-        mean = (weights * gains).sum(axis=2)
-        between = (weights * (gains - mean[..., None]) ** 2).sum(axis=2) / np.maximum(count - 1, 1e-3)
-        degrees_of_freedom = np.maximum(count - 1, 0.5)
-        margin = np.maximum(
-            -stdtrit(degrees_of_freedom, _SIGNIFICANCE) * np.sqrt(between),
-            -ndtri(_SIGNIFICANCE) * np.sqrt((weights**2 * squared_gains).sum(axis=2)),
-        )
-        merit = np.where((mean > margin + 1e-9) & (count > 1.5), np.round(mean, 9), -1)
-        merit[-1] = 0
-        best: Ints = merit.argmax(axis=0)
-        return best
+        counts = models * self.units
+        middle = (counts[1] + self.actual) / 2
+        errors = (counts - self.actual) / np.sqrt(middle * (1 - ratio(middle, self.units, 0.0)) + 0.25)
+        loss = errors**2 @ self.relevance.T
+        least = np.where(priors > 0, loss, np.inf).min(axis=0)
+        scatter = np.maximum((least + 1) / (self.relevance.sum(axis=1) + 1), 1)
+        weights = priors * np.exp(-np.maximum(loss - least, 0) / (2 * scatter))
+        weights /= weights.sum(axis=0)
+        return weights, weights.T @ errors
 
-    def dispersion(self, expected: Floats, variance: Floats, confidence: float) -> Floats:
-        """Estimate the backtests' squared errors over `variance`, with the mean cluster size as the prior."""
-        clusters, backtests = _cluster_size(self.origins), self.relevance.sum(axis=1) + _PRIOR_BACKTESTS
-        squared_error = (self.actual - expected) ** 2 / (variance + 0.25)
-        scatter = ((self.relevance * squared_error).sum(axis=1) + _PRIOR_BACKTESTS * clusters) / backtests
-        # The overdispersion is estimated from few backtests, so it is inflated by Student's t over the normal.
-        tail = tail_probability(confidence)
-        inflation = (stdtrit(backtests + 1, tail) / ndtri(tail)) ** 2
-        dispersion: Floats = np.maximum(1 + (scatter - 1) * inflation, clusters)
-        return dispersion
+    def dispersion(self, errors: Floats, prior: Floats) -> Floats:
+        """Estimate the mean squared error. A steady bias counts twice, since it grows while the rate keeps moving."""
+        backtests = self.relevance.sum(axis=1) + _PRIOR_BACKTESTS
+        scatter = ((self.relevance * errors**2).sum(axis=1) + _PRIOR_BACKTESTS * prior) / backtests
+        bias = (self.relevance * errors).sum(axis=1) / backtests
+        return np.asarray(np.maximum(scatter, 1) + np.maximum(bias**2 - scatter / backtests, 0))
 
 
 def _next_failure(history: History) -> Floats:

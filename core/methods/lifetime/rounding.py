@@ -40,6 +40,7 @@ class Rounding:
     width: Floats
     rounded_up: Flags
     """For each group, whether its failure times are the ages of inspections, and not the ages at failure."""
+    has_survivors: Flags
 
     @property
     def ends(self) -> Floats:
@@ -74,15 +75,15 @@ def rounding_of(spells: Spells, table: RiskTable) -> Rounding:
     widest = np.where(unknown[group], _MAX_TIE_WIDTH * time[tied], np.inf)
     width[tied] = np.minimum(np.minimum(time[tied] - before, after - time[tied]), widest)
     start[tied] -= np.where(to_nearest[group], 0.5, 1.0) * width[tied]
-    return Rounding(start, width, rounded_up)
+    return Rounding(start, width, rounded_up, has_survivors)
 
 
-def through_inspections(increment: Floats, end: Floats, spells: Spells, table: RiskTable, rounding: Rounding) -> Floats:
+def through_inspections(increment: Floats, end: Floats, table: RiskTable, rounding: Rounding) -> Floats:
     """Rescale the cumulative hazard's increments so that, with few inspections, R is Kaplan–Meier's at each of them.
 
     The increments belong to bins that end at `end`, and one of those ends is at each inspection.
     """
-    few = rounding.rounded_up & _has_survivors(spells) & (table.segments.sizes <= _MAX_UNSMOOTHED_INSPECTIONS)
+    few = rounding.rounded_up & rounding.has_survivors & (table.segments.sizes <= _MAX_UNSMOOTHED_INSPECTIONS)
     increment = increment.copy()
     for group in np.flatnonzero(few):
         rows = table.segments.slices[group]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ...plain_text import counted
 from ...tables.demonstration import Demonstrations
-from ...tables.lifetime import Groups, Trends
+from ...tables.lifetime import GAP, Groups, Trends
 from ...tables.pass_rate import TrialTotals
 from ...tables.run import Quality
 from ...tables.summary import Targets
@@ -107,7 +107,7 @@ def _trends(now: Results, before: Results) -> Iterator[Remark]:
     earlier, significant = before.named(Trends), {trend.name for run in (now, before) for trend in run.worsening}
     for name, trend in now.named(Trends).items():
         was = earlier.get(name, trend).verdict
-        if was != trend.verdict and name in significant and name not in now.trend_gaps:
+        if was != trend.verdict and name in significant and trend.verdict != GAP:
             text = f"The failure trend of {quoted(name)} changed from {was} to {trend.verdict}."
             yield Remark(text, tone="warn" if trend.verdict == "worsening" else "plain", link=anchor("group", name))
 

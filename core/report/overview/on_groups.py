@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from ...plain_text import counted
-from ...tables.lifetime import Forecasts, Groups
+from ...tables.lifetime import GAP, Forecasts, Groups, Trends
 from ...tables.rate_changes import RateChanges
 from ...tables.summary import Periods
 from ...tables.timeline import MAX_LOG_AGE_IN_HORIZONS
@@ -53,11 +53,11 @@ def worsening(results: Results) -> Iterator[Remark]:
 
 
 def trend_from_gap(results: Results) -> Iterator[Remark]:
-    if rows := list(results.trend_gaps.values()):
+    if rows := [trend for trend in results.table(Trends) if trend.verdict == GAP]:
         gap = rows[0]
         yield Remark(
-            f"No failure in {quoted(gap.name)} is on record from {results.date(gap.start_time)} to "
-            f"{results.date(gap.end_time)}.",
+            f"No failure in {quoted(gap.name)} is on record from {results.date(gap.gap_start)} to "
+            f"{results.date(gap.gap_end)}.",
             "Apart from that gap, its failure rate shows no clear trend. If records are missing, its MTBF and "
             "availability are too high: limit the source to the time that is fully recorded.",
             "warn",

@@ -64,7 +64,7 @@ def test_a_gap_in_the_record_is_not_called_a_trend(workspace, gap):
     steady = np.sort(np.random.default_rng(3).uniform(0, 1000, 80))
     days = {"before": [5, 900, *(3000 + steady)], "after": steady}
     tables = run_log(workspace, days[gap], 4001)
-    assert tables["trends"].verdict.item() in ("worsening", "improving")
+    assert tables["trends"].verdict.item() == "gap in the record"
     assert findings(workspace).startswith("No failure in “log” is on record from")
     assert "more frequent" not in findings(workspace)
     assert "Trend: gap in the record" in read(workspace, "index.html")

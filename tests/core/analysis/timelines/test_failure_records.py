@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from outlast import OutlastError
-from outlast.core.analysis.timelines.log_facts import longest_gap
+from outlast.core.methods.lifetime.gaps import longest_gap
 from tests.support import findings
 
 JANUARY = "since: 2025-01-01, until: 2025-01-11"
