@@ -7,8 +7,8 @@ from ..arrays import Floats
 from .arrays import ratio
 from .origins import Origins
 
-_RECENT_MEMORY, _LONG_MEMORY = 6.0, 48.0
-"""Half-lives of a unit's record: the first for its present rate, and the second for whether it is an outlier."""
+_MEMORY = 6.0
+"""The half-life of a unit's own record. Whether the unit is an outlier is judged from all of it, as its flag is."""
 
 _BURST = 0.5
 """A failure sooner than this after a repair counts in the unit's record only in proportion to its age."""
@@ -16,7 +16,7 @@ _BURST = 0.5
 _OUTLIER_ODDS, _OUTLIERS_IN_GROUP = 0.02, 0.3
 """The prior odds that a unit is an outlier are the first of these, plus the second divided by the group's units."""
 
-_ORDINARY, _OUTLIER = (8.0, 8.0), (0.5, 0.05)
+_ORDINARY, _OUTLIER = (30.0, 30.0), (0.5, 0.05)
 """The shape and rate of the gamma priors on a unit's failure rate, as a multiple of the ordinary units'."""
 
 _PRIOR_SQUARES = 10.0
@@ -30,20 +30,25 @@ def relative_hazards(origins: Origins, by_age: Floats, age_weight: Floats) -> Fl
     """
     at = origins.origin
     age = 1 + (ratio(by_age * origins.units[at], origins.total(by_age)[at], 1.0) - 1) * age_weight[at]
-    is_outlier = _outlier_probabilities(origins)
-    ordinary, (observed, expected) = 1 - is_outlier, _own_records(origins, _RECENT_MEMORY)
+    is_outlier, long_run = _outliers(origins)
+    ordinary, (observed, expected) = 1 - is_outlier, _own_records(origins, np.log(2) / _MEMORY)
     expected *= ((origins.total(ordinary * observed) + 1) / (origins.total(ordinary * expected) + 1))[at]
     # Ordinary units differ by a gamma frailty, whose variance is the overdispersion of their counts.
     excess = origins.total(ordinary * ((observed - expected) ** 2 - observed))
     shape = 1 / np.maximum(excess / (origins.total(expected**2) + _PRIOR_SQUARES), 1e-3)[at]
     as_ordinary = age * (shape + observed) / (shape + expected)
-    return ordinary * as_ordinary + is_outlier * (_OUTLIER[0] + observed) / (_OUTLIER[1] + expected)
+    as_outlier = (_OUTLIER[0] + observed) / (_OUTLIER[0] / long_run + expected)
+    return ordinary * as_ordinary + is_outlier * as_outlier
 
 
-def _outlier_probabilities(origins: Origins) -> Floats:
-    """Outliers have a wide prior of their own, because a frailty shrinks one bad unit among many far too much."""
-    observed, expected = _own_records(origins, _LONG_MEMORY)
-    rows, is_outlier = np.flatnonzero(observed > np.maximum(expected, 1.001)), np.zeros(len(observed))
+def _outliers(origins: Origins) -> tuple[Floats, Floats]:
+    """Return the probability that each open period's unit is an outlier, and its multiple of the others' rate if so.
+
+    Outliers have a wide prior of their own, because a frailty shrinks one bad unit among many far too much.
+    """
+    observed, expected = _own_records(origins, 0.0)
+    rows = np.flatnonzero(observed > np.maximum(expected, 1.001))
+    is_outlier, multiple = np.zeros(len(observed)), np.ones(len(observed))
     at, seen, due = origins.origin[rows], observed[rows], expected[rows]
     # In a small group an outlier raises the mean, so each unit is compared with the others.
     total = origins.total(observed)[at]
@@ -53,7 +58,8 @@ def _outlier_probabilities(origins: Origins) -> Floats:
         for shape, rate in (_OUTLIER, _ORDINARY)
     )
     is_outlier[rows] = expit(as_outlier - as_ordinary + np.log(_OUTLIER_ODDS + _OUTLIERS_IN_GROUP / origins.units[at]))
-    return is_outlier
+    multiple[rows] = (_OUTLIER[0] + seen) / (_OUTLIER[1] + due)
+    return is_outlier, multiple
 
 
 def probabilities(origins: Origins, relative: Floats, share: Floats) -> Floats:
@@ -68,12 +74,11 @@ def probabilities(origins: Origins, relative: Floats, share: Floats) -> Floats:
     return np.asarray(-np.expm1(-scale[origins.origin] * relative))
 
 
-def _own_records(origins: Origins, half_life: float) -> tuple[Floats, Floats]:
+def _own_records(origins: Origins, decay: float) -> tuple[Floats, Floats]:
     """The discounted failures of each open period's unit, and those that its uptime would give at the mean rate."""
-    history, decay = origins.history, np.log(2) / half_life
-    at_start, at_end = np.exp(decay * history.start), np.exp(decay * history.end)
-    at_origin = np.exp(decay * origins.times)[origins.origin]
-    weight = history.failed * np.where(history.repaired, np.minimum(history.final_age / _BURST, 1), 1)
-    observed = history.earlier(at_end * weight, origins.row) / at_origin
-    uptime = history.earlier(at_end - at_start, origins.row) + np.maximum(at_origin - at_start[origins.row], 0)
-    return observed, uptime * ratio(origins.total(observed), origins.total(uptime), 0.0)[origins.origin]
+    history, at = origins.history, origins.origin
+    failures = history.failed * np.where(history.repaired, np.minimum(history.final_age / _BURST, 1), 1)
+    start, end, now = (np.exp(decay * time) if decay else time for time in (history.start, history.end, origins.times))
+    observed = history.earlier(failures * end if decay else failures, origins.row) / (now[at] if decay else 1)
+    uptime = history.earlier(end - start, origins.row) + np.maximum(now[at] - start[origins.row], 0)
+    return observed, uptime * ratio(origins.total(observed), origins.total(uptime), 0.0)[at]

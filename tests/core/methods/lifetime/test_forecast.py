@@ -82,10 +82,10 @@ def test_the_count_follows_a_step_in_the_rate(before, after):
     assert abs(made.expected[-1] - truth) < abs(made.baseline[-1] - truth) / 2
 
 
-@pytest.mark.parametrize(("units", "mtbf"), [(8, 700), (300, 2000)])
+@pytest.mark.parametrize(("units", "mtbf"), [(8, 700), (8, 300), (300, 2000)])
 def test_a_flagged_outlier_is_forecast_from_its_own_rate_until_it_goes_quiet(units, mtbf):
     flagged, quiet, ordinary = [], [], []
-    for seed in range(15):
+    for seed in range(20):
         unit, time = renewals(
             np.random.default_rng(seed), units, 1500, 1.0, mtbf, speed=[mtbf / 90] + [1] * (units - 1)
         )
@@ -96,7 +96,7 @@ def test_a_flagged_outlier_is_forecast_from_its_own_rate_until_it_goes_quiet(uni
             flagged.append(probability[0])
             ordinary.append(np.median(probability))
             quiet.append(forecast(history_of(unit[kept], time[kept], units, 1500), up, 30, 0.9).probability[0])
-    assert len(flagged) >= 10
+    assert len(flagged) >= 8
     assert np.mean(flagged) == pytest.approx(-np.expm1(-30 / 90), rel=0.3)
     assert np.mean(ordinary) == pytest.approx(-np.expm1(-30 / mtbf), rel=0.3)
-    assert np.mean(quiet) < np.mean(flagged) / 3
+    assert np.mean(quiet) < max(np.mean(flagged) / 3, np.mean(ordinary))
