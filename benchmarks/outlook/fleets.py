@@ -85,5 +85,5 @@ def cases(fleet: Fleet) -> Iterator[Case]:
 def _with_systems_of(project: str, groups: set[str]) -> str:
     """A system may not name a group that does not exist yet."""
     values = yaml.load(project, yaml.BaseLoader)
-    values["systems"] = {name: system for name, system in values["systems"].items() if system["of"] in groups}
+    values["systems"] = {name: system for name, system in values.get("systems", {}).items() if system["of"] in groups}
     return yaml.safe_dump(values)
