@@ -17,6 +17,14 @@ _DAY_US = 24 * HOUR_US
 _MIN_ENDLESS_FAILURES = 3
 _MIN_ENDLESS_DAYS = 7
 """A table in which this many failures, spread over more than this many days, all lack an end records no repairs."""
+_OVERVIEW = f"""
+SELECT source, bool_or(has_ends), list(day ORDER BY day) FROM (
+    SELECT source, floor(start_us / {_DAY_US})::BIGINT AS day,
+        bool_or(state = 'down' AND end_us IS NOT NULL AND unrecorded IS NOT TRUE) AS has_ends
+    FROM every_span GROUP BY ALL
+) GROUP BY source
+"""
+"""For all logs at once, because any query of `every_span` opens the files of every log."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +39,9 @@ class _Facts:
 
 def build_log_facts(database: Connection, scope: Scope) -> list[tuple[str, Note]]:
     """Create the tables `log_facts` and `unassigned`, and return the findings. Needs the view `every_span`."""
-    facts = {log.name: _facts(database, log) for log in scope.with_role("log")}
+    overview = database.execute(_OVERVIEW).fetchall()
+    with_ends, days = {name for name, ends, _ in overview if ends}, {name: days for name, _, days in overview}
+    facts = {log.name: _facts(database, log, has_ends=log.name in with_ends) for log in scope.with_role("log")}
     events = {log.name for log in scope.with_role("log") if log.settings.kind == "events"}
     register(
         database,
@@ -46,7 +56,7 @@ def build_log_facts(database: Connection, scope: Scope) -> list[tuple[str, Note]
     database.execute(script(__package__, "unassigned"), {"period_start_us": period_start_us})
     notes = [(name, found.note) for name, found in facts.items() if found.note]
     notes += [(source.name, note) for source in scope.sources for note in _idle_keys(database, source)]
-    notes += [(log.name, note) for log in scope.logs for note in _long_gap(database, log, scope.as_of)]
+    notes += [(log.name, note) for log in scope.logs for note in _long_gap(log, days.get(log.name, []), scope.as_of)]
     return notes + list(_placeholders(database, scope))
 
 
@@ -58,12 +68,12 @@ def _any(database: Connection, rows: str) -> bool:
     return bool(database.execute(f"SELECT 1 {rows} LIMIT 1").fetchall())
 
 
-def _facts(database: Connection, log: Watched) -> _Facts:
+def _facts(database: Connection, log: Watched, *, has_ends: bool) -> _Facts:
     settings = log.settings
     if not settings.repairable or settings.kind == "failures":
         return _Facts(settings.repairable, timed=False)
     configured = _Facts(True, timed=True, ends_unknown=getattr(settings, "missing_end", None) == "unknown")
-    if _any(database, _spans(log, "state = 'down' AND end_us IS NOT NULL AND unrecorded IS NOT TRUE")):
+    if has_ends:
         return configured
     if configured.ends_unknown:
         return replace(configured, timed=not _any(database, _spans(log, "state = 'down'")))
@@ -138,15 +148,13 @@ def _placeholders(database: Connection, scope: Scope) -> Iterator[tuple[str, Not
             yield source, Note("placeholders", message, count)
 
 
-def _long_gap(database: Connection, log: Watched, as_of: datetime) -> Iterator[Note]:
+def _long_gap(log: Watched, days: list[int], as_of: datetime) -> Iterator[Note]:
     """Warn if a log of failures is silent for so long that it was probably not being kept."""
     assert log.since is not None and log.until is not None
     since, until = to_microseconds(log.since) // _DAY_US, to_microseconds(min(log.until, as_of)) // _DAY_US
     if log.lists_healthy_assets or until - since <= MIN_GAP_DAYS:
         return
-    query = f"SELECT DISTINCT floor(start_us / {_DAY_US})::BIGINT AS day {_spans(log, 'true')} ORDER BY day"
-    days = database.execute(query).fetchnumpy()["day"]
-    if gap := longest_gap(np.asarray(days[(days >= since) & (days <= until)], np.int64), since, until):
+    if gap := longest_gap(np.array([day for day in days if since <= day <= until], np.int64), since, until):
         first, last = (from_microseconds(day * _DAY_US) for day in gap)
         message = (
             f"The log has no failure from {first:%Y-%m-%d} to {last:%Y-%m-%d}, far longer than its other records "
