@@ -49,7 +49,8 @@ def checks(table: Mapped, write: Write) -> Outcome:
     for role, field in (("cause", "cause"), ("group", "group_name")):
         fields[field] = table.optional(role) or "NULL::VARCHAR"
     _define(table)
-    corners = _Corners(database, write, mostly_steady=not table.source.repairable)
+    # The few checks that a later run adds are as quick to sort.
+    corners = _Corners(database, write, mostly_steady=not table.source.repairable and not table.query.rows.carried)
     outcome = table.write(corners.write, "checks", fields)
     _refuse_to_resume(table, _LATE)
     database.execute(script(__package__, "spacings"))
