@@ -1,5 +1,6 @@
 -- A short cut to `corners` for the assets that keep each state once, at an even spacing, as in daily snapshots of units
--- that are not repaired. Grouping their checks is several times as fast as sorting them.
+-- that are not repaired. Grouping their checks takes half as long as sorting them. A run is evenly spaced if the sum of
+-- its times' 64-bit hashes is that of evenly spaced times.
 CREATE OR REPLACE TEMP TABLE steady_runs AS
 WITH runs AS (
     SELECT asset, state, group_name, count(*) AS size, min(at_us) AS first_us, max(at_us) AS last_us,
