@@ -57,8 +57,10 @@ $(BIN)/uv:
 	$(INSTALL) --python .venv --editable . --group docs
 	touch $@
 
+# lifelines asks for an older pandas than Outlast needs, but its fit runs on this one.
 .venv-bench/peers: pyproject.toml constraints.txt | $(BIN)/uv
 	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv-bench
 	$(INSTALL) --python .venv-bench --editable '.[dask]' --group peers
+	$(BIN)/uv pip install --quiet --python .venv-bench --no-deps lifelines==0.30.3 autograd-gamma==0.5.0
 	$(COMPILE)
 	touch $@

@@ -5,7 +5,6 @@ repetitions.
 """
 
 import sys
-import time
 import warnings
 
 import numpy as np
@@ -15,20 +14,7 @@ from surpyval import Weibull
 
 from outlast.core.methods.lifetime import Spells, fit_law, kaplan_meier, kernel_density
 
-
-def compare(work, ours, peer, tolerance, peer_repeats=7):
-    (our_time, our_answer), (peer_time, peer_answer) = timed(ours, 7), timed(peer, peer_repeats)
-    np.testing.assert_allclose(our_answer, peer_answer, **tolerance)
-    print(f"{work}: {our_time:.4f} s against {peer_time:.4f} s, {peer_time / our_time:.1f}× faster", flush=True)
-
-
-def timed(work, repeats):
-    times = []
-    for _ in range(repeats):
-        started = time.process_time()
-        answer = work()
-        times.append(time.process_time() - started)
-    return min(times), answer
+from .timing import compare
 
 
 def censored(groups, size):

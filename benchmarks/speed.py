@@ -4,5 +4,5 @@ import subprocess
 import sys
 
 if __name__ == "__main__":
-    for name in ("peers_lifetime", "peers_system", "peers_vitality", "fleet"):
+    for name in ("peers_lifetime", "peers_regression", "peers_system", "peers_vitality", "fleet"):
         subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

@@ -4,13 +4,15 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import datetime
 from functools import cached_property
+from itertools import groupby
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
 from ..database import Connection, script
 from ..tables import all_tables
+from ..tables.diagnosis import POOLED_STRESS, FailureModes
 from ..tables.lifetime import GAP, TRENDS, Groups, Trends
-from ..tables.run import Run
+from ..tables.run import Quality, Run
 from ..tables.summary import ModelMonthly, Periods, Targets
 from ..tables.system import Systems
 from ..tables.table import R, Table
@@ -163,6 +165,15 @@ class Results:
     @cached_property
     def throughput_units(self) -> dict[str, str | None]:
         return {row.name: row.throughput_unit for row in self.table(Vitality)}
+
+    @cached_property
+    def with_pooled_stress(self) -> set[str]:
+        """The groups whose own estimates pool several levels of a stress."""
+        return {row.subject for row in self.table(Quality) if row.kind == POOLED_STRESS}
+
+    @cached_property
+    def failure_modes(self) -> dict[str, list[FailureModes]]:
+        return {name: list(rows) for name, rows in groupby(self.table(FailureModes), FailureModes.name)}
 
     @cached_property
     def main_causes(self) -> dict[str | None, MainCause]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import chain, islice
 
 from ..results import Results
-from . import on_groups, on_lifetimes, on_models, on_tests
+from . import on_diagnosis, on_groups, on_lifetimes, on_models, on_tests
 from .remark import Remark
 
 MAX_FINDINGS = 6
@@ -29,10 +29,13 @@ def ranked_findings(results: Results) -> list[Remark]:
         on_models.dependence,
         on_models.voter_models,
         on_models.single_points,
+        on_diagnosis.use_level,
+        on_diagnosis.attributes,
         on_lifetimes.wear_out,
+        on_diagnosis.wearing_modes,
         on_tests.flaky,
         on_groups.downtime,
-        on_lifetimes.failure_rates,
+        on_diagnosis.compared_groups,
         on_groups.main_cause,
         _forecast_from_life_data,
         on_lifetimes.no_failure,

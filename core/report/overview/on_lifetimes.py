@@ -23,26 +23,27 @@ NOTABLE_AGE_RATIO = 2
 """A comparison of two groups mentions their ages if one was observed to this multiple of the other's greatest age."""
 
 
-def _interval(results: Results, low: float | None, high: float | None, show: Format) -> str:
+def confidence_interval(results: Results, low: float | None, high: float | None, show: Format) -> str:
     return f"{percent(results.run.confidence)} confidence interval: {formatting.interval(low, high, show)}"
 
 
 def _shape(results: Results, group: Groups) -> str:
-    interval = _interval(results, group.weibull_shape_lo, group.weibull_shape_hi, number)
+    interval = confidence_interval(results, group.weibull_shape_lo, group.weibull_shape_hi, number)
     return f"The Weibull shape is {number(group.weibull_shape)} ({interval})"
 
 
-def _steady_groups(results: Results) -> list[Groups]:
-    """Under a trend, the times between failures have no single distribution, and its shape would mislead."""
-    return [group for group in results.ranked_groups if not results.has_trend(group.name) and not is_tickets(group)]
+def steady_groups(results: Results) -> list[Groups]:
+    """Under a trend, or at several stress levels, lives have no single distribution, and its shape would mislead."""
+    groups = [group for group in results.ranked_groups if group.name not in results.with_pooled_stress]
+    return [group for group in groups if not results.has_trend(group.name) and not is_tickets(group)]
 
 
-def _wears_out(group: Groups) -> bool:
+def wears_out(group: Groups) -> bool:
     return (group.weibull_shape_lo or 0) > MIN_WEAR_OUT_SHAPE
 
 
 def wear_out(results: Results) -> Iterator[Remark]:
-    if rows := [group for group in _steady_groups(results) if _wears_out(group)]:
+    if rows := [group for group in steady_groups(results) if wears_out(group)]:
         group, b10 = rows[0], ""
         if group.b10_h:
             beyond = " (extrapolated)" if group.b10_h > (group.observed_until_h or 0) else ""
@@ -55,16 +56,19 @@ def wear_out(results: Results) -> Iterator[Remark]:
 
 
 def early_failures(results: Results) -> Iterator[Remark]:
-    if rows := [group for group in _steady_groups(results) if (group.weibull_shape_hi or 1) < MAX_EARLY_FAILURE_SHAPE]:
+    if rows := [group for group in steady_groups(results) if (group.weibull_shape_hi or 1) < MAX_EARLY_FAILURE_SHAPE]:
         group = rows[0]
         is_repaired = group.name in results.with_repeat_failures
         mixture = "" if group.units == 1 else ", or a mix of weak and strong units"
         when = "soon after a repair" if is_repaired else "early in life"
+        worn = [quoted(row.cause) for row in results.failure_modes.get(group.name, ()) if row.pattern == "wear-out"]
+        longest = unit_of(group).age(group.observed_until_h)
+        later = f"Nothing is known of wear-out after {longest}, the greatest age observed."
         yield Remark(
             f"Failures in {quoted(group.name)} tend to come {when}.",
             f"{_shape(results, group)}. Look for "
-            f"{'repairs that do not fix the fault' if is_repaired else 'defects in new units'}{mixture}. Nothing is "
-            f"known of wear-out after {unit_of(group).age(group.observed_until_h)}, the greatest age observed.",
+            f"{'repairs that do not fix the fault' if is_repaired else 'defects in new units'}{mixture}. "
+            + (f"Even so, failures by {listed(worn)} come from wear-out." if worn else later),
             link=anchor("group", group.name),
         )
 
@@ -96,6 +100,7 @@ def _rates(worst: Groups, best: Groups, others: list[Groups]) -> str:
 def _comparable_groups(results: Results) -> list[Groups]:
     """The groups that have a failure rate in the most common unit of age."""
     rated = [group for group in results.table(Groups) if failure_rate(group)]
+    rated = [group for group in rated if group.name not in results.with_pooled_stress]
     units = Counter(map(unit_of, rated)).most_common(1)
     return [group for group in rated if unit_of(group) == units[0][0]]
 
@@ -162,21 +167,19 @@ def no_failure(results: Results) -> Iterator[Remark]:
 
 def survival(results: Results) -> Iterator[Remark]:
     """How long the units of the main group of life data last. It compares nothing, since groups differ in age."""
-    rows = [
-        row for row in _steady_groups(results) if row.availability is None and row.failures and row.observed_until_h
-    ]
+    rows = [row for row in steady_groups(results) if row.availability is None and row.failures and row.observed_until_h]
     group = next((row for row in rows if row.name not in results.with_repeat_failures), None)
-    if group is None or _wears_out(group):
+    if group is None or wears_out(group):
         return
     unit, longest, link = unit_of(group), group.observed_until_h, anchor("group", group.name)
     assumed = "It assumes a constant failure rate." if group.method == "constant rate" else ""
     # A log counts ages from its own start, and not from new, so it gives no B10 life worth stating.
     if group.since is None and group.b10_h is not None and group.b10_h <= longest:
-        interval = _interval(results, group.b10_h_lo, group.b10_h_hi, unit.age)
+        interval = confidence_interval(results, group.b10_h_lo, group.b10_h_hi, unit.age)
         text = f"An estimated 10 % of the units in {quoted(group.name)} fail by {unit.age(group.b10_h)}."
         yield Remark(text, sentences(f"That is the B10 life ({interval}).", assumed), link=link)
     elif group.reliability is not None and (group.since is None or group.horizon_h <= longest):
-        interval = _interval(results, group.reliability_lo, group.reliability_hi, probability)
+        interval = confidence_interval(results, group.reliability_lo, group.reliability_hi, probability)
         beyond = f"It is extrapolated: no unit was observed for longer than {unit.age(longest)}."
         beyond = beyond if longest else "It assumes a constant failure rate, since the records give no ages."
         yield Remark(

@@ -157,8 +157,11 @@ def _card(results: Results, group: Groups, drawn: Charts | None, is_open: bool) 
         verdict,
     ]
     averaged = "The failure rate changes over the record, and these values are averages over all of it."
+    pooled = "These values pool several levels of a stress, and describe none of them."
     note = sentences(
-        averaged if verdict and group.since else "", *(as_sentence(row.note) for row in (group, trend, forecast) if row)
+        pooled if group.name in results.with_pooled_stress else "",
+        averaged if verdict and group.since else "",
+        *(as_sentence(row.note) for row in (group, trend, forecast) if row),
     )
     blocks = [Tiles([tile for tile in tiles if tile]), drawn, Note(note) if note else None]
     mark = badge(results.targets_of("group", group.name))

@@ -29,11 +29,11 @@ def run_log(workspace, days, until, causes=("",)):
 
 
 def test_groups_are_compared_by_failure_rate_and_not_by_one_early_failure(workspace):
-    rows = ["good,3,1,1", "good,365,0,999", *(f"poor,{300 + 10 * n},1,2" for n in range(30)), "poor,800,0,40"]
+    rows = ["good,3,1,1", "good,365,0,999", *(f"poor,{400 + 10 * n},1,2" for n in range(30)), "poor,800,0,40"]
     workspace.write("lives.csv", "\n".join(["group,duration,failed,count", *rows]))
     workspace.run(LIVES)
     said = findings(workspace)
-    poor = 60 * 365 / (2 * sum(range(300, 600, 10)) + 800 * 40)
+    poor = 60 * 365 / (2 * sum(range(400, 700, 10)) + 800 * 40)
     assert (
         f"Units of “poor” fail more often than those of “good”. The failure rate is {100 * poor:.1f} % a year" in said
     )
