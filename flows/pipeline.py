@@ -9,6 +9,7 @@ from outlast.core.pipeline.ingest.collection import collect
 from outlast.core.pipeline.ingest.conversion import convert
 from outlast.core.pipeline.ingest.damage import discard_damaged, warn_of_damage
 from outlast.core.pipeline.ingest.pairing import pair_source, partitions_for
+from outlast.core.pipeline.ingest.reexports import compare
 from outlast.core.pipeline.job import Job, open_job
 from outlast.core.pipeline.outputs import Output
 from outlast.core.pipeline.report import RunSummary, commit_report
@@ -17,6 +18,7 @@ from outlast.core.store.ledger import Entry
 from outlast.tasks.demonstrations import judge_demonstrations
 from outlast.tasks.diagnosis import diagnose_failures
 from outlast.tasks.ingest import (
+    compare_exports,
     convert_rows,
     extract_rows,
     fetch_rows,
@@ -66,6 +68,7 @@ def update_records(runner: Runner, catalog: Catalog) -> None:
             runner.in_batches(convert_rows, source.name),
             runner.in_batches(merge_records, source.name),
         )
+        compare(source, stored, runner.in_batches(compare_exports, source.name))
         warn_of_damage(stored, damaged)
     pair_records(runner, catalog)
 

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from outlast.core.pipeline.ingest import conversion, pairing, reading
+from outlast.core.pipeline.ingest import conversion, pairing, reading, reexports
 from outlast.core.pipeline.ingest.conversion import Conversion, Converted, Merge
 from outlast.core.pipeline.ingest.pairing import Pairing
 from outlast.core.pipeline.ingest.reading import ExtractRequest, Fetched, FetchRequest, HashRequest, RawFile
+from outlast.core.pipeline.ingest.reexports import Compared, CompareRequest
 from outlast.core.pipeline.ingest.versions import HashedFile
 from outlast.core.pipeline.job import Job
 from outlast.core.store.catalog import RecordFile
@@ -58,6 +59,12 @@ def merge_records(job: Job, requests: WorkBatch[Merge]) -> list[list[RecordFile]
 
 
 @task(needs=[convert_rows, merge_records])
+def compare_exports(job: Job, requests: WorkBatch[CompareRequest]) -> list[Compared]:
+    """Withdraw the records that a newer export of the same assets and time has corrected."""
+    return [reexports.compare_exports(job, request) for request in requests]
+
+
+@task(needs=[convert_rows, merge_records, compare_exports])
 def pair_events(job: Job, requests: WorkBatch[Pairing]) -> list[tuple[str, str]]:
     """Pair the start of each problem with its end."""
     return [pairing.pair_events(job, request) for request in requests]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..analysis.timelines import by_hand, quality, stored
+from ..analysis.timelines import by_hand, lost_ends, quality, stored
 from ..analysis.timelines.lives import LIFE_RECORDS, life_tables, read_lives
 from ..analysis.timelines.log_facts import build_log_facts
 from ..analysis.timelines.maintenance import build_maintenance
@@ -26,7 +26,7 @@ from ..tables.timeline import TOTALS
 from .job import Job
 from .outputs import Output, Partition, paths_of, save
 
-_ROSTER_TABLES = ("watches", "out_of_service", "planned", "planned_assets", "log_facts")
+_ROSTER_TABLES = ("watches", "out_of_service", "planned", "planned_assets", "log_facts", "restarts")
 _SQL = "outlast.core.analysis.timelines"
 _UNCOUNTED = {
     "short_outages": Note("short_outages", "Outages shorter than `min_outage` count as up.", severity="info"),
@@ -69,7 +69,7 @@ def list_assets(job: Job) -> Output:
     with job.database() as (database, scratch):
         stored.register_scope(database, scope)
         stored.view_sightings(database, job.draft, scope.sources)
-        kinds = (*LIFE_RECORDS, "assets", "maintenance", "trials", "readings", "rejects")
+        kinds = (*LIFE_RECORDS, "assets", "maintenance", "trials", "readings", "rejects", "withdrawn")
         stored.view_records(database, job.draft, scope.sources, *kinds)
         read_lives(database, project, scope)
         build_roster(database, project)
@@ -77,11 +77,12 @@ def list_assets(job: Job) -> Output:
         stored.view_spans(database, job.draft, scope.sources, "every_span")
         about_logs = build_log_facts(database, scope)
         database.execute(script(_SQL, "bench_records"))
+        stored.register_corrected(database, project)
+        lost_ends.find_restarts(database, job.draft, scope)
         for table in _ROSTER_TABLES:
             database.execute(f"COPY {table} TO {literal(scratch / table)} (FORMAT parquet)")
             (scratch / table).replace(_shared(job, table))
-        stored.register_corrected(database, project)
-        sources, findings = quality.source_rows(database, scope)
+        sources, findings = quality.source_rows(database, job.draft, scope)
         findings += quality.outage_findings(database, job.draft, scope)
         findings += poll_findings(database, job.draft, scope)
         file, kept = job.project_file, {source["name"]: source["rows_kept"] for source in sources}
@@ -109,6 +110,7 @@ def list_assets(job: Job) -> Output:
             "rejects": database.sql(
                 "SELECT source, file, line, reason, text FROM stored_rejects JOIN batches USING (source, batch)"
             ),
+            "withdrawn": quality.withdrawn_rows(database, scope),
             "trial_records": database.sql("FROM known_trials"),
             "reading_records": database.sql("FROM known_readings"),
             "outages": database.sql("FROM unassigned"),
@@ -122,10 +124,13 @@ def build_timelines(job: Job, partition: Partition) -> Output:
     scope = job_scope(job)
     with job.database() as (database, scratch):
         stored.register_scope(database, scope)
-        stored.view_spans(database, job.draft, scope.sources, "spans", slice(partition.index, partition.index + 1))
+        stored.view_spans(
+            database, job.draft, scope.sources, "unsplit_spans", slice(partition.index, partition.index + 1)
+        )
         stored.view_records(database, job.draft, scope.sources, "gaps", "lost_ends")
         for table in _ROSTER_TABLES:
             database.execute(f"CREATE VIEW {table} AS FROM {parquet([_shared(job, table)])}")
+        lost_ends.view_split_spans(database, "spans", "unsplit_spans")
         endless = database.execute("SELECT source FROM log_facts WHERE every_start").fetchall()
         stored.view_records(database, job.draft, [log for log in scope.logs if (log.name,) in endless], "events")
         database.execute(f"CREATE MACRO in_partition(asset) AS {partition.holds('asset')}")

@@ -26,8 +26,8 @@ class Source(Section):
     """What the source holds, or which program wrote it. The kind decides which other keys are allowed."""
     path: Texts = ()
     """The files to read: a glob or a list of globs, relative to the project file. ** matches subfolders."""
-    mode: Literal["append", "snapshot"] | None = None
-    """`append` keeps the records of every file ever read; `snapshot` uses only the present files."""
+    mode: Literal["append", "replace", "snapshot"] | None = None
+    """`append` keeps every record; `replace` lets newer files win if in doubt; `snapshot` uses only present files."""
     timezone: Zone | None = None
     """The IANA time zone of the source's times that have no UTC offset. By default, the project's."""
     drop: Texts = ()

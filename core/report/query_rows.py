@@ -5,7 +5,7 @@ from typing import ClassVar
 from ..tables.lifetime import Assets
 from ..tables.outlook import OpenOutages
 from ..tables.pass_rate import RunCounts, TrialTotals
-from ..tables.run import Rejects
+from ..tables.run import Rejects, Withdrawn
 from ..tables.summary import DayTotals, Monthly
 from ..tables.table import Count, Day, Flag, Number, Row, Text, Timestamp
 from ..tables.timeline import OfGroup, Outages
@@ -107,6 +107,11 @@ class PooledDay(QueryRow, DayTotals):
 
 class ListedReject(QueryRow, Rejects):
     query = "rejects"
+
+
+class ListedWithdrawal(QueryRow, Withdrawn):
+    query = "withdrawn"
+    total = Count("Number of withdrawn records, listed or not.")
 
 
 class ListedTest(QueryRow, TrialTotals):

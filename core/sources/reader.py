@@ -185,5 +185,5 @@ class Reader(Generic[SourceT]):
     name_in_file: Callable[[SourceT, str], str | None] = lambda source, shown: None
     """What the records take from a file's shown name. A rename that changes this has the file read again."""
 
-    def mode_of(self, source: SourceT) -> Literal["append", "snapshot"]:
+    def mode_of(self, source: SourceT) -> Literal["append", "replace", "snapshot"]:
         return source.mode or ("append" if self.role in ("log", "tests") else "snapshot")

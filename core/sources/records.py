@@ -95,6 +95,19 @@ RECORDS: dict[str, dict[str, str]] = {
         "id": "VARCHAR",
     },
     "readings": {"time": "TIMESTAMPTZ", "sensor": "VARCHAR", "alarm": "BOOLEAN", "truth": "BOOLEAN"},
+    # Not from a reader: the records and rejected rows, by batch and line, that a newer file has withdrawn. asset may
+    # be an item or a sensor. A record that was in several files has a row for each, and one of them is_newest.
+    "withdrawn": {
+        "asset": "VARCHAR",
+        "time": "TIMESTAMPTZ",
+        "end_time": "TIMESTAMPTZ",
+        "detail": "VARCHAR",
+        "reason": "VARCHAR",
+        "new_name": "VARCHAR",
+        "by_batch": "INTEGER",
+        "is_newest": "BOOLEAN",
+        "further": "BOOLEAN",
+    },
     "rejects": {"reason": "VARCHAR", "text": "VARCHAR"},
 }
 

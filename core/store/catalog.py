@@ -27,6 +27,10 @@ class Tally(BaseModel):
     notes: list[Note] = []
     span: tuple[datetime, datetime] | None = None
     removals: list[Removal] = []
+    times: tuple[datetime, datetime] | None = None
+    """The first and last time in the records, which a merged record file no longer gives for one batch."""
+    is_in_order: bool = False
+    """Whether these are a table's events, written in the order in which they happened."""
 
 
 class Batch(BaseModel):
@@ -37,6 +41,10 @@ class Batch(BaseModel):
     rows: int
     last_line: int
     tally: Tally | None = None
+    read: datetime | None = None
+    """The start of the run that stored the batch."""
+    modified: datetime | None = None
+    """The file's modification time then."""
 
 
 class Version(BaseModel):
@@ -56,6 +64,8 @@ class Version(BaseModel):
     identity: str = ""
     """The file's modification time and inode, which tell a renamed file from another with the same content."""
     extraction: str = ""
+    missing_since: datetime | None = None
+    """The start of the run that first found the file deleted or overwritten."""
     batches: list[Batch]
 
     @property
@@ -101,6 +111,17 @@ class Carried(BaseModel):
     """The notes of the tally that the next run adds to. It replaces the others."""
 
 
+class Comparison(BaseModel):
+    """The result of comparing a source's files. The records that it withdrew are a record file of their own."""
+
+    recipe: str = ""
+    notes: list[Note] = []
+    superseded: list[int] = []
+    """The batches of files that are gone, and whose records are all withdrawn or repeated in newer files."""
+    span: tuple[datetime, datetime] | None = None
+    """If records were withdrawn, the first and last time of the others."""
+
+
 class StoredSource(BaseModel):
     name: str
     kind: str
@@ -116,6 +137,7 @@ class StoredSource(BaseModel):
     tallied_batches: list[int] = []
     carried: Carried | None = None
     records: list[RecordFile] = []
+    comparison: Comparison | None = None
     pairs: Pairs | None = None
     notes: list[Note] = []
     """Notes from the last time that the source's files or server were checked."""
@@ -128,6 +150,21 @@ class StoredSource(BaseModel):
 
     def tallies(self) -> list[Tally]:
         return [self.tally] if self.tally else [batch.tally for batch in self.batches() if batch.tally]
+
+    def notes_in_force(self) -> list[Note]:
+        """The notes about the source's files and rows, without those about rows that were since exported again."""
+        comparison = self.comparison or Comparison()
+        superseded = set(comparison.superseded)
+        tallies = (
+            [self.tally] if self.tally else [batch.tally for batch in self.batches() if batch.id not in superseded]
+        )
+        return [*self.notes, *comparison.notes, *(note for tally in tallies if tally for note in tally.notes)]
+
+    def moments(self) -> list[datetime]:
+        """Times of records that are in use, among them the first and the last."""
+        if self.comparison and self.comparison.span:
+            return list(self.comparison.span)
+        return [moment for file in self.records for moment in (file.first, file.last) if moment]
 
     def files_of(self, *kinds: str) -> list[RecordFile]:
         return [file for file in self.records if file.kind in kinds]

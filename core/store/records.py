@@ -1,7 +1,7 @@
 """Record files: writing them, and reading them as one table."""
 
 import uuid
-from collections.abc import Iterable
+from collections.abc import Collection
 from pathlib import Path
 
 import pyarrow as pa
@@ -21,7 +21,7 @@ _FEW_BUCKETS, _MANY_BUCKETS = 8, 64
 _MANY_BUCKETS_FROM_ROWS = 20_000_000
 """A log with at least this many records gets the larger number of buckets."""
 _SPLIT_BY_ASSET = {"events", "outages"}
-_FIRST_AND_LAST_TIME = {
+FIRST_AND_LAST_TIME = {
     "events": ("time", "time"),
     "outages": ("start_time", "coalesce(end_time, start_time)"),
     "assets": ("least(since, until)", "greatest(since, until)"),
@@ -31,11 +31,21 @@ _FIRST_AND_LAST_TIME = {
 }
 
 
-def records_sql(draft: Draft, kind: str, files: Iterable[RecordFile]) -> str:
+def records_sql(draft: Draft, kind: str, files: Collection[RecordFile]) -> str:
+    """SQL for the records of one kind, without those that a `withdrawn` file among `files` lists."""
     paths = [draft.find(file.path) for file in files if file.kind == kind]
     declared = no_rows(RECORDS[kind] | ORIGIN)
+    if not paths:
+        return declared
     # Files that an earlier version wrote lack the newer columns.
-    return f"FROM (({declared}) UNION ALL BY NAME FROM {parquet(paths, by_name=True)})" if paths else declared
+    rows = f"FROM (({declared}) UNION ALL BY NAME FROM {parquet(paths, by_name=True)})"
+    withdrawn = [draft.find(file.path) for file in files if file.kind == "withdrawn" != kind]
+    if not withdrawn:
+        return rows
+    # One row of outages may name several assets.
+    key = ("batch", "line", "asset") if kind == "outages" else ("batch", "line")
+    same = " AND ".join(f"every.{column} IS NOT DISTINCT FROM withdrawn.{column}" for column in key)
+    return f"FROM ({rows} AS every ANTI JOIN {parquet(withdrawn)} AS withdrawn ON {same})"
 
 
 def write_records(
@@ -59,7 +69,7 @@ def write_records(
         select += f", hash(asset::VARCHAR) % {buckets} AS bucket"
         copy_to(database, relation, select, target, options=", PARTITION_BY (bucket)")
         parts = {path: int(path.parent.name.removeprefix("bucket=")) for path in sorted(target.glob("*/*.parquet"))}
-    first, last = _FIRST_AND_LAST_TIME.get(kind, ("NULL::TIMESTAMPTZ", "NULL::TIMESTAMPTZ"))
+    first, last = FIRST_AND_LAST_TIME.get(kind, ("NULL::TIMESTAMPTZ", "NULL::TIMESTAMPTZ"))
     files = []
     for path, bucket in parts.items():
         summary = f"SELECT count(*), epoch_us(min({first})), epoch_us(max({last})) FROM {parquet([path])}"

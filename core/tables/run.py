@@ -23,12 +23,13 @@ class Sources(
 ):
     name = Text("Name of the source.")
     kind = Text("The source's `kind` in the project file.")
-    mode = Text("The source's `mode`: `append` or `snapshot`.")
+    mode = Text("The source's `mode`: `append`, `replace` or `snapshot`.")
     files = Count("Number of files whose rows are in use.")
     rows_read = Count("Number of rows in the files that are in use. Each stored version of a file is counted once.")
     rows_kept = Count("Number of rows that produced a record.")
     duplicates = Count("Number of rows that repeat the record of another row.")
-    filtered = Count("Number of rows that `where` excludes, or that the format does not use.")
+    filtered = Count("Number of rows that `where` excludes, that the format does not use, or that were withdrawn.")
+    withdrawn = Count("Number of the filtered rows that a newer file has withdrawn.")
     rejected = Count("Number of rows that could not be read.")
     first_record = Timestamp("Time of the source's earliest record.")
     last_record = Timestamp("Time of the source's latest record.")
@@ -51,6 +52,23 @@ class Rejects(
 ):
     reason = Text("Why the row could not be read.")
     text = Text("Text of the row, without the columns listed in `drop`.")
+
+
+class Withdrawn(
+    Origin,
+    table="withdrawn",
+    row="a record that no longer counts, because a newer file has corrected it",
+    key=("source", "time", "asset", "file", "line"),
+    detail=True,
+):
+    asset = Text("Name of the record's asset, item or sensor.")
+    time = Timestamp("Time of the record, or the start of its outage.")
+    end_time = Timestamp("End of its outage, if it had one.")
+    detail = Text("The record's state, cause or result.")
+    reason = Text("What the newer file did: `removed` the record, `changed` its end, or `renamed` its asset.")
+    new_name = Text("The asset's name in the newer file, if it was renamed.")
+    newer_file = Text("The file that corrected the record.")
+    read = Timestamp("Start of the run that first read that file.")
 
 
 class Quality(Row, table="quality", row="a finding about data quality", key=("subject", "kind", "message")):
@@ -102,5 +120,15 @@ class ReadingRecords(
 
 ROSTER = Analysis(
     "roster",
-    tables=("run", "sources", "rejects", "quality", "trial_records", "reading_records", "asset_totals", "spells"),
+    tables=(
+        "run",
+        "sources",
+        "rejects",
+        "withdrawn",
+        "quality",
+        "trial_records",
+        "reading_records",
+        "asset_totals",
+        "spells",
+    ),
 )

@@ -24,6 +24,19 @@ SELECT source, reason, count(DISTINCT (asset, start_us)),
     min({start_us: start_us, asset: asset, file: file, line: line})
 FROM unconfirmed LEFT JOIN batches USING (source, batch) GROUP BY source, reason ORDER BY source, reason
 """
+_RESTARTED = """
+SELECT source, count(*), min({start_us: spans.start_us, asset: asset, file: file, line: spans.line})
+FROM restarts JOIN watches USING (source, asset) JOIN every_span AS spans USING (source, asset, start_us)
+JOIN (SELECT source, batch AS first_batch, file FROM batches) USING (source)
+WHERE first_batch = spans.batch AND state = 'down' AND spans.problem IS NOT DISTINCT FROM restarts.problem
+    AND NOT is_settled AND at_us > since_us AND seen_us < until_us
+GROUP BY source ORDER BY source
+"""
+_SET_BACK = """
+SELECT source, count(*), min({start_us: start_us, asset: asset, file: file, line: line})
+FROM logged_spans JOIN batches USING (source, batch) JOIN watches USING (source, asset)
+WHERE clock = 'set_back' AND start_us BETWEEN since_us AND until_us GROUP BY source ORDER BY source
+"""
 _DOUBTS = {
     "lost_end": (
         "has no end, though later records suggest that it is over. All later time is down, and later outages are not "
@@ -41,6 +54,27 @@ _DOUBTS = {
 }
 
 
+def find_restarts(database: Connection, draft: Draft, scope: Scope) -> None:
+    """Create the table `restarts`. A monitor's reader judges its own lost ends, so only tables of events have any."""
+    limits = [
+        (log.name, round(log.settings.lost_after * HOUR_US), log.lists_healthy_assets, log.settings.kind == "events")
+        for log in scope.logs
+    ]
+    columns = {"source": "VARCHAR", "lost_after_us": "BIGINT", "lists_healthy": "BOOLEAN", "is_table": "BOOLEAN"}
+    register(database, "limits", columns, limits)
+    # Only a log that repeats starts has events to look through.
+    repeating = database.execute("SELECT DISTINCT source FROM sightings WHERE repeated_starts > 0").fetchall()
+    view_records(database, draft, [log for log in scope.logs if (log.name,) in repeating], "events")
+    database.execute(script(__package__, "restarts"))
+
+
+def view_split_spans(database: Connection, view: str, spans: str) -> None:
+    """Create a view of the spans, with those that lost a recovery cut at their `restarts`."""
+    is_cut = database.execute("FROM restarts LIMIT 1").fetchall()
+    rows = script(__package__, "split_spans").format(spans=spans) if is_cut else f"FROM {spans}"
+    database.execute(f"CREATE VIEW {view} AS {rows}")
+
+
 def unconfirmed_time(database: Connection, draft: Draft, scope: Scope) -> Iterator[tuple[str, Note]]:
     """Warn of each source's `lost_ends` records that make some of its observation window unknown."""
     view_records(database, draft, scope.sources, "lost_ends")
@@ -51,13 +85,26 @@ def unconfirmed_time(database: Connection, draft: Draft, scope: Scope) -> Iterat
         yield source, Note("lost_ends", f"{reason} The unknown time begins with {whose} at {when}{place}.", count)
 
 
-def doubtful_downtime(database: Connection, draft: Draft, scope: Scope) -> Iterator[tuple[str, Note]]:
+def clocks_set_back(database: Connection) -> Iterator[tuple[str, Note]]:
+    for source, count, first in database.execute(_SET_BACK).fetchall():
+        message = (
+            f'The outage of "{first["asset"]}" at {first["file"]}, line {first["line"]}, ends on a later line but at '
+            "an earlier time, so the clock was probably set back. Such outages count as failures that are over, with "
+            "no known repair time. Correct the times in the file."
+        )
+        yield source, Note("clock_set_back", message, count)
+
+
+def doubtful_downtime(database: Connection) -> Iterator[tuple[str, Note]]:
     """Warn of outages whose end may be missing, or logged under another problem. Needs `unconfirmed_time` first."""
-    limits = [(log.name, round(log.settings.lost_after * HOUR_US), log.lists_healthy_assets) for log in scope.logs]
-    register(database, "limits", {"source": "VARCHAR", "lost_after_us": "BIGINT", "lists_healthy": "BOOLEAN"}, limits)
-    # Only a log that repeats starts has events to look through.
-    repeating = database.execute("SELECT DISTINCT source FROM sightings WHERE repeated_starts > 0").fetchall()
-    view_records(database, draft, [log for log in scope.logs if (log.name,) in repeating], "events")
+    for source, count, first in database.execute(_RESTARTED).fetchall():
+        message = (
+            f'The outage of "{first["asset"]}" at {first["file"]}, line {first["line"]}, has no end, and the asset '
+            "goes down again after a silence longer than `lost_after`. The recovery is taken as lost: each start is a "
+            "failure, and the silence is unknown time. Add the missing ends, or raise `lost_after` if the asset did "
+            "stay down."
+        )
+        yield source, Note("restarted_outages", message, count)
     for source, kind, count, hours, oldest in database.execute(script(__package__, "lost_ends")).fetchall():
         outage = f'The outage of "{oldest["asset"]}" at {oldest["file"]}, line {oldest["line"]},'
         yield source, Note(kind, f"{outage} {_DOUBTS[kind].format(hours=hours)}", count)

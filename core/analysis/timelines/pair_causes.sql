@@ -1,5 +1,5 @@
 -- If the file that starts a problem gives several causes at that instant, each cause gets a span and is no duplicate.
-CREATE TEMP TABLE further_causes AS
+CREATE OR REPLACE TEMP TABLE further_causes AS
 SELECT spans.* REPLACE (
     events.cause AS cause, min(events.batch) AS batch, arg_min(events.line, [events.batch, events.line]) AS line
 )

@@ -2,12 +2,15 @@
 
 -- Most rows of a state log repeat the previous state and have no effect, so one sorted pass drops them. It keeps every
 -- row that shares its instant with another row, or that follows such an instant.
-CREATE TEMP TABLE instants AS
+CREATE OR REPLACE TEMP TABLE instants AS
 WITH coded AS (
-    SELECT asset, problem, snapshot, cause, batch, line, epoch_us(time) * 2 + (state = 'down')::INT AS code
+    SELECT asset, problem, snapshot, cause, (batch::BIGINT << 40) + line AS place, epoch_us(time) * 2 + (state = 'down')::INT AS code
     FROM events WHERE state IN ('up', 'down')
 ),
 telling AS (
+    SELECT *,
+        (lag(place) OVER in_order > place AND code - lag(code) OVER in_order > 1)
+        OR (lead(place) OVER in_order < place AND lead(code) OVER in_order - code > 1) AS is_disordered
     FROM coded
     WINDOW in_order AS (PARTITION BY asset, problem ORDER BY code)
     QUALIFY (
@@ -20,12 +23,13 @@ telling AS (
 gathered AS (
     SELECT
         asset, problem, code >> 1 AS at_us,
+        bool_or(is_disordered) AS is_disordered,
         count_if(code & 1 = 1) AS starts,
         count_if(code & 1 = 0) AS ends,
         count_if(code & 1 = 1 AND snapshot IS NOT TRUE) AS logged_starts,
         count_if(code & 1 = 0 AND snapshot IS NOT TRUE) AS logged_ends,
         -- Among duplicates of a start, a logged event is preferred to a snapshot, and then the one read last.
-        max({logged: snapshot IS NOT TRUE, batch: batch, cause: cause, line: -line}) FILTER (code & 1 = 1) AS start
+        max({logged: snapshot IS NOT TRUE, batch: place >> 40, cause: cause, line: -(place % (1::BIGINT << 40))}) FILTER (code & 1 = 1) AS start
     FROM telling GROUP BY ALL
 )
 -- An instant with both a start and an end leaves the state unchanged. If the problem is open, the end is applied first;
@@ -43,7 +47,7 @@ FROM instants
 WHERE CASE WHEN was_open THEN starts = 0 ELSE starts > 0 END
 QUALIFY NOT was_open;
 
-CREATE TEMP TABLE seen AS
+CREATE OR REPLACE TEMP TABLE seen AS
 SELECT
     asset, group_name, epoch_us(min(time)) AS first_us, epoch_us(max(time)) AS last_us,
     count_if(state = 'down' AND snapshot IS NOT TRUE) AS starts,

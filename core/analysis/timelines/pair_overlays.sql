@@ -1,5 +1,5 @@
 -- A planned or unknown state lasts until the next event of the same asset and problem.
-CREATE TEMP TABLE overlays AS
+CREATE OR REPLACE TEMP TABLE overlays AS
 SELECT asset, problem, state, epoch_us(time) AS at_us, count(*) AS versions
 FROM events WHERE state IN ('planned', 'unknown') GROUP BY ALL;
 

@@ -24,7 +24,7 @@ def poll_findings(database: Connection, draft: Draft, scope: Scope) -> Iterator[
         files, repeated = log.stored.files_of("events"), repeats.get(log.name) or 0
         if repeated < max(_MIN_REPEATS, sum(file.rows for file in files) / 4):
             continue
-        rows = records_sql(draft, "events", _newest(files))
+        rows = records_sql(draft, "events", [*_newest(files), *log.stored.files_of("withdrawn")])
         database.execute(f"CREATE OR REPLACE TEMP VIEW sampled AS {rows} LIMIT {2 * _ROWS_SAMPLED}")
         if database.execute(script(__package__, "polls")).fetchall()[0][0]:
             message = (

@@ -2,20 +2,21 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
-from ...database import Connection, literal, parquet, script
-from ...moments import from_microseconds
+from ...database import Connection, Relation, script
 from ...project.model import Project
 from ...sources.formats import readers
 from ...sources.reader import Note, added_up
 from ...sources.removals import removal_notes
 from ...store.draft import Draft
+from ...store.records import FIRST_AND_LAST_TIME, records_sql
 from . import lost_ends, silences
-from .stored import register
+from .stored import microseconds, register
 from .windows import Scope, Watched
 
 NO_AMOUNT = math.nan
@@ -86,6 +87,10 @@ class Counts:
     unmatched_ends: int = 0
     disagreeing: int = 0
     overwritten: int = 0
+    withdrawn: int = 0
+    withdrawn_rejects: int = 0
+    corrected: int = 0
+    """How many distinct records were withdrawn."""
 
 
 def finding(subject: str, note: Note) -> dict[str, Any]:
@@ -107,48 +112,39 @@ def group_findings(database: Connection, project: Project, when: str) -> list[di
 
 
 def outage_findings(database: Connection, draft: Draft, scope: Scope) -> list[dict[str, Any]]:
-    spans = [
-        f"SELECT {literal(log.name)} AS source, * FROM {parquet(map(draft.find, log.stored.pairs.spans))}"
-        for log in scope.logs
-        if log.stored.pairs
-    ]
     findings = list(lost_ends.unconfirmed_time(database, draft, scope))
     findings += silences.long_silences(database, draft, scope)
-    if spans:
-        database.execute(f"CREATE VIEW logged_spans AS {' UNION ALL '.join(spans)}")
-        findings += [*lost_ends.doubtful_downtime(database, draft, scope), *_withdrawn(database, scope)]
+    if any(log.stored.pairs for log in scope.logs):
+        lost_ends.view_split_spans(database, "logged_spans", "every_span")
+        findings += [*lost_ends.doubtful_downtime(database), *lost_ends.clocks_set_back(database)]
     return [finding(source, note) for source, note in findings]
 
 
-def _withdrawn(database: Connection, scope: Scope) -> Iterator[tuple[str, Note]]:
-    """Warn of outages that were removed from a file.
-
-    Stored records are kept when their file changes, so an outage whose time or asset was corrected counts twice.
-    """
-    rewritten = [
-        log.name
-        for log in scope.logs
-        if log.settings.kind in ("events", "outages", "failures")
-        and log.settings.mode is None
-        and len({version.lineage for version in log.stored.versions}) < len(log.stored.versions)
+def withdrawn_rows(database: Connection, scope: Scope) -> Relation:
+    """The rows of the table `withdrawn`."""
+    newer = [
+        (source.name, version.batches[0].id, version.file, microseconds(version.batches[0].read))
+        for source in scope.sources
+        for version in source.stored.versions
     ]
-    found = database.execute(script(__package__, "withdrawn"), {"sources": rewritten}).fetchall() if rewritten else []
-    for source, count, oldest in found:
-        message = (
-            f'The outage of "{oldest["asset"]}" at {from_microseconds(oldest["start_us"]):%Y-%m-%d %H:%M} UTC is no '
-            f"longer in {oldest['file']}, but still counts. If it should, set `mode: append`; if the file was "
-            "corrected, give the source a new name, which starts from the files that are there."
-        )
-        yield source, Note("withdrawn", message, count)
+    columns = {"source": "VARCHAR", "by_batch": "BIGINT", "newer_file": "VARCHAR", "read_us": "BIGINT"}
+    register(database, "newer_files", columns, newer)
+    return database.sql("""
+        SELECT source, file, line, asset, time, CASE WHEN end_time > time THEN end_time END AS end_time, detail, reason,
+            new_name, newer_file, make_timestamptz(read_us) AS read
+        FROM stored_withdrawn JOIN batches USING (source, batch) JOIN newer_files USING (source, by_batch)
+        WHERE is_newest
+    """)
 
 
-def source_rows(database: Connection, scope: Scope) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+def source_rows(database: Connection, draft: Draft, scope: Scope) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
     """The rows of the table `sources`, and the findings about each source."""
     counted = {row[0]: Counts(*row[1:]) for row in database.execute(script(__package__, "source_counts")).fetchall()}
     rows, findings = [], []
     for source in scope.sources:
         counts, tallies = counted.get(source.name, Counts()), source.stored.tallies()
-        kept = sum(tally.kept for tally in tallies)
+        kept = sum(tally.kept for tally in tallies) - counts.withdrawn
+        withdrawn = counts.withdrawn + counts.withdrawn_rejects
         duplicates = min(counts.duplicates + sum(tally.duplicates for tally in tallies), kept)
         row = {
             "name": source.name,
@@ -158,21 +154,31 @@ def source_rows(database: Connection, scope: Scope) -> tuple[list[dict[str, Any]
             "rows_read": sum(batch.rows for batch in source.stored.batches()),
             "rows_kept": kept - duplicates,
             "duplicates": duplicates,
-            "filtered": sum(tally.filtered for tally in tallies),
-            "rejected": sum(tally.rejected for tally in tallies),
+            "filtered": sum(tally.filtered for tally in tallies) + withdrawn,
+            "withdrawn": withdrawn,
+            "rejected": sum(tally.rejected for tally in tallies) - counts.withdrawn_rejects,
             "first_record": source.first,
             "last_record": source.last,
             "since": source.since,
             "until": source.until,
         }
         rows.append(row)
-        notes = [*_about_rows(source, row, counts), *_about_time(source, scope), *_readers_notes(source)]
+        about_time = _about_time(source, scope, partial(_last_place, database, draft, source))
+        notes = [*_about_rows(source, row, counts), *about_time, *added_up(source.stored.notes_in_force())]
         findings += [finding(source.name, note) for note in notes]
     return rows, findings
 
 
-def _readers_notes(source: Watched) -> list[Note]:
-    return added_up([*source.stored.notes, *(note for tally in source.stored.tallies() for note in tally.notes)])
+def _last_place(database: Connection, draft: Draft, source: Watched) -> str:
+    """The file and line of the source's last record, in parentheses. Empty if that time is not a record's."""
+    stored, last = source.stored, source.last
+    files = [file for file in stored.records if file.kind == "withdrawn" or (file.last and last and file.last >= last)]
+    for kind in sorted({file.kind for file in files} & {"events", "outages", "trials", "readings"}):
+        rows = f"{records_sql(draft, kind, files)} WHERE {FIRST_AND_LAST_TIME[kind][1]} = ?"
+        for batch, line in database.execute(f"SELECT batch, line {rows} ORDER BY 1 DESC, 2 LIMIT 1", [last]).fetchall():
+            if file := stored.files_by_batch().get(batch):
+                return f" ({file}, line {line})"
+    return ""
 
 
 def _about_rows(source: Watched, row: dict[str, Any], counts: Counts) -> Iterator[Note]:
@@ -184,6 +190,13 @@ def _about_rows(source: Watched, row: dict[str, Any], counts: Counts) -> Iterato
             "duplicates",
             "Some records appear more than once, as in overlapping files. Each counts once.",
             row["duplicates"],
+            "info",
+        ),
+        Note(
+            "withdrawn",
+            "Newer files have corrected some records, which no longer count; the table `withdrawn` lists them. To "
+            "keep every record that was ever read, set `mode: append`.",
+            counts.corrected,
             "info",
         ),
         Note(
@@ -225,7 +238,7 @@ def _about_rows(source: Watched, row: dict[str, Any], counts: Counts) -> Iterato
         yield Note("no_records", "The source has no records. If it should have some, check `where` and `columns`.", 0)
 
 
-def _about_time(source: Watched, scope: Scope) -> Iterator[Note]:
+def _about_time(source: Watched, scope: Scope, last_place: Callable[[], str]) -> Iterator[Note]:
     settings, first, last = source.settings, source.first, source.last
     has_uptime = source.role == "log" and not getattr(settings, "tickets", False)
     if has_uptime and not source.lists_healthy_assets and None in (settings.since, settings.until):
@@ -245,10 +258,12 @@ def _about_time(source: Watched, scope: Scope) -> Iterator[Note]:
     if first is None or last is None or source.role not in ("log", "tests"):
         return
     if last > scope.now + _FUTURE:
-        yield Note("future", f"A record is dated {last:%Y-%m-%d}, which is in the future. Check its time and format.")
+        record = f"A record{last_place()} is dated {last:%Y-%m-%d}"
+        yield Note("future", f"{record}, which is in the future. Check its time and format.")
     if source.until and last > source.until and source.until <= scope.as_of:
         remedy = "Check the source's `timezone`." if settings.until == "now" else "Move it, or set `until: now`."
-        yield Note("after_until", f"Records after `until`, up to {last:%Y-%m-%d %H:%M} UTC, are ignored. {remedy}")
+        latest = f"{last:%Y-%m-%d %H:%M} UTC{last_place()}"
+        yield Note("after_until", f"Records after `until`, up to {latest}, are ignored. {remedy}")
     if source.since and first < source.since:
         effect = "do not count as failures" if source.role == "log" else "are ignored"
         yield Note("before_since", f"Records before `since`, from {first:%Y-%m-%d}, {effect}.", severity="info")

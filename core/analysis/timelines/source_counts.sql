@@ -1,11 +1,14 @@
--- Counts, for each source, the records that are duplicates, had no effect, disagree or were overwritten.
+-- Counts, for each source, the records that are duplicates, had no effect, disagree or were overwritten or withdrawn.
 SELECT
     source,
     coalesce(sum(duplicates), 0)::BIGINT AS duplicates,
     coalesce(sum(repeated_starts), 0)::BIGINT AS repeated_starts,
     coalesce(sum(unmatched_ends), 0)::BIGINT AS unmatched_ends,
     coalesce(sum(disagreeing), 0)::BIGINT AS disagreeing,
-    coalesce(sum(overwritten), 0)::BIGINT AS overwritten
+    coalesce(sum(overwritten), 0)::BIGINT AS overwritten,
+    count(*) FILTER (reason <> 'unreadable' AND NOT further) AS withdrawn,
+    count(*) FILTER (reason = 'unreadable') AS withdrawn_rejects,
+    count(*) FILTER (is_newest) AS corrected
 FROM (
     SELECT source, duplicates, CASE WHEN NOT every_start THEN repeated_starts END AS repeated_starts, unmatched_ends
     FROM sightings JOIN log_facts USING (source)
@@ -55,5 +58,7 @@ FROM (
     UNION ALL BY NAME
     SELECT source, count(*) AS overwritten
     FROM stored_trials JOIN batches USING (source, batch) WHERE overwritten AND id IS NULL AND time IS NULL GROUP BY source
+    UNION ALL BY NAME
+    SELECT source, reason, further, is_newest FROM stored_withdrawn
 )
 GROUP BY source;

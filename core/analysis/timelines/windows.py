@@ -67,7 +67,7 @@ class Scope:
 def _watched(project: Project, stored: StoredSource, now: datetime) -> Watched:
     settings, zone = project.sources[stored.name], project.zone_of(stored.name)
     reader = readers()[settings.kind]
-    moments = [moment for file in stored.records for moment in (file.first, file.last) if moment]
+    moments = stored.moments()
     moments += [moment for tally in stored.tallies() for moment in tally.span or ()]
     first, last = min(moments, default=None), max(moments, default=None)
     since = in_utc(settings.since, zone) if settings.since else None

@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError, OutlastError
+from ...moments import from_microseconds
 from ...sources.paths import Match, matching_files
 from ...sources.reader import Note
 from ...store.catalog import Batch, StoredSource, Version
 from .content import files_open_for_writing, stamp_from
+from .headers import with_earlier_header
 from .reading import ExtractRequest, Fetched, FetchRequest, HashRequest, RawFile
 from .source import BoundSource, RawBatch, RunTask
 from .versions import Change, HashedFile, changes, record
@@ -121,10 +123,16 @@ def _collect_files(
         if raw is None:
             postponed.append(change)
         else:
-            record(stored, change, _next_batch(stored, raw), extraction, snapshot=snapshot)
+            batch = _next_batch(stored, with_earlier_header(source, stored, change, raw))
+            status = files[change.hashed.file.shown][0].status
+            batch.read, batch.modified = source.job.started, from_microseconds(status.st_mtime_ns // 1000)
+            record(stored, change, batch, extraction, snapshot=snapshot)
     _note_postponed(stored, postponed)
+    latest = {version.file: version for version in sorted(stored.versions, key=lambda version: version.precedence)}
+    for version in stored.versions:
+        is_there = version.file in files and latest[version.file] is version
+        version.missing_since = None if is_there else version.missing_since or source.job.started
     if snapshot:
-        latest = {version.file: version for version in sorted(stored.versions, key=lambda version: version.precedence)}
         stored.versions = [version for name, version in latest.items() if name in files or version.pattern in lapsed]
     elif strays := sum(version.pattern not in patterns for version in stored.versions):
         message = "Files read under an earlier `path` still count. To leave them out, give the source a new name."

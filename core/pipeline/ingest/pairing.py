@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...analysis.timelines.pairs import pair
+from ...analysis.timelines.pairs import Clock, pair
 from ...analysis.timelines.renames import renamed
 from ...database import hasher, parquet
 from ...store.catalog import Pairs, RecordFile, StoredSource
@@ -28,6 +28,8 @@ class Pairing:
     earlier: tuple[str, str] | None = None
     """The spans and sightings of the batches up to `after_batch`."""
     after_batch: int = 0
+    in_order: tuple[int, ...] = ()
+    """The batches whose order of lines is evidence."""
 
     def __str__(self) -> str:
         return self.source
@@ -53,7 +55,8 @@ def pair_events(job: Job, pairing: Pairing) -> tuple[str, str]:
             database.execute(f"CREATE VIEW {view} AS FROM ({rows}) WHERE {share} AND batch > {after}")
         earlier = pairing.earlier and tuple(parquet([draft.find(name)]) for name in pairing.earlier)
         spans, sightings = scratch / "spans.parquet", scratch / "sightings.parquet"
-        pair(database, pairing.precedence, earlier, spans, sightings)
+        clock = Clock(job.project.zone_of(pairing.source), pairing.in_order)
+        pair(database, pairing.precedence, earlier, clock, spans, sightings)
         return draft.keep(spans, "pairs"), draft.keep(sightings, "pairs")
 
 
@@ -66,6 +69,7 @@ def pair_source(
         stored.pairs = None
         return
     recipe = f"{stored.tallies()[0].recipe}:{code_digest('analysis/timelines')}:{sorted(names.items())}"
+    files += stored.files_of("withdrawn")
     batches = sorted(batch.id for batch in stored.batches())
     old = stored.pairs
     if old and (old.recipe, old.hasher, len(old.spans), old.batches) != (
@@ -87,6 +91,7 @@ def pair_source(
             precedence,
             (old.spans[partition], old.sightings[partition]) if old else None,
             old.batches[-1] if old else 0,
+            tuple(batch.id for batch in stored.batches() if batch.tally and batch.tally.is_in_order),
         )
         for partition in range(partitions)
     ]

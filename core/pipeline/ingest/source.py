@@ -28,7 +28,7 @@ class RawBatch:
     file: str
 
 
-def _digest(value: object) -> str:
+def digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()[:16]
 
 
@@ -52,13 +52,13 @@ class BoundSource:
     @property
     def extraction(self) -> str:
         """Changes when the files must be read again."""
-        return _digest(self.settings.model_dump(include={"drop", *self.reader.extraction_keys}, exclude_defaults=True))
+        return digest(self.settings.model_dump(include={"drop", *self.reader.extraction_keys}, exclude_defaults=True))
 
     @property
     def recipe(self) -> str:
         """Changes when the raw rows must be converted again."""
         mapping = self.settings.model_dump(exclude=KEYS_AFTER_READING, exclude_defaults=True)
-        return _digest([mapping, self.job.project.zone_of(self.name), code_digest("sources")])
+        return digest([mapping, self.job.project.zone_of(self.name), code_digest("sources")])
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[Reading[Any]]:

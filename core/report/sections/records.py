@@ -1,13 +1,14 @@
 """The sections on the run's targets, the quality of its data, and its provenance."""
 
 from ...plain_text import counted
-from ...tables.run import Quality, Rejects, Sources
+from ...tables.run import Quality, Rejects, Sources, Withdrawn
 from ...tables.summary import Targets
 from .. import formatting, targets
 from ..document import (
     Cell,
     Column,
     Facts,
+    Grid,
     Note,
     Section,
     Tone,
@@ -20,10 +21,11 @@ from ..document import (
 )
 from ..formatting import count, listed
 from ..provenance import InputFile, Provenance
-from ..query_rows import ListedReject
+from ..query_rows import ListedReject, ListedWithdrawal
 from ..results import Results
 
 MAX_REJECTS_PER_SOURCE = 10
+MAX_WITHDRAWN = 25
 _SEVERITIES: dict[str, Tone | None] = {"error": "bad", "warning": "warn", "info": None}
 
 
@@ -113,8 +115,30 @@ def quality_section(results: Results) -> Section | None:
             table=Sources,
         ),
         grid("Rejected rows", rejects, reject_columns, table=Rejects, total=rejected),
+        _withdrawn(results) if any(row.withdrawn for row in sources) else None,
     ]
     return Section("quality", "Data quality", lead, blocks)
+
+
+def _withdrawn(results: Results) -> Grid | None:
+    def when(row: Withdrawn) -> Cell:
+        return Cell(
+            results.time(row.time), row.time.timestamp(), f"to {results.time(row.end_time)}" if row.end_time else ""
+        )
+
+    def newer(row: Withdrawn) -> Cell:
+        return Cell(row.newer_file, below=f"read {results.time(row.read)}" if row.read else "")
+
+    columns: list[Column[Withdrawn]] = [
+        text_column("Record", lambda row: Cell(f"{row.file}:{row.line}", below=row.source)),
+        text_column("Of", lambda row: Cell(row.asset or "no asset", below=row.detail or "")),
+        Column("Time", when),
+        text_column("Correction", lambda row: f"renamed to {row.new_name}" if row.reason == "renamed" else row.reason),
+        text_column("By", newer),
+    ]
+    rows = results.query(ListedWithdrawal, most=MAX_WITHDRAWN)
+    note = "Newer files have corrected these records, which no longer count. Earlier runs are unchanged."
+    return grid("Withdrawn records", rows, columns, note=note, table=Withdrawn, total=rows[0].total if rows else 0)
 
 
 def provenance_section(results: Results, provenance: Provenance) -> Section:

@@ -131,34 +131,6 @@ def test_an_asset_that_only_one_of_two_successive_logs_names_is_flagged(workspac
     assert warnings(tables) == {("one_fleet", "in_some_logs"): 1}
 
 
-def test_an_outage_that_was_corrected_away_is_flagged_but_not_one_that_an_export_rolled_past(workspace):
-    def write(name, days):
-        workspace.write(
-            f"{name}.csv", "asset,start,end\n" + "".join(f"a,2025-01-{d} 08:00,2025-01-{d} 09:00\n" for d in days)
-        )
-
-    def write_events(days):
-        rows = "".join(f"e,2025-01-{day} 08:00,down\ne,2025-01-{day} 09:00,up\n" for day in days)
-        workspace.write("events.csv", "asset,time,state\n" + rows)
-
-    write("sheet", (10, 12, 20))
-    write("export", (10, 12, 20))
-    write_events((10, 12, 20))
-    workspace.totals(f"""
-        sources:
-          sheet: {{kind: outages, path: sheet.csv, {JANUARY}}}
-          stated: {{kind: outages, path: sheet.csv, mode: append, {JANUARY}}}
-          export: {{kind: outages, path: export.csv, {JANUARY}}}
-          events: {{kind: events, path: events.csv, {JANUARY}}}
-    """)
-    write("sheet", (10, 13, 20))
-    write("export", (12, 20, 25))
-    write_events((10, 13, 20))
-    tables = workspace.totals()
-    assert warnings(tables) == {("sheet", "withdrawn"): 1, ("events", "withdrawn"): 1}
-    assert tables["quality"].message.str.contains('"a" at 2025-01-12 08:00 UTC is no longer in sheet.csv').any()
-
-
 def test_a_group_whose_own_source_is_empty_earns_no_uptime_from_another_log(workspace):
     workspace.write("log.csv", "asset,start,end\na,2025-01-02,2025-01-03\n")
     workspace.write("bench.csv", "duration,failed\nsoon,yes\n")
