@@ -34,7 +34,8 @@ def false_alarms(name, projects, logs, years=3):
     found = np.zeros(len(projects))
     for number in range(logs):
         daily = daily_of(*STEADY[name](generator("steady", name, number), years * YEAR), years * YEAR)
-        found += [len(rate_changes(daily, alarm_threshold(groups))) for groups in projects]
+        if rate_changes(daily, alarm_threshold(min(projects))):
+            found += [len(rate_changes(daily, alarm_threshold(groups))) for groups in projects]
     return found / (logs * years) * projects
 
 
@@ -50,7 +51,7 @@ def delays(factor, groups, logs, units=UNITS):
     return waits, errors
 
 
-def main(logs=1000):
+def main(logs=500):
     for name in STEADY:
         alone, many = false_alarms(name, [1, 200], logs)
         print(f"steady, {name}: {alone:.2f} false alarms a year in one group, {many:.1f} in 200 groups", flush=True)

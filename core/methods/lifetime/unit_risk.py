@@ -38,7 +38,7 @@ def relative_hazards(origins: Origins, by_age: Floats, age_weight: Floats) -> Fl
     shape = 1 / np.maximum(excess / (origins.total(expected**2) + _PRIOR_SQUARES), 1e-3)[at]
     as_ordinary = age * (shape + observed) / (shape + expected)
     as_outlier = (_OUTLIER[0] + observed) / (_OUTLIER[0] / long_run + expected)
-    return ordinary * as_ordinary + is_outlier * as_outlier
+    return np.asarray(ordinary * as_ordinary + is_outlier * as_outlier)
 
 
 def _outliers(origins: Origins) -> tuple[Floats, Floats]:
@@ -77,7 +77,8 @@ def probabilities(origins: Origins, relative: Floats, share: Floats) -> Floats:
 def _own_records(origins: Origins, decay: float) -> tuple[Floats, Floats]:
     """The discounted failures of each open period's unit, and those that its uptime would give at the mean rate."""
     history, at = origins.history, origins.origin
-    failures = history.failed * np.where(history.repaired, np.minimum(history.final_age / _BURST, 1), 1)
+    weight = np.where(history.repaired, np.minimum(history.final_age / _BURST, 1), 1)
+    failures = np.where(history.failed, weight, 0.0)
     start, end, now = (np.exp(decay * time) if decay else time for time in (history.start, history.end, origins.times))
     observed = history.earlier(failures * end if decay else failures, origins.row) / (now[at] if decay else 1)
     uptime = history.earlier(end - start, origins.row) + np.maximum(now[at] - start[origins.row], 0)
