@@ -362,7 +362,7 @@ def test_right_censored_lives(workspace, reference_data, name, shape, scale):
         ("field/drive_models.csv", "totals", "in 81 groups", []),
         ("field/hn_report.log", "checks", "0 failures on 1 asset", []),
         ("field/worldclock_report.log", "checks", "92.2 % available", []),
-        ("life/devicea.csv", "lifetimes", "33 failures on 165 units", ["conditions"]),
+        ("life/devicea.csv", "lifetimes", "33 failures on 165 units", []),
         ("life/halfbeak.csv", "repairs", "71 failures on 1 unit", []),
         ("life/turbine.csv", "lifetimes", "106 failures on 432 units", []),
         ("life/valveseat.csv", "repairs", "48 failures on 41 units", []),

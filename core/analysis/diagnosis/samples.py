@@ -114,7 +114,7 @@ class Sample:
     def unit_failures(self) -> Ints:
         """The number of failed spells that each spell's unit has."""
         unit = self.unit - self.unit[0]
-        return np.bincount(unit[self.failed], minlength=unit[-1] + 1)[unit]
+        return np.asarray(np.bincount(unit[self.failed], minlength=unit[-1] + 1)[unit], np.int64)
 
     @cached_property
     def at_risk(self) -> tuple[Floats, Floats]:
@@ -124,8 +124,9 @@ class Sample:
         if self.group.clock == "age":
             return self.entry, self.duration
         is_first = self.units > 0
-        stop = pd.Series(self.duration - self.entry * ~is_first).groupby(self.unit).cumsum().to_numpy()
-        return np.minimum(np.where(is_first, self.entry, np.roll(stop, 1)), stop), stop
+        stop: Floats = pd.Series(self.duration - self.entry * ~is_first).groupby(self.unit).cumsum().to_numpy()
+        start: Floats = np.minimum(np.where(is_first, self.entry, np.roll(stop, 1)), stop)
+        return start, stop
 
 
 def read_groups(inputs: Inputs) -> list[Group]:
@@ -150,7 +151,7 @@ def read_batches(inputs: Inputs, groups: Sequence[Group]) -> Iterator[list[Sampl
     """A sample for each group, with its attributes."""
     batches = np.cumsum([group.spells for group in groups]) // _MAX_BATCH_SPELLS
     for number in np.unique(batches):
-        batch = [groups[index] for index in np.flatnonzero(batches == number)]
+        batch = [groups[index] for index in np.flatnonzero(batches == number).tolist()]
         columns, causes = _read(inputs, batch)
         has_attributes = any(group.has_attributes for group in batch)
         attributes = dict(_attributes(inputs, columns["unit"])) if has_attributes else {}

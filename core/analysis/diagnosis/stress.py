@@ -64,7 +64,7 @@ def stress_rows(sample: Sample, stresses: Mapping[str, Stress], confidence: floa
     name, levels = sample.group.name, np.column_stack([_levels(sample, each) for each in stresses])
     x = np.column_stack([_covariate(*each, column) for each, column in zip(stresses.items(), levels.T, strict=True)])
     use = np.hstack([_covariate(*each, np.array([each[1].use])) for each in stresses.items()])
-    rows = np.isfinite(x).all(axis=1)
+    rows = np.asarray(np.isfinite(x).all(axis=1))
     if reason := _why_no_fit(sample, list(stresses), levels, rows):
         yield from empty_fits(name, stresses, reason)
         return

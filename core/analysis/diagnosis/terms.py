@@ -101,7 +101,7 @@ Term = Levels | Measure
 def term_of(sample: Sample, labels: Labels) -> Term:
     """Raises `Unusable` if the attribute cannot be compared."""
     given, units = labels.codes >= 0, sample.units
-    known, spared = units @ given, sample.unit_failures == 0
+    known, spared = float(units @ given), sample.unit_failures == 0
     if units @ labels.changed > _MAX_STRAY * known:
         raise Unusable("Its value changes within assets, so the value kept may have been set after a failure.")
     if spared.any() and not given[spared].any():

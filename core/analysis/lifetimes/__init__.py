@@ -14,7 +14,7 @@ from .curve_rows import curve_table, fit_columns, fit_tables
 from .days import Days
 from .downtime_notes import with_downtime_notes
 from .forecast_rows import forecast_tables
-from .group_notes import group_notes, without_forecast
+from .group_notes import group_notes, with_stress_notes, without_forecast
 from .history_rows import by_age
 from .horizons import counted_as_hours, group_horizons
 from .logs import Logs
@@ -68,7 +68,7 @@ def analyse(inputs: Inputs) -> Results:
     changing = [] if trends.empty else trends["name"][trends["verdict"].isin([*TRENDS, GAP])].tolist()
     has_trend = groups["name"].isin(changing).to_numpy()
     notes = group_notes(groups, spells, of_spells, dispersion, histories, shapes, is_limited, inspected, has_trend)
-    groups["note"] = with_downtime_notes(groups, notes)
+    groups["note"] = with_downtime_notes(groups, with_stress_notes(inputs.project, names, notes))
     assets = assets.assign(
         **asset_rows.rate_columns(assets, repairs, confidence),
         **asset_rows.reliability_columns(assets, logs, curves, methods, horizons, confidence),

@@ -7,6 +7,7 @@ from ...methods.arrays import Flags, Floats
 from ...methods.lifetime import Curves, Spells
 from ...methods.lifetime.model_curves import CONSTANT_RATE
 from ...project.ages import HOURS
+from ...project.model import Project
 from .history_rows import ByAge
 from .samples import join_notes
 from .shapes import Shapes
@@ -29,6 +30,14 @@ def without_forecast(rows: pd.DataFrame, has_trend: Flags, only_totals: Flags, s
         (shapes.is_unassigned, "Too few of the failures name their asset."),
     )
     return _in_own_unit(rows, notes)
+
+
+def with_stress_notes(project: Project, names: list[str], notes: list[str | None]) -> list[str | None]:
+    tested = {name for name, group in project.groups.items() if group.stress}
+    pooled = "For life at the use level of the stress, see `stress_fits`."
+    return [
+        f"{pooled} {note or ''}".strip() if name in tested else note for name, note in zip(names, notes, strict=True)
+    ]
 
 
 def _in_own_unit(rows: pd.DataFrame, notes: list[str | None]) -> list[str | None]:

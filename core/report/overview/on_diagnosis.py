@@ -111,7 +111,8 @@ def _ratio(results: Results, row: Effects) -> str:
         return ""
     low, high = sorted(limit ** _power(row) for limit in (row.hazard_ratio_lo, row.hazard_ratio_hi))
     interval = confidence_interval(results, low, high, number)
-    return f"That is the hazard ratio at the same age ({interval})." if _is_clear(row) else ""
+    clock = "age" if results.named(Groups)[row.name].since is None else "uptime"
+    return f"That is the hazard ratio at the same {clock} ({interval})." if _is_clear(row) else ""
 
 
 def _change(results: Results, row: Effects) -> str:

@@ -150,6 +150,7 @@ def forecast(results: Results) -> Iterator[Remark]:
     rows = [row for row in results.table(Forecasts) if (row.expected or 0) >= 1 and not _fails_backtests(row)]
     rows = [row for row in rows if not reasons.is_extrapolated(results, row) and _is_current(results, row.name)]
     rows = [row for row in rows if not is_tickets(results.named(Groups)[row.name])]
+    rows = [row for row in rows if row.name not in results.with_pooled_stress]
     if row := max(rows, key=Forecasts.expected, default=None):
         interval = formatting.interval(row.expected_lo, row.expected_hi, count)
         group, record = results.named(Groups)[row.name], "This forecast has not been backtested."

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from ...project.groups import scale_in_name
 from ..table import durations, words
 from ..table.names import listed
 from . import hints, labels, units, values
@@ -162,20 +163,39 @@ def _describe_units(candidate: Candidate) -> Column | None:
         modes = [c for c in candidate.spare if c.is_text and c.words and c.suggests("cause", "trouble")]
         if modes:
             candidate.take("cause", modes[0])
-    _ask_about_stress(candidate)
+    levels = _stress_levels(candidate)
     labels.find_properties(candidate)
+    if not _take_temperature(candidate, levels):
+        _ask_about_stress(candidate, levels)
     return asset
 
 
-def _ask_about_stress(candidate: Candidate) -> None:
-    """Lives at different levels of stress have different distributions, so pooling them describes none."""
+def _stress_levels(candidate: Candidate) -> list[Column]:
     is_narrow = len(candidate.table.columns) <= 5
-    levels = [
+    return [
         column
         for column in candidate.spare
         if 1 < len(column.words) <= _MAX_LEVELS and column.variety < 0.7 and not column.is_flag
         if (column.suggests("stress") and not column.is_tag) or (is_narrow and column.is_number and not column.hints)
     ]
+
+
+def _take_temperature(candidate: Candidate, levels: list[Column]) -> bool:
+    """Lives whose only stress is a temperature on a known scale are an accelerated test. Returns whether they are."""
+    if len(levels) != 1 or "group" in candidate.roles or not (column := levels[0]).is_number:
+        return False
+    scale, lowest = scale_in_name(column.name), column.known.min()
+    if not scale or column.name not in candidate.keys.get("attributes", ()) or lowest <= -273 * (scale != "kelvin"):
+        return False
+    candidate.stress = {column.name: {"relation": "arrhenius", "use": f"{lowest:g}"}}
+    candidate.remarks.append(
+        f"{column} is taken as the stress of an accelerated test, with {lowest:g} as its use level"
+    )
+    return True
+
+
+def _ask_about_stress(candidate: Candidate, levels: list[Column]) -> None:
+    """Lives at different levels of stress have different distributions, so pooling them describes none."""
     if levels:
         name = " and ".join(map(str, levels[:2]))
         text = f"Were the units run under different conditions, given by {name}? Until you say, they are pooled."

@@ -10,13 +10,11 @@ from typing import Any
 
 import yaml
 
-from ...project.groups import scale_in_name
 from ..paths import matching_files
 from ..table.names import shortened
 from .labels import shared_start
-from .proposal import Candidate, Proposal, Question
+from .proposal import Proposal, Question
 
-_MAX_STRESS_LEVELS = 8
 _HEAD = """\
 # `outlast check` shows how each source is read, and `outlast run` writes the report.
 name: {name}
@@ -44,6 +42,11 @@ _TAIL = """
 #     series: [{at_least: 380, of: fleet}]
 #     target: {availability: 0.99, window: 30d}
 """
+_STRESS = """\
+  {0}:
+    source: {0}
+    stress: {1}  # `use` is the lowest level tested: set the level in use
+"""
 _DEMONSTRATION = """
 # To judge whether the tests demonstrate a required reliability:
 # demonstrations:
@@ -54,29 +57,12 @@ _DEMONSTRATION = """
 def project_text(folder: Path, proposals: Sequence[Proposal]) -> str:
     sources = "\n".join("".join(f"  {line}\n" for line in _source(folder, proposal)) for proposal in proposals)
     tests = [_DEMONSTRATION.format(source=_flow(each.name)) for each in proposals if each.is_test_record]
-    stresses = "".join(map(_stress, proposals))
+    stresses = "".join(_STRESS.format(_flow(each.name), _flow(each.stress)) for each in proposals if each.has_stress)
     return (
         _HEAD.format(name=_flow(folder.name or "Outlast project"))
         + (sources or _NO_SOURCE)
         + "".join(tests[:1])
         + (_TAIL.replace("# groups:\n", f"groups:\n{stresses}") if stresses else _TAIL)
-    )
-
-
-def _stress(proposal: Proposal) -> str:
-    """A group for life data whose only stress is a few set temperatures. The level in use is not in the file."""
-    keys = proposal.assumed_keys
-    if not isinstance(proposal, Candidate) or proposal.kind != "lifetimes" or "group" in keys.get("columns", ()):
-        return ""
-    stresses = [each for each in proposal.table.columns if each.name in keys.get("attributes", ())]
-    stresses = [each for each in stresses if each.suggests("stress")]
-    if len(stresses) != 1 or not (column := stresses[0]).is_number or not (scale := scale_in_name(column.name)):
-        return ""
-    if len(column.distinct) > _MAX_STRESS_LEVELS or column.known.min() <= (0 if scale == "kelvin" else -273):
-        return ""
-    name, stress = _flow(proposal.name), {column.name: {"relation": "arrhenius", "use": f"{column.known.min():g}"}}
-    return (
-        f"  {name}:\n    source: {name}\n    stress: {_flow(stress)}  # the lowest level tested: set the one in use\n"
     )
 
 

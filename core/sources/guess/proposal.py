@@ -41,6 +41,8 @@ class Proposal:
     """By key."""
     remarks: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    stress: Keys = field(default_factory=dict)
+    """For an accelerated life test, the key `stress` of the source's group."""
     has_local_times: bool = False
     rows: int = 0
     is_read_whole: bool = False
@@ -62,6 +64,12 @@ class Proposal:
             for q in self.questions
         }
         return self.keys | {"questions": asked}
+
+    @property
+    def has_stress(self) -> bool:
+        """An answer may have made the source something else."""
+        attributes = self.assumed_keys.get("attributes") or ()
+        return self.kind == "lifetimes" and bool(self.stress) and all(name in attributes for name in self.stress)
 
     @property
     def is_test_record(self) -> bool:
