@@ -9,7 +9,7 @@ import numpy as np
 
 from tests.simulated_attributes import effects_of, flagged
 
-FLEETS = [("lives", 40), ("lives", 200), ("lives", 1500), ("repairs", 30), ("repairs", 300)]
+FLEETS = [("repairs", 30), ("repairs", 300), ("lives", 1500), ("lives", 200), ("lives", 40)]
 
 
 def main(fleets=200):

@@ -11,7 +11,7 @@ SHARES = [(0.5, 0.5), (0.9, 0.1), (0.6, 0.3, 0.07, 0.03)]
 
 def effects_of(seed, kind, units, ratio=1):
     """`lives` are censored Weibull lifetimes. In `repairs`, units fail repeatedly, some much more than others."""
-    random = np.random.default_rng([seed, units])
+    random = np.random.default_rng([units, seed])
     values = [random.choice(len(SHARES[n % 3]), units, p=SHARES[n % 3]) for n in range(14)]
     values += [*random.normal(size=(3, units)), *random.lognormal(size=(3, units))]
     risk = np.where(values[0] == 1, ratio, 1)

@@ -13,7 +13,7 @@ from .models import Model
 from .samples import Group, Sample
 from .terms import Levels, Measure, Term, Unusable, term_of
 
-_EFFECT_RATE, _CHANGE_RATE = 0.05, 0.02
+_EFFECT_RATE, _CHANGE_RATE = 0.05, 0.01
 """The false discovery rates for differences, and for ratios that change with age. Together they stay under 10 %."""
 _MIN_PER_COVARIATE = 5
 """Attributes are fitted together only if there are this many failures, and units, for each covariate."""

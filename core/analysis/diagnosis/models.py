@@ -12,7 +12,7 @@ from ...methods.regression.changes import change_with_age
 from ..named_rows import Row
 from .terms import Levels, Measure, Term
 
-_MAX_REFITS, _WORTH_REFITTING = 6, 0.02
+_MAX_REFITS, _WORTH_REFITTING = 6, 0.01
 """The ratios before and after a change take two more fits. Only this many changes, with such a p-value, get them."""
 _MAX_LOG_RATIO = 300.0
 
@@ -58,6 +58,10 @@ class Model:
         return sum(len(each.columns) for each in before) + term.columns.index(column)
 
     @cached_property
+    def _failures(self) -> float:
+        return float(self.sample.count @ self.sample.failed)
+
+    @cached_property
     def _assets(self) -> float:
         return float(self.sample.units[self._rows].sum())
 
@@ -83,10 +87,12 @@ class Model:
         index, (freedom, factor) = self.index(term, column), self._small_sample(term, column)
         b, variance = self.coefficients[index], factor * self._variance[index]
         z = -abs(b) / np.sqrt(variance)
-        p_value = cautious = float(2 * (stdtr(freedom, z) if self.is_robust else ndtr(z)))
+        # Each further coefficient spreads the estimates a little more than their variance says.
+        scores = z / np.sqrt([1, 1 + 2 * len(self.coefficients) / self._failures])
+        p_value, cautious = 2 * (stdtr(freedom, scores) if self.is_robust else ndtr(scores))
         if isinstance(term, Levels):
             failures, others = term.failures[[column, term.reference]]
-            cautious = max(p_value, _exact_p(failures, others, expit(np.log(failures / others) - b)))
+            cautious = max(cautious, _exact_p(failures, others, expit(np.log(failures / others) - b)))
         row = self._ratio("hazard_ratio", b, variance, freedom)
         row |= {"p_value": p_value, "cautious_p": cautious, "is_higher": bool(b > 0)}
         if self._cox is None or np.isnan(freedom):
