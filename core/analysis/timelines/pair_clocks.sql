@@ -16,7 +16,7 @@ lines AS (
     WINDOW same AS (PARTITION BY asset, problem, precedence ORDER BY batch, line)
 )
 SELECT
-    asset, problem, batch, line, epoch_us(start_time) AS start_us,
+    asset, problem, batch, line, epoch_us(start_time) AS start_us, epoch_us(time) AS logged_us,
     -- DuckDB reads a local time that occurs twice as its second occurrence.
     timezone(zone(), timezone(zone(), time)) AS second_time, second_time > time AND second_time >= start_time AS is_repeated_hour
 FROM lines
@@ -25,3 +25,9 @@ WINDOW so_far AS (PARTITION BY asset, problem, precedence ORDER BY batch, line)
 QUALIFY count_if(time < start_time) OVER so_far <= 1 + count(*) OVER so_far / 10
     AND batch IN (FROM in_order) AND state = 'up' AND is_alone
     AND time BETWEEN start_time - INTERVAL 14 HOURS AND start_time - INTERVAL 1 MICROSECOND;
+
+-- A recovery that ends an earlier outage only came late.
+DELETE FROM set_back AS moved WHERE NOT is_repeated_hour AND EXISTS (
+    FROM spans WHERE spans.asset = moved.asset AND spans.problem IS NOT DISTINCT FROM moved.problem
+        AND state = 'down' AND end_us = moved.logged_us
+);

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from ...database import Connection, Relation
+from ...database import Relation
 from ...errors import InputError
 from ...sources.limits import TOLERATED_REJECTS
 from ...sources.reader import CannotResume, CannotShare, Note, added_up
@@ -18,11 +18,10 @@ from .collection import raw_batches
 from .pairing import PAIRED_KINDS
 from .sharing import Group, in_groups
 from .source import BoundSource, RawBatch, RunTask
+from .timing import timing_of
 
 _SMALL_FILES_BEFORE_MERGING = 24
 """Merging rewrites records, so it waits until a source has more small files of one kind than this."""
-_LINES_FOR_ORDER = 20_000
-"""Enough for several lines of each asset in a large fleet."""
 
 
 @dataclass(frozen=True)
@@ -93,7 +92,7 @@ def _convert_rows(job: Job, conversion: Conversion) -> list[Records]:
             return sum(file.rows for file in written)
 
         outcome = source.reader.convert(reading, rows, write)
-        is_in_order = source.settings.kind == "events" and _is_in_order(job, reading.database, files)
+        timing = timing_of(job.draft, reading.database, source.settings.kind, files)
         carry, tables = outcome.carry, {}
         for name, table in carry.tables.items() if carry else ():
             copy_to(reading.database, table, "*", reading.scratch / "carried")
@@ -102,7 +101,6 @@ def _convert_rows(job: Job, conversion: Conversion) -> list[Records]:
     if outcome.kept + outcome.filtered + rejected != rows.count:
         counts = f"{outcome.kept} kept, {outcome.filtered} filtered and {rejected} rejected"
         raise InputError(str(conversion), f"{rows.count} rows became {counts}.", "This is a bug in Outlast: report it.")
-    moments = [moment for file in files for moment in (file.first, file.last) if moment]
     tally = Tally(
         recipe=source.recipe,
         kept=outcome.kept,
@@ -112,12 +110,14 @@ def _convert_rows(job: Job, conversion: Conversion) -> list[Records]:
         notes=outcome.all_notes,
         span=outcome.span,
         removals=list(reading.removals.values()),
-        times=(min(moments), max(moments)) if moments else None,
-        is_in_order=is_in_order,
     )
     if rows.shared:
-        first, *others = (_share_of(tally, batch, outcome.filtered_by_batch) for batch in conversion.batches)
+        first, *others = (
+            _share_of(tally, batch, outcome.filtered_by_batch).model_copy(update=timing.get(batch.id))
+            for batch in conversion.batches
+        )
         return [Records(first, files), *(Records(other, []) for other in others)]
+    tally = tally.model_copy(update=timing.get(conversion.batches[0].id))
     if carry is None:
         return [Records(tally, files)]
     return [Records(tally, files, Carried(tables=tables, notes=list(outcome.notes)), carry.rewritten)]
@@ -144,18 +144,6 @@ def convert_each(job: Job, conversions: Sequence[Conversion]) -> list[Converted]
     for batches, converted in in_groups(BoundSource(job, conversions[0].source), list(by_batch), convert_group):
         results.update(zip(batches, converted, strict=True))
     return [results[batch] for batch in by_batch]
-
-
-def _is_in_order(job: Job, database: Connection, files: list[RecordFile]) -> bool:
-    """Whether few of the first lines go back in time from the asset's line before. In a shuffled file, half do."""
-    events = records_sql(job.draft, "events", files)
-    [(is_in_order,)] = database.execute(f"""
-        SELECT count(*) FILTER (goes_back) <= greatest(1, count(goes_back) / 4) FROM (
-            SELECT time < lag(time) OVER (PARTITION BY asset ORDER BY line) AS goes_back
-            FROM (SELECT asset, time, line {events} ORDER BY line LIMIT {_LINES_FOR_ORDER})
-        )
-    """).fetchall()
-    return bool(is_in_order)
 
 
 def convert_rows(job: Job, conversion: Conversion) -> Converted:
