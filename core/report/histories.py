@@ -16,10 +16,10 @@ from .formatting import duration, hours, number, percent, shortened
 from .query_rows import HistoryEvent, HistoryMonth, HistorySubject
 from .results import Results
 
-MAX_EVENTS = 12_000
+MAX_EVENTS = 8000
 """The most outages and gaps in all the histories together. Those that have the most are cut to their latest."""
 MAX_EVENTS_EACH = 1000
-MAX_MONTHS = 4000
+MAX_MONTHS = 2400
 """The most months in all the histories together, although each keeps at least a year."""
 MAX_GROUPS, MAX_MODELS = 250, 250
 MAX_LANES = 20

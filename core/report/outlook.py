@@ -1,5 +1,7 @@
 """Describes the outlook and the changes in failure rates in words."""
 
+import math
+
 from ..plain_text import counted
 from ..tables.outlook import Outlook
 from ..tables.rate_changes import RateChanges
@@ -42,14 +44,24 @@ def intervals_held(row: Outlook) -> str:
     return f"{round(row.backtest_coverage * row.backtests):,} of {row.backtests:,}"
 
 
+def is_untested(row: Outlook) -> bool:
+    """Whether the backtests had no shortfall to forecast, so that any cautious forecast would have been right."""
+    return row.backtest_loss_h == row.baseline_loss_h == row.shortfall_h_hi == 0
+
+
 def track_record(row: Outlook) -> str:
     if not row.backtests or None in (row.backtest_coverage, row.backtest_loss_h, row.baseline_loss_h):
         return "This forecast has not been backtested."
-    ours, baseline = forecast_hours(row.backtest_loss_h), forecast_hours(row.baseline_loss_h)
-    held = f"The interval held in {intervals_held(row)} backtests"
+    if is_untested(row):
+        return f"There was no shortfall in {counted(row.backtests, 'backtest')}, so the forecast is untested."
+    held = f"The interval held in {intervals_held(row)} backtest{'s' * (row.backtests > 1)}"
     if row.method == "baseline":
-        return f"This is the baseline, whose loss was {baseline} against the simulation's {ours}. {held}."
-    return f"{held}, with a loss of {ours} against the baseline's {baseline}."
+        return f"This is the baseline's forecast, which scored better than the simulation. {held}."
+    ours, baseline = row.backtest_loss_h, row.baseline_loss_h
+    if math.isclose(ours, baseline, rel_tol=0.01):
+        return f"{held}, and the forecast scored the same as the baseline."
+    losses = f"pinball loss {forecast_hours(ours)} against {forecast_hours(baseline)}"
+    return f"{held}, and the forecast scored {'better' if ours < baseline else 'worse'} than the baseline ({losses})."
 
 
 def rate_change(results: Results, change: RateChanges) -> str:

@@ -127,12 +127,13 @@ def budget(target: Targets) -> str:
     if target.budget_left_h < 0:
         return f"{hours(-target.budget_left_h)} over a budget of {hours(target.budget_h)}"
     risk = f", {forecast_probability(target.p_miss)} risk of a miss" if target.p_miss else ""
-    return f"{hours(target.budget_left_h)} left of {hours(target.budget_h)}{risk}"
+    return f"{hours(target.budget_left_h)} left of a budget of {hours(target.budget_h)}{risk}"
 
 
 def _outcome(target: Targets) -> str:
+    when = f" in {window(target)}" if target.window_name else ""
     verb = "cannot be judged against" if target.verdict == "not judged" else target.verdict
-    return f"{subject(target)} {verb} its target for {MEASURES[target.measure]}"
+    return f"{subject(target)} {verb} its target for {MEASURES[target.measure]}{when}"
 
 
 def sentence(target: Targets, horizon: str = "the horizon") -> str:

@@ -38,7 +38,7 @@ def headlines(results: Results) -> list[str]:
     return _lines(
         [
             *map(_about_data, summary.questions),
-            *(remark.text for remark in summary.now if remark.tone == "bad"),
+            *(f"{remark.text} {remark.detail}" for remark in summary.now if remark.tone == "bad"),
             f"{summary.verdict}.",
             summary.totals,
             *map(_about_data, summary.alerts[:HEADLINE_FINDINGS]),

@@ -1,7 +1,5 @@
 """What the horizon is likely to hold: the worst shortfalls, and the number of failures."""
 
-from itertools import chain
-
 from ...tables.outlook import Outlook
 from .. import outlook
 from ..document import Tone, sentences
@@ -18,11 +16,13 @@ LIKELY = 0.5
 
 
 def forecasts(results: Results) -> list[Remark]:
-    rows = [row for row in results.table(Outlook) if row.p_shortfall is not None and row.shortfall_h is not None]
-    rows.sort(key=lambda row: -(row.shortfall_h_mean or 0))
+    rows = [row for row in results.table(Outlook) if row.p_shortfall is not None]
+    rows.sort(key=lambda row: (row.state != "down", -(row.shortfall_h_mean or 0), -row.p_shortfall))
+    # That a model which is down now has a shortfall ahead is no news, unless its length is forecast.
+    rows = [row for row in rows if row.shortfall_h is not None or (row.section != "groups" and row.state != "down")]
     models = [_of_model(results, row) for row in rows if row.section != "groups"][:MAX_FORECASTS]
-    groups = [_of_group(results, row) for row in rows[:1] if not models and row.shortfall_h_mean]
-    return list(chain(models, groups, on_groups.forecast(results) if results.logged_groups else ()))
+    groups = [] if models else [_of_group(results, row) for row in rows[:1]]
+    return [*models, *groups, *on_groups.forecast(results, from_logs=True)]
 
 
 def _prediction_interval(results: Results, row: Outlook) -> str:

@@ -12,8 +12,8 @@ MAX_FINDINGS = 6
 
 
 def _forecast_from_life_data(results: Results) -> Iterable[Remark]:
-    """A project that has a log gives its forecast with the outlook."""
-    return () if results.logged_groups else on_groups.forecast(results)
+    """The forecast from a log is part of the outlook."""
+    return on_groups.forecast(results, from_logs=False)
 
 
 def ranked_findings(results: Results) -> list[Remark]:

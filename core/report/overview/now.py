@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import groupby, islice
 
 from ...plain_text import counted
 from ...tables.outlook import Outlook
@@ -18,15 +19,24 @@ MAX_SHORTFALLS = 2
 
 def present_state(results: Results) -> list[Remark]:
     """Empty if no log shows units up and down."""
-    rows = [row for row in results.table(Outlook) if row.section == "groups"]
-    if not results.timed_groups or not rows:
-        return []
-    models = [row for row in results.table(Outlook) if row.section != "groups"]
-    if all(row.state == "unknown" for row in rows):
-        last = max(group.until for group in results.logged_groups)
+    timed = {group.name for group in results.timed_groups}
+    groups = [row for row in results.table(Outlook) if row.section == "groups" and row.name in timed]
+    models = [row for row in results.table(Outlook) if (row.section, row.name) in results.observed_models]
+    if groups and all(row.state == "unknown" for row in groups):
+        last = max(group.until for group in results.timed_groups)
         ended = f"The logs end at {results.time(last)}." if last < results.run.as_of else ""
         return [Remark("No log shows which units are up now.", ended, "warn", "outlook")]
-    return [*_shortfalls(results), *_assets(results, rows), *_working(models), *_unknown(results, models)]
+    short = short_now(results)
+    affected = sorted(filter(Outlook.units_down, groups), key=lambda row: -row.units_down)
+    # If one shortfall accounts for all the units that are down, its remark speaks for them.
+    is_one_event = len(affected) == 1 and [row.units_down for row in short[:1]] == [affected[0].units_down]
+    remarks = [
+        *_shortfalls(results, short, affected[0] if is_one_event else None),
+        *_working(models),
+        *(_assets(results, groups, affected) if groups and not is_one_event else ()),
+        *_unknown([*models, *groups]),
+    ]
+    return sorted(remarks, key=lambda remark: ("bad", "warn", "good", "plain").index(remark.tone))
 
 
 def short_now(results: Results) -> list[Outlook]:
@@ -43,20 +53,25 @@ def _ago(results: Results, moment: datetime) -> str:
     return duration((results.run.as_of - moment).total_seconds() / 3600, digits=2)
 
 
-def _shortfalls(results: Results) -> Iterator[Remark]:
-    rows = short_now(results)
+def _units_down(row: Outlook) -> str:
+    units = counted(row.units, "unit")
+    of = f"{units} in {quoted(row.name)}" if row.section == "groups" else f"its {units}"
+    cause = _for_cause(row.cause, row.cause_units, row.units_down)
+    return f"{row.units_down:,} of {of} {is_are(row.units_down)} down{cause}."
+
+
+def _shortfalls(results: Results, rows: list[Outlook], group: Outlook | None) -> Iterator[Remark]:
     rest = listed([quoted(row.name) for row in rows[MAX_SHORTFALLS:]])
     for position, row in enumerate(rows[:MAX_SHORTFALLS], 1):
         amount = "" if row.throughput is None else f": {outlook.throughput(results, row)}"
-        units = f"{row.units_down:,} of its {counted(row.units, 'unit')} {is_are(row.units_down)} down"
         restore = ""
         if row.restore_h is not None:
             median = with_interval(row.restore_h, row.restore_h_lo, row.restore_h_hi, forecast_duration)
-            restore = f"It is likely to recover in {median}."
+            restore = f"It is likely to recover in about {median}."
         yield Remark(
             f"{outlook.subject(row)} is {outlook.not_up(row)} now{amount}.",
             sentences(
-                f"{units}{_for_cause(row.cause, row.cause_units, row.units_down)}.",
+                _units_down(group if group and position == 1 else row),
                 f"It has been {outlook.not_up(row)} for {_ago(results, row.down_since)}." if row.down_since else "",
                 restore,
                 f"The same is true of {rest}." if rest and position == MAX_SHORTFALLS else "",
@@ -73,40 +88,33 @@ def _for_cause(cause: str | None, with_cause: int | None, down: int) -> str:
     return f", {f'{with_cause:,} of them ' if which is None else which}for {quoted(cause)}"
 
 
-def _assets(results: Results, groups: list[Outlook]) -> Iterator[Remark]:
+def _assets(results: Results, groups: list[Outlook], affected: list[Outlook]) -> Iterator[Remark]:
     units, unseen = (sum(column(row) or 0 for row in groups) for column in (Outlook.units, Outlook.units_unknown))
     doubt = f"{counted(unseen, 'unit')} {is_are(unseen)} in planned or unknown time." if unseen else ""
-    if not results.down_assets:
-        text = (
-            f"{units - unseen:,} of {counted(units, 'unit')} {is_are(units - unseen)} up, and none is known to be down."
-        )
-        all_up = (
-            "The unit is up." if units == 1 else "Both units are up." if units == 2 else f"All {units:,} units are up."
-        )
-        yield Remark(text if unseen else all_up, doubt, "plain" if unseen else "good", "outlook")
-        return
-    longest, affected = results.down_assets[0], sorted(filter(Outlook.units_down, groups), key=Outlook.units_down)[::-1]
+    if results.down_assets:
+        text, detail = _down_assets(results, affected)
+        yield Remark(text, sentences(detail, doubt), "warn", "open-outages")
+    elif unseen or any(row.state != "up" for row in groups):
+        up = units - unseen - sum(row.units_down or 0 for row in groups)
+        yield Remark(f"{counted(up, 'unit')} {is_are(up)} known to be up.", doubt, link="outlook")
+    else:
+        text = {1: "The unit is up.", 2: "Both units are up."}.get(units, f"All {units:,} units are up.")
+        yield Remark(text, tone="good", link="outlook")
+
+
+def _down_assets(results: Results, affected: list[Outlook]) -> tuple[str, str]:
+    longest = results.down_assets[0]
     total, where = longest.total, listed([f"{row.units_down:,} in {quoted(row.name)}" for row in affected])
-    text = f"{counted(total, 'unit')} {is_are(total)} down"
-    if len(affected) == 1:
-        text = f"{total:,} of {counted(affected[0].units, 'unit')} in {quoted(affected[0].name)} {is_are(total)} down"
     cause = _for_cause(longest.common_cause, longest.with_common_cause, total)
-    if any((row.cause, row.units_down) == (longest.common_cause, total) for row in short_now(results)[:MAX_SHORTFALLS]):
-        cause = ""
+    text = _units_down(affected[0]) if len(affected) == 1 else f"{counted(total, 'unit')} {is_are(total)} down{cause}."
     length = f"{'' if longest.failure else 'at least '}{_ago(results, longest.start_time)}"
     remaining = ""
     if longest.remaining_h is not None:
         median = with_interval(longest.remaining_h, longest.remaining_h_lo, longest.remaining_h_hi, forecast_duration)
-        remaining = f", and is likely to be back in {median}"
-    yield Remark(
-        f"{text}{cause}.",
-        sentences(
-            f"There {is_are(affected[0].units_down)} {where}." if len(affected) > 1 else "",
-            f"{quoted(longest.asset)} has been down {'longest, ' if total > 1 else ''}for {length}{remaining}.",
-            doubt,
-        ),
-        "warn",
-        "open-outages",
+        remaining = f", and is likely to be back in about {median}"
+    return text, sentences(
+        f"There {is_are(affected[0].units_down)} {where}." if len(affected) > 1 else "",
+        f"{quoted(longest.asset)} has been down {'longest, ' if total > 1 else ''}for {length}{remaining}.",
     )
 
 
@@ -120,7 +128,7 @@ def _working(models: list[Outlook]) -> Iterator[Remark]:
         yield Remark(
             f"{outlook.subject(first)} is up, but one more failure can leave it {outlook.not_up(first)}.",
             sentences(
-                f"{first.units_down:,} of its {counted(first.units, 'unit')} {is_are(first.units_down)} down.",
+                _units_down(first),
                 f"The same is true of {others}." if others else "",
             ),
             "warn",
@@ -128,31 +136,29 @@ def _working(models: list[Outlook]) -> Iterator[Remark]:
         )
     if rows := [row for row in rows if row not in exposed]:
         names = listed([quoted(row.name) for row in rows])
-        margins = [
-            f"{quoted(row.name) if len(rows) > 1 else 'It'} "
-            + (
-                f"can take {counted(row.spare_failures, 'more failure')}"
-                if row.spare_failures
-                else "has a single point of failure"
-            )
-            for row in rows[:3]
-            if row.spare_failures is not None
-        ]
         assumed = "Units that no log shows now are taken to be up." if any(map(Outlook.units_unknown, rows)) else ""
         yield Remark(
             f"{outlook.subject(rows[0]) if len(rows) == 1 else names} {is_are(len(rows))} up.",
-            sentences(f"{'; '.join(margins)}." if margins else "", assumed),
+            sentences(_margins(rows), assumed),
             "good",
             _link(rows[0]) if len(rows) == 1 else "outlook",
         )
 
 
-def _unknown(results: Results, models: list[Outlook]) -> Iterator[Remark]:
-    """A model that never has a log is left out: its state is unknown every night."""
-    names = [
-        quoted(row.name)
-        for row in models
-        if row.state == "unknown" and (row.section, row.name) in results.observed_models
-    ]
-    if names:
+def _margins(rows: list[Outlook]) -> str:
+    """The two smallest numbers of failures that the models can take. The rows are in that order."""
+    parts = []
+    known = (row for row in rows if row.spare_failures is not None)
+    for spare, alike in islice(groupby(known, Outlook.spare_failures), 2):
+        names = [quoted(row.name) for row in alike]
+        who = listed(names, 2) if len(rows) > 1 else "It"
+        has = "has" if len(names) == 1 else "each have"
+        parts.append(
+            f"{who} can take {counted(spare, 'more failure')}" if spare else f"{who} {has} a single point of failure"
+        )
+    return f"{'; '.join(parts)}." if parts else ""
+
+
+def _unknown(rows: list[Outlook]) -> Iterator[Remark]:
+    if names := list(dict.fromkeys(quoted(row.name) for row in rows if row.state == "unknown")):
         yield Remark(f"The logs do not show the state of {listed(names)} now.", tone="warn", link="outlook")

@@ -146,11 +146,12 @@ def _fails_backtests(row: Forecasts) -> bool:
     return (row.backtests or 0) >= MIN_BACKTESTS and coverage is not None and coverage < MIN_BACKTEST_COVERAGE
 
 
-def forecast(results: Results) -> Iterator[Remark]:
+def forecast(results: Results, *, from_logs: bool) -> Iterator[Remark]:
     rows = [row for row in results.table(Forecasts) if (row.expected or 0) >= 1 and not _fails_backtests(row)]
     rows = [row for row in rows if not reasons.is_extrapolated(results, row) and _is_current(results, row.name)]
     rows = [row for row in rows if not is_tickets(results.named(Groups)[row.name])]
     rows = [row for row in rows if row.name not in results.with_pooled_stress]
+    rows = [row for row in rows if (results.named(Groups)[row.name].since is not None) == from_logs]
     if row := max(rows, key=Forecasts.expected, default=None):
         interval = formatting.interval(row.expected_lo, row.expected_hi, count)
         group, record = results.named(Groups)[row.name], "This forecast has not been backtested."
@@ -158,6 +159,8 @@ def forecast(results: Results) -> Iterator[Remark]:
             record = "It assumes that those units are still in service, and has not been backtested."
         if row.backtests and row.backtest_error is not None:
             error = f"{'mean ' if row.backtests > 1 else ''}error was {number(row.backtest_error, digits=2)}"
+            if row.baseline_error is not None:
+                error += f", against {number(row.baseline_error, digits=2)} for a constant failure rate"
             record = f"In {counted(row.backtests, 'backtest')}, the forecast's {error}."
         yield Remark(
             f"About {row.expected:,.0f} of the {counted(row.units, 'working unit')} in {quoted(row.name)} "

@@ -33,7 +33,9 @@ def missed_targets(results: Results) -> Iterator[Remark]:
         detail = reasons.for_target(results, target) if is_missed else as_sentence(target.note)
         if is_missed and target.window_name:
             overspent = f"That is {targets.budget(target)}." if target.budget_h is not None else ""
-            detail = sentences(overspent, detail and f"Over the whole history: {detail[0].lower()}{detail[1:]}")
+            if detail and target.kind == "group":
+                detail = f"Over the whole history, {detail[0].lower()}{detail[1:]}"
+            detail = sentences(overspent, detail)
         yield Remark(
             targets.sentence(target, results.horizon_of(target)),
             sentences(detail, _UNCERTAIN if is_missed and targets.is_uncertain(target) else ""),
@@ -120,6 +122,8 @@ def demonstrated(results: Results) -> Iterator[Remark]:
 def modelled_systems(results: Results) -> Iterator[Remark]:
     unmet = results.with_unmet_target("system")
     rows = [row for row in results.table(Systems) if (row.unreliability or 0) > 0 and row.name not in unmet]
+    # A system whose logs show its repairs has an outlook, beside which a value with no repair would only mislead.
+    rows = [row for row in rows if row.observed_availability is None]
     if system := max(rows, key=Systems.unreliability, default=None):
         depends_on_time = system.name in results.rows_by_name(SystemCurves, [system.name])
         when = f" within {results.model_horizon(system)}, if nothing is repaired," if depends_on_time else ""

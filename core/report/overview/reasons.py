@@ -29,9 +29,9 @@ def for_target(results: Results, target: Targets) -> str:
         return for_group(results, target.name) if about_downtime else _for_life(results.named(Groups)[target.name])
     if target.kind == "system":
         basis = "horizon" if target.measure == "reliability" else "availability"
-        return for_system(results, results.named(Systems)[target.name], basis)
+        return for_system(results, results.named(Systems)[target.name], basis, with_recent=not target.window_name)
     if target.kind == "vitality":
-        return for_model(results, target.name)
+        return for_model(results, target.name, with_recent=not target.window_name)
     if target.kind == "demonstration":
         return for_demonstration(results.named(Demonstrations)[target.name])
     return for_voter(results.named(Voters)[target.name]) if target.measure in ("p_silent", "p_spurious") else ""
@@ -86,7 +86,7 @@ def _recent_change(results: Results, whole: float | None, recent: float | None) 
     return f"The last {duration(results.run.recent_h)} were {way}, at {percent(recent)}."
 
 
-def for_system(results: Results, system: Systems, basis: str) -> str:
+def for_system(results: Results, system: Systems, basis: str, *, with_recent: bool = True) -> str:
     units = [row for row in results.rows_by_name(Importance, [system.name])[system.name] if row.basis == basis]
     value, independent = (
         (system.reliability, system.reliability_independent)
@@ -107,10 +107,10 @@ def for_system(results: Results, system: Systems, basis: str) -> str:
             advice += f"if it never failed, the system's {risk} would fall by {percent(min(first.fussell_vesely, 1))}."
         else:
             advice += f"together, its {first.units:,} units contribute most to the risk."
-    return sentences(recent if basis == "availability" else "", together, advice)
+    return sentences(recent if with_recent and basis == "availability" else "", together, advice)
 
 
-def for_model(results: Results, name: str) -> str:
+def for_model(results: Results, name: str, *, with_recent: bool = True) -> str:
     rows = {row.basis: row for row in results.table(Vitality) if row.name == name}
     advice = [row for row in results.table(VitalityAdvice) if row.name == name]
     model = rows.get(advice[0].basis if advice else "availability")
@@ -121,7 +121,7 @@ def for_model(results: Results, name: str) -> str:
     additions = listed([f"{row.added:,} more of {quoted(row.unit)}" for row in plan])
     stages = sum(row.name == name and row.basis == model.basis for row in results.table(VitalityStages))
     return sentences(
-        _recent_change(results, model.p_demand_observed, model.p_demand_recent_observed),
+        _recent_change(results, model.p_demand_observed, model.p_demand_recent_observed) if with_recent else "",
         "Its units tend to fail together, so spares protect less than their number suggests." if together else "",
         f"The bottleneck is {quoted(model.bottleneck)}." if model.bottleneck and stages > 1 else "",
         f"Adding {additions} would raise the long-run probability of meeting demand to {probability(plan[0].p_demand)}."

@@ -31,8 +31,12 @@ _SUBJECTS = {"systems": "system", "vitality": "vitality model", "groups": "group
 
 
 def section(results: Results) -> Section | None:
-    has_outlook = results.timed_groups or any(row.p_shortfall is not None for row in results.table(Outlook))
-    rows = list(results.table(Outlook)) if has_outlook else []
+    timed = {("groups", group.name) for group in results.timed_groups} | results.observed_models
+    rows = [
+        row
+        for row in results.table(Outlook)
+        if (row.section, row.name) in timed or row.state != "unknown" or row.p_shortfall is not None
+    ]
     rows.sort(key=lambda row: (row.section == "groups", row.state != "down", -(row.shortfall_h_mean or 0)))
     blocks = [_table(results, rows), charts(*_charts(results, rows)), _open_outages(results), _rate_changes(results)]
     lead = sentences(
@@ -55,10 +59,14 @@ def _table(results: Results, rows: list[Outlook]) -> Grid | None:
         text = outlook.not_up(row) if row.state == "down" else row.state
         return Cell(text, below="\n".join(filter(None, below)), tone=outlook.STATE_TONES.get(row.state))
 
+    def risk(row: Outlook) -> Cell:
+        is_short = row.state in ("down", "degraded")
+        return Cell("has one now", 1) if is_short else value_cell(row.p_shortfall, forecast_probability, "no forecast")
+
     def held(row: Outlook) -> Cell:
         if not row.backtests or row.backtest_coverage is None:
             return Cell("no backtest", missing=True)
-        return Cell(outlook.intervals_held(row), row.backtest_coverage)
+        return Cell(outlook.intervals_held(row), row.backtest_coverage, "no shortfall" * outlook.is_untested(row))
 
     def loss(row: Outlook) -> Cell:
         baseline = "" if row.baseline_loss_h is None else f"baseline {forecast_hours(row.baseline_loss_h)}"
@@ -69,7 +77,7 @@ def _table(results: Results, rows: list[Outlook]) -> Grid | None:
         text_column("Now", state),
         number_column("Failures it can take", Outlook.spare_failures, count, "", optional=True),
         number_column("Recovers in", Outlook.restore_h, forecast_duration, "", optional=True),
-        number_column("Probability of a shortfall", Outlook.p_shortfall, forecast_probability, "no forecast"),
+        Column("Probability of a shortfall", risk),
         Column(
             f"Shortfall in {results.horizon}",
             lambda row: estimate_cell(
@@ -78,21 +86,23 @@ def _table(results: Results, rows: list[Outlook]) -> Grid | None:
             optional=True,
         ),
         Column("Interval held", held, optional=True),
-        Column("Simulation's loss", loss, optional=True),
+        Column("Pinball loss", loss, optional=True),
         text_column("Note", Outlook.note, optional=True),
     ]
     note = (
         "A shortfall is time in which a system is down or a vitality model is below its demand; for a group, it is the "
         f"units' summed downtime. Times are medians, above their {percent(results.run.confidence)} prediction "
-        "intervals. The track record comes from backtests: the same forecast, made from earlier dates. The loss is "
-        "the mean pinball loss of the median and both limits, and lower is better. The baseline takes its forecast "
+        "intervals. The track record comes from backtests: the same forecast, made from earlier dates. The pinball "
+        "loss scores the simulation's median and both limits; lower is better. The baseline takes its forecast "
         "from all earlier periods of the same length."
     )
     return grid("", rows, columns, note=note, table=Outlook, id="outlook-list")
 
 
 def _charts(results: Results, rows: list[Outlook]) -> list[Chart | None]:
-    shown = [row for row in rows if row.backtests and row.shortfall_h is not None][:MAX_CHARTS]
+    shown = [row for row in rows if row.backtests and row.shortfall_h is not None and not outlook.is_untested(row)][
+        :MAX_CHARTS
+    ]
     backtests = results.rows_by_name(OutlookBacktests, [row.name for row in shown])
     return [
         _chart(results, row, [past for past in backtests[row.name] if past.section == row.section]) for row in shown

@@ -38,6 +38,9 @@ def test_three_nights(workspace):
         "The largest cause is “bearing”, with 88.9 % of the group's downtime, all in one incident. "
         "The target lies within the confidence interval, so the miss may be due to random variation.",
     ]
+    assert said(workspace, "now")[0].startswith(
+        "1 of 2 units in “pumps” is down, for “bearing”. “p2” has been down for 24 h"
+    )
     assert said(workspace, "changes")[:3] == [
         "Newly missed: “pumps”, availability, from 99.933 % to 98.6 %.",
         "1 new failure, in “pumps”.",
