@@ -186,7 +186,7 @@ def _main_values(results: Results) -> Iterator[tuple[str, str, str, float]]:
 
 
 def summary(results: Results, overview: Overview, provenance: Provenance) -> bytes:
-    tables = ("targets", "quality", "rate_changes", *main_tables())
+    tables = ("targets", "quality", *main_tables())
     content = {
         "format": SUMMARY_FORMAT,
         "run_id": provenance.run_id,
