@@ -19,13 +19,12 @@ from ..project.model import Project
 from ..sources.project_file import load_project
 from ..store.draft import Draft
 from ..store.files import write_atomically
-from ..store.store import Store
+from ..store.store import UNSENT_FILE, Store
 from .alert import Alert
 from .send import BAD_ADDRESS
 
 TIME_LIMIT_S = 90
 """How long sending may take, including its retries."""
-UNSENT_FILE = ".unsent-alerts.json"
 _MAX_LINES = 20
 """How many alerts a notification spells out; the rest are counted."""
 _MAX_UNSENT = 1000

@@ -27,6 +27,8 @@ class Replay:
     tables: list[TableChange]
     other_versions: dict[str, tuple[str, str]]
     """For each package whose version has changed: the version that the run used, and the installed version."""
+    erasures: list[str]
+    """The later erasures that rewrote some of the run's files."""
 
     @property
     def identical(self) -> bool:
@@ -72,4 +74,9 @@ def replay(project: Path, name: str, recompute: Callable[[Job, Catalog], Output]
                 if table in all_tables()
             ]
     versions = {name: (version, software_versions().get(name, "")) for name, version in run["versions"].items()}
-    return Replay(run["run_id"], tables, {name: pair for name, pair in versions.items() if pair[0] != pair[1]})
+    changed = {name: pair for name, pair in versions.items() if pair[0] != pair[1]}
+    later = [entry for entry in store.ledger.entries(run["number"]) if entry["kind"] == "erase"]
+    erasures = [
+        entry["run_id"] for entry in later if {run["catalog"], *run["files"]} & {*entry["files"], *entry["replaced"]}
+    ]
+    return Replay(run["run_id"], tables, changed, erasures)

@@ -9,9 +9,9 @@ from pathlib import Path
 from ..errors import UsageError
 from ..store.draft import Draft
 from ..store.files import sha256_of
-from ..store.ledger import GENESIS, Entry, decode, file_name, live_files
-from ..store.store import FORMAT, FORMAT_FILE, Store, format_marker
-from ..store.writer import uncommitted_names
+from ..store.ledger import GENESIS, Entry, after_erasures, decode, file_name, live_files
+from ..store.store import FIRST_FORMAT, FORMAT, FORMAT_FILE, Store, format_marker
+from ..store.writer import pending_files, uncommitted_names
 
 _RUN_ID = re.compile(r"\d{8}T\d{6}-\d+")
 
@@ -28,6 +28,9 @@ class Verification:
     files: int
     head: str | None
     problems: list[Problem]
+    erasures: list[str]
+    """The id of each erasure. It rewrote files that earlier entries had committed."""
+    unfinished_erasure: bool
 
 
 def verify(project: Path, head: str | None = None) -> Verification:
@@ -45,31 +48,33 @@ def verify(project: Path, head: str | None = None) -> Verification:
     problems = [*_check_format(store, entries), *broken, *check_hashes(store, files)]
     if not broken:
         known = pending.union(*(entry["files"] for entry in entries))
-        problems += _check_latest(store, entries) + _uncommitted_files(present, known)
+        problems += _check_latest(store, after_erasures(entries)) + _uncommitted_files(present, known)
     if head is not None and not any(entry["hash"].startswith(head) for entry in entries):
         problems.append(Problem("store/ledger", f"no entry has the hash {head}: the ledger was truncated or rewritten"))
-    return Verification(len(entries), len(files), entries[-1]["hash"] if entries else None, problems)
+    erasures = [entry["run_id"] for entry in entries if entry["kind"] == "erase"]
+    last = entries[-1]["hash"] if entries else None
+    return Verification(len(entries), len(files), last, problems, erasures, bool(store.unfinished_erasures()))
 
 
 def _check_format(store: Store, entries: list[Entry]) -> Iterator[Problem]:
     path = store.project / FORMAT_FILE
-    version = max((entry["format"] for entry in entries), default=FORMAT)
+    version = max((entry["format"] for entry in entries), default=FIRST_FORMAT)
     if version > FORMAT:
         store.check_format()
     if not path.exists():
         yield Problem(FORMAT_FILE, "removed")
-    elif path.read_bytes() != format_marker(version):
+    elif path.read_bytes() not in (format_marker(version), format_marker(FORMAT)):  # The marker is raised first.
         yield Problem(FORMAT_FILE, f"changed, or written by a newer Outlast: the ledger is of format {version}")
 
 
 def check_chain(store: Store) -> tuple[list[Entry], list[Problem]]:
     """The intact entries, ordered by the number inside each, and the problems with the hash chain."""
-    paths = store.ledger.paths()
+    paths, pending = store.ledger.paths(), pending_files(store)
     intact: dict[int, Entry] = {}
     problems = []
     for path in paths:
         name = f"store/ledger/{path.name}"
-        if (entry := decode(path.read_bytes())) is None:
+        if (entry := decode(pending.get(name, path).read_bytes())) is None:
             problems.append(Problem(name, "changed"))
             continue
         intact.setdefault(entry["number"], entry)
@@ -85,13 +90,26 @@ def check_chain(store: Store) -> tuple[list[Entry], list[Problem]]:
         if previous_hash not in (None, entry["previous"]):
             rewritten = f"store/ledger/{file_name(max(number - 1, 1))}"
             problems.append(Problem(rewritten, f"rewritten: it is not the entry that entry {number} follows"))
-    return [intact[number] for number in sorted(intact)], problems
+    entries = [intact[number] for number in sorted(intact)]
+    return entries, problems or list(_check_seals(entries))
+
+
+def _check_seals(entries: list[Entry]) -> Iterator[Problem]:
+    """A redacted entry no longer has its own hash, so a later erasure must vouch for it."""
+    seals = {name: seal for entry in entries for name, seal in entry.get("redacted", {}).items()}
+    for entry in entries:
+        if entry.get("seal") != seals.get(name := f"store/ledger/{file_name(entry['number'])}"):
+            yield Problem(name, "rewritten: it is not as the ledger's erasures left it")
 
 
 def check_hashes(store: Store, files: dict[str, str]) -> list[Problem]:
+    pending = pending_files(store)
+
     def check(name: str) -> Problem | None:
         try:
-            return None if sha256_of(store.project / name) == files[name] else Problem(name, "changed")
+            return (
+                None if sha256_of(pending.get(name, store.project / name)) == files[name] else Problem(name, "changed")
+            )
         except FileNotFoundError:
             return Problem(name, "removed")
         except OSError as error:
@@ -109,7 +127,8 @@ def _check_latest(store: Store, entries: list[Entry]) -> list[Problem]:
         return []
     if latest.is_symlink() and any(latest.resolve() == (store.reports / r["run_id"]).resolve() for r in reports):
         return []
-    page = sha256_of(latest / "index.html") if (latest / "index.html").is_file() else None
+    path = pending_files(store).get("reports/latest/index.html", latest / "index.html")
+    page = sha256_of(path) if path.is_file() else None
     source = next((entry for entry in reversed(reports) if page in entry["files"].values()), reports[-1])
     return check_hashes(
         store, {name.replace(source["run_id"], "latest"): hash_ for name, hash_ in source["files"].items()}

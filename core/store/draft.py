@@ -11,7 +11,7 @@ from pathlib import Path
 from .files import sha256_of
 from .integrity import DamageError, checked, hash_in
 from .packs import unpack
-from .store import Store
+from .store import OVERWRITING, Store
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,12 @@ class Draft:
     def target(self, name: str) -> Path:
         """The staging path for the file that will be committed as `name`."""
         path = self.staged / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return path
+
+    def overwriting(self, name: str) -> Path:
+        """The staging path for a file that will take the place of `name` once the work is committed."""
+        path = self.folder / OVERWRITING / name
         path.parent.mkdir(parents=True, exist_ok=True)
         return path
 
@@ -59,7 +65,7 @@ class Draft:
                 if name in entry["files"]:
                     break
                 if replacement := entry.get("replaced", {}).get(name):
-                    return self.find(replacement, entry["number"])
+                    return self.find(replacement, entry["number"] - 1)
                 if pack := entry.get("packed", {}).get(name):
                     unpack(self.find(pack), self.folder / "unpacked")
                     return unpacked

@@ -22,7 +22,7 @@ class Entry(TypedDict):
     number: int
     previous: str
     hash: str
-    kind: Literal["ingest", "run", "report", "failure", "prune", "repair"]
+    kind: Literal["ingest", "run", "report", "failure", "prune", "repair", "erase"]
     run_id: str
     started: str
     time: str
@@ -30,6 +30,10 @@ class Entry(TypedDict):
     versions: dict[str, str]
     files: dict[str, str]
     """The SHA-256 of each file that this entry commits."""
+    salt: NotRequired[str]
+    """Random digits, which an erasure deletes from an entry that it redacts."""
+    seal: NotRequired[str]
+    """The hash of a redacted entry as it is now. Its `hash` stays the original's, for the chain."""
     project_file: NotRequired[str]
     catalog: NotRequired[str]
     inputs: NotRequired[list[dict[str, Any]]]
@@ -47,13 +51,25 @@ class Entry(TypedDict):
     repaired: NotRequired[dict[str, str]]
     """What `outlast repair` did about each damaged file."""
     replaced: NotRequired[dict[str, str]]
-    """For each damaged file whose rows came back in other bytes, the file that is read in its place."""
+    """For each file that was redacted, or whose rows were rebuilt in other bytes, the file that is read in its place."""
     lost: NotRequired[list[str]]
+    redacted: NotRequired[dict[str, str]]
+    """The seal of each earlier entry that an erasure redacted."""
+    erased_values: NotRequired[int]
+    erased_columns: NotRequired[list[str]]
 
 
-def hash_of(entry: Mapping[str, object]) -> str:
-    body = {key: value for key, value in entry.items() if key != "hash"}
+def hash_of(entry: Mapping[str, object], without: str = "hash") -> str:
+    body = {key: value for key, value in entry.items() if key != without}
     return hashlib.sha256(json.dumps(body, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def seal_of(entry: Entry) -> str:
+    return hash_of(entry, without="seal")
+
+
+def _is_whole(entry: Entry) -> bool:
+    return entry["seal"] == seal_of(entry) if "seal" in entry else entry["hash"] == hash_of(entry)
 
 
 def encode(entry: Entry) -> bytes:
@@ -64,7 +80,7 @@ def decode(content: bytes) -> Entry | None:
     """The entry, if these bytes are exactly those that were written for it."""
     try:
         entry = cast(Entry, json.loads(content))
-        return entry if entry["hash"] == hash_of(entry) and encode(entry) == content else None
+        return entry if _is_whole(entry) and encode(entry) == content else None
     except (ValueError, KeyError, TypeError):
         return None
 
@@ -81,6 +97,22 @@ def live_files(entries: Iterable[Entry]) -> dict[str, str]:
         for name in entry.get("removed", ()):
             files.pop(name, None)
     return files
+
+
+def after_erasures(entries: Sequence[Entry]) -> list[Entry]:
+    """The entries other than erasures, as if they had committed the redacted files in the first place."""
+    result: list[Entry] = []
+    for entry in entries:
+        if entry["kind"] != "erase":
+            result.append(entry.copy())
+            continue
+        replaced = entry["replaced"]
+        for earlier in result:
+            files = {replaced.get(name, name): sha256 for name, sha256 in earlier["files"].items()}
+            earlier["files"] = {name: entry["files"].get(name, sha256) for name, sha256 in files.items()}
+            if "catalog" in earlier:
+                earlier["catalog"] = replaced.get(earlier["catalog"], earlier["catalog"])
+    return result
 
 
 def live_packs(entries: Sequence[Entry]) -> dict[str, set[str]]:
@@ -113,7 +145,7 @@ class Ledger:
         if path not in self._read:
             try:
                 entry = cast(Entry, json.loads(path.read_bytes()))
-                intact = entry["hash"] == hash_of(entry) and file_name(entry["number"]) == path.name
+                intact = _is_whole(entry) and file_name(entry["number"]) == path.name
             except FileNotFoundError:
                 raise DamageError(str(path), "this ledger entry is missing.", REPAIR) from None
             except (ValueError, KeyError, TypeError):

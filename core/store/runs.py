@@ -26,10 +26,10 @@ RUN_COLUMNS = {
     "ledger_head": "VARCHAR",
     "error": "VARCHAR",
 }
-_STATUS = {"run": "done", "ingest": "ingested", "failure": "failed", "repair": "repaired"}
+_STATUS = {"run": "done", "ingest": "ingested", "failure": "failed", "repair": "repaired", "erase": "erased"}
 _MAX_NAMED_INPUTS = 3
 """How many input files the column `read` names; the rest are counted."""
-_CACHE_FILE = "runs.json"
+CACHE_FILE = "runs.json"
 
 Row = dict[str, Any]
 
@@ -43,6 +43,8 @@ def _describe_inputs(inputs: list[dict[str, Any]]) -> str:
 
 def _apply_entry(rows: dict[str, Row], entry: Entry) -> None:
     run_id = entry["run_id"]
+    for row in rows.values() if entry["kind"] == "erase" else ():
+        row["summary_sha256"] = entry["files"].get(f"reports/{row['id']}/summary.json", row.get("summary_sha256"))
     if entry["kind"] == "prune":
         for pruned in entry["pruned_runs"]:
             rows[pruned] |= {"status": "pruned", "report": None}
@@ -69,7 +71,7 @@ def _apply_entry(rows: dict[str, Row], entry: Entry) -> None:
 
 
 def run_rows(store: Store, *, from_ledger: bool = False) -> list[Row]:
-    """One row per run or repair, oldest first. The status is done, pruned, failed, repaired, or ingested (only read).
+    """One row per run, repair or erasure, oldest first. A run is done, pruned, failed, or ingested (only read).
 
     Unless `from_ledger` is set, this starts from the rows that `cache_run_rows` saved, and reads only newer entries.
     """
@@ -81,7 +83,7 @@ def run_rows(store: Store, *, from_ledger: bool = False) -> list[Row]:
 
 def _cached_rows(store: Store) -> tuple[dict[str, Row], int]:
     try:
-        saved = json.loads((store.folder / _CACHE_FILE).read_bytes())
+        saved = json.loads((store.folder / CACHE_FILE).read_bytes())
         is_whole = saved["hash"] == hash_of(saved)
         if is_whole and (saved["code"], saved["head"]) == (code_digest(), store.ledger.entry(saved["number"])["hash"]):
             return {row["id"]: row for row in saved["rows"]}, saved["number"]
@@ -95,8 +97,8 @@ def cache_run_rows(store: Store, scratch: Path) -> None:
     rows, head = run_rows(store), store.ledger.head()
     assert head is not None
     saved = {"code": code_digest(), "number": head["number"], "head": head["hash"], "rows": rows}
-    (scratch / _CACHE_FILE).write_text(json.dumps(saved | {"hash": hash_of(saved)}))
-    (scratch / _CACHE_FILE).replace(store.folder / _CACHE_FILE)
+    (scratch / CACHE_FILE).write_text(json.dumps(saved | {"hash": hash_of(saved)}))
+    (scratch / CACHE_FILE).replace(store.folder / CACHE_FILE)
 
 
 def reported_runs(store: Store, *, covers_present: bool = False) -> list[str]:

@@ -1,17 +1,22 @@
 """Read access to a project's store."""
 
+import contextlib
 import json
 from pathlib import Path
 
 from ..errors import StoreError, UsageError
 from .integrity import REPAIR, DamageError, checked, forget_hashes, hash_in
-from .ledger import Entry, Ledger
+from .ledger import Entry, Ledger, file_name, live_files
 
-FORMAT = 1
+FIRST_FORMAT, FORMAT = 1, 2
+"""A store keeps the first format, which every release reads, until it is repaired or something is erased from it."""
 FORMAT_FILE = "store/format.json"
+UNSENT_FILE = ".unsent-alerts.json"
+OVERWRITING = "overwriting"
+"""In an erasure's work folder: the files that take the place of others. `overwriting.json` has its entry's number."""
 
 
-def format_marker(version: int = FORMAT) -> bytes:
+def format_marker(version: int) -> bytes:
     return json.dumps({"format": version}).encode() + b"\n"
 
 
@@ -46,6 +51,15 @@ class Store:
             cause = f"the store has format {version}, and this Outlast reads formats up to {FORMAT}."
             raise StoreError(str(path), cause, "Upgrade Outlast. Nothing was changed.")
 
+    def unfinished_erasures(self) -> list[Path]:
+        """The work folders of erasures that are committed, but whose files are not all in place."""
+        folders = []
+        for path in self.work.glob(f"*/{OVERWRITING}.json"):
+            with contextlib.suppress(FileNotFoundError):
+                if (self.ledger.folder / file_name(json.loads(path.read_bytes())["entry"])).exists():
+                    folders.append(path.parent)
+        return folders
+
     def latest(self, kind: str, run_id: str | None = None) -> Entry | None:
         found = (entry for entry in self.ledger.newest_first() if entry["kind"] == kind)
         return next((entry for entry in found if run_id in (None, entry["run_id"])), None)
@@ -59,6 +73,9 @@ class Store:
 
     def run(self, name: str | None = None) -> Entry:
         """Find a finished run by its id, a prefix of its id, `latest` or `previous`."""
+        if self.unfinished_erasures():
+            remedy = "If `outlast erase` is no longer running, `outlast repair` or the next run finishes it."
+            raise StoreError(str(self.folder), "an erasure is only partly done.", remedy)
         if name in (None, "latest"):
             if latest := self.latest("run"):
                 return latest
@@ -79,9 +96,17 @@ class Store:
         return next((entry for entry in self.ledger.newest_first() if "catalog" in entry), None)
 
     def read(self, name: str) -> bytes:
-        """Read a committed file that is named by its hash, and check it."""
+        """Read a committed file that is named by its hash, and check it. An erasure may have replaced it."""
+        if not (self.project / name).exists():
+            for entry in self.ledger.entries():
+                name = entry["replaced"].get(name, name) if entry["kind"] == "erase" else name
         return checked(self.project / name, hash_in(name)).read_bytes()
 
     def table_files(self, run: Entry, table: str) -> list[Path]:
         """The checked files of one of a run's result tables."""
-        return [checked(self.project / name, run["files"][name]) for name in run["tables"].get(table, ())]
+        names = run["tables"].get(table, ())
+        try:
+            return [checked(self.project / name, run["files"][name]) for name in names]
+        except DamageError:
+            redacted = live_files(entry for entry in self.ledger.entries(run["number"]) if entry["kind"] == "erase")
+            return [checked(self.project / name, redacted.get(name, run["files"][name])) for name in names]

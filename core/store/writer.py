@@ -7,8 +7,9 @@ import logging
 import os
 import platform
 import re
+import secrets
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime
 from functools import cache
 from importlib import metadata
@@ -23,7 +24,7 @@ from .draft import Draft
 from .files import sha256_of, sync, write_atomically
 from .integrity import forget_hashes, is_intact
 from .ledger import GENESIS, Entry, encode, file_name, hash_of, live_files
-from .store import FORMAT, FORMAT_FILE, Store, format_marker
+from .store import FIRST_FORMAT, FORMAT, FORMAT_FILE, OVERWRITING, Store, format_marker
 
 LOCK_WAIT_S = 6 * 3600
 """How long a run waits for another run to release the store's lock, before it fails."""
@@ -32,6 +33,8 @@ _STARTED = "started.json"
 _MOVING = "moving.json"
 """In a work folder: the files being moved into the store, so that an interrupted commit can be rolled back."""
 _RUN_FOLDER = re.compile(r"^((?:store/results|reports)/[^/]+)/.*")
+_NEEDS_NEW_FORMAT = ("repair", "erase")
+"""The kinds of entry that format 1 does not have."""
 log = logging.getLogger("outlast.progress")
 
 
@@ -63,7 +66,7 @@ def writing(project: Path) -> Iterator[Draft]:
     with locked(store):
         forget_hashes()
         if not store.exists():
-            write_atomically(project / FORMAT_FILE, format_marker(), via=store.folder)
+            write_atomically(project / FORMAT_FILE, format_marker(FIRST_FORMAT), via=store.folder)
         store.ledger.folder.mkdir(exist_ok=True)
         for abandoned in sorted(store.work.iterdir()):
             _clear_abandoned(Draft(store.project, abandoned))
@@ -111,14 +114,19 @@ def started(draft: Draft) -> dict[str, Any]:
     return cast(dict[str, Any], json.loads((draft.folder / _STARTED).read_bytes()))
 
 
-def commit(draft: Draft, kind: str, names: Iterable[str] = (), **details: Any) -> Entry:
-    """Move the staged files among `names` into the store, then write the ledger entry that commits them."""
+def commit(
+    draft: Draft, kind: str, names: Iterable[str] = (), overwritten: Mapping[str, str] | None = None, **details: Any
+) -> Entry:
+    """Move the staged files among `names` into the store, then write the ledger entry that commits them.
+
+    `overwritten` has the new hashes of the committed files that `finish_overwriting` will replace.
+    """
     store = Store(draft.project)
     head = store.ledger.head()
     files = {name: sha256_of(draft.staged / name) for name in sorted(draft.staged_names().intersection(names))}
     began = started(draft)
     fields = {
-        "format": FORMAT,
+        "format": FORMAT if kind in _NEEDS_NEW_FORMAT else head["format"] if head else FIRST_FORMAT,
         "number": head["number"] + 1 if head else 1,
         "previous": head["hash"] if head else GENESIS,
         "kind": kind,
@@ -127,7 +135,8 @@ def commit(draft: Draft, kind: str, names: Iterable[str] = (), **details: Any) -
         "time": _now(),
         "user": began["user"],
         "versions": software_versions(),
-        "files": files,
+        "files": {**files, **(overwritten or {})},
+        "salt": secrets.token_hex(16),
     }
     entry = cast(Entry, fields | details)
     entry["hash"] = hash_of(entry)
@@ -136,6 +145,8 @@ def commit(draft: Draft, kind: str, names: Iterable[str] = (), **details: Any) -
         if not is_intact(draft.project / name, files[name]):
             restore(draft, name, draft.staged / name)
     _move_into_place(draft, new, entry["number"])
+    if kind in _NEEDS_NEW_FORMAT:
+        write_atomically(store.project / FORMAT_FILE, format_marker(FORMAT), via=draft.folder)
     write_atomically(store.ledger.folder / file_name(entry["number"]), encode(entry), via=draft.folder)
     return entry
 
@@ -173,7 +184,41 @@ def uncommitted_names(draft: Draft) -> list[str]:
     return [] if committed else list(moving["names"])
 
 
+def _overwriting_paths(folder: Path) -> dict[str, Path]:
+    files = (path for path in (folder / OVERWRITING).rglob("*") if path.is_file())
+    return {path.relative_to(folder / OVERWRITING).as_posix(): path for path in files}
+
+
+def pending_files(store: Store) -> dict[str, Path]:
+    """The files that an erasure has committed and not yet moved into place, by the names that they will have."""
+    return {name: path for folder in store.unfinished_erasures() for name, path in _overwriting_paths(folder).items()}
+
+
+def plan_overwriting(draft: Draft, to_delete: list[str]) -> None:
+    """Make the next ledger entry commit the files of `Draft.overwriting`, and the deletion of these others."""
+    for path in (draft.folder / OVERWRITING).rglob("*"):
+        sync(path)
+    plan = {"entry": len(Store(draft.project).ledger.paths()) + 1, "delete": to_delete}
+    write_atomically(draft.folder / f"{OVERWRITING}.json", json.dumps(plan).encode(), via=draft.folder)
+
+
+def finish_overwriting(draft: Draft) -> None:
+    """Carry out the plan if its entry was written, and forget it if not. This can be repeated after a crash."""
+    store, plan = Store(draft.project), draft.folder / f"{OVERWRITING}.json"
+    if draft.folder in store.unfinished_erasures():
+        remove_files(draft.project, json.loads(plan.read_bytes())["delete"])
+        for name, path in sorted(_overwriting_paths(draft.folder).items()):
+            (draft.project / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(path, draft.project / name)
+            sync((draft.project / name).parent)
+        delete_removed_files(store)
+        for folder in filter(Path.is_dir, [store.folder, *store.folder.iterdir()]):
+            sync(folder)
+    plan.unlink(missing_ok=True)
+
+
 def roll_back(draft: Draft) -> None:
+    finish_overwriting(draft)
     remove_files(draft.project, uncommitted_names(draft))
     (draft.folder / _MOVING).unlink(missing_ok=True)
     shutil.rmtree(draft.staged, ignore_errors=True)

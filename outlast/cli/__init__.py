@@ -20,6 +20,7 @@ from .commands.backfill import backfill
 from .commands.check import check
 from .commands.demo import demo
 from .commands.diff import diff
+from .commands.erase import erase
 from .commands.explain import explain
 from .commands.init import init
 from .commands.plan import plan
@@ -32,7 +33,24 @@ from .commands.runs import runs
 from .commands.serve import serve
 from .commands.verify import verify
 
-COMMANDS = (demo, init, check, run, query, plan, serve, backfill, runs, verify, repair, replay, diff, explain, prune)
+COMMANDS = (
+    demo,
+    init,
+    check,
+    run,
+    query,
+    plan,
+    serve,
+    backfill,
+    runs,
+    verify,
+    repair,
+    replay,
+    diff,
+    explain,
+    prune,
+    erase,
+)
 """In the order that `outlast --help` lists them."""
 
 

@@ -16,7 +16,7 @@ from ...report.index import CACHE
 from ...store.catalog import FOR_RESUMING
 from ...store.integrity import DamageError
 from ...store.latest import point_latest
-from ...store.ledger import Entry, live_files, live_packs
+from ...store.ledger import Entry, after_erasures, live_files, live_packs
 from ...store.runs import reported_runs
 from ...store.store import Store
 from ...store.views import write_views_file
@@ -28,9 +28,9 @@ from .damage import Damage
 from .derived import Pipeline
 from .ledger import repair_ledger
 
-__all__ = ["Outcome", "Pipeline", "repair"]
+__all__ = ["Outcome", "Pipeline", "refresh", "repair"]
 
-_NOT_THE_SAME = "Computing it again gave other bytes, as after an upgrade."
+_NOT_THE_SAME = "Computing it again gave other bytes, as after an upgrade or an erasure."
 _LOSSES = {
     "store/raw/": (
         "No source file holds these raw rows any more.",
@@ -76,12 +76,12 @@ def repair(project: Path, pipeline: Pipeline) -> list[Outcome]:
             files = live_files(entries)
             damage = Damage(draft, {problem.file: files[problem.file] for problem in check_hashes(store, files)})
             damage.repaired |= repaired
-            _recover(store, damage, entries, pipeline)
+            _recover(damage, entries, pipeline)
             if damage.repaired or damage.waiting:
-                _commit(store, damage, entries, pipeline)
+                _commit(damage, entries, pipeline)
             delete_removed_files(store)
             lost = {name: _explain_loss(damage, name) for name in damage.waiting}
-            _refresh(store, damage)
+            refresh(store, draft.folder)
             lost |= {each.file: each.problem for each in unlisted_files(store, entries)}
     return _outcomes(damage.repaired, lost)
 
@@ -90,15 +90,17 @@ def _outcomes(repaired: dict[str, str], lost: dict[str, str]) -> list[Outcome]:
     return [Outcome(name, name not in lost, detail) for name, detail in sorted((repaired | lost).items())]
 
 
-def _recover(store: Store, damage: Damage, entries: list[Entry], pipeline: Pipeline) -> None:
+def _recover(damage: Damage, entries: list[Entry], pipeline: Pipeline) -> None:
     """Recover the files, each before those that are computed from it."""
     originals.copy_project_files(damage, entries)
     damage.undo_flipped_bits("store/files/", "store/catalogs/", "store/packs/", "store/raw/")
     for pack, members in live_packs(entries).items():
         if pack in damage.waiting:
             originals.salvage_pack(damage, pack, members)
-    if last := store.last_with_catalog():
-        originals.read_sources_again(damage, last)
+    redacted = {new for entry in entries if entry["kind"] == "erase" for new in entry["replaced"].values()}
+    entries = after_erasures(entries)
+    if last := _last_with_catalog(entries):
+        originals.read_sources_again(damage, last, redacted)
     for entry in entries:
         derived.rebuild_records(damage, entry, pipeline)
     damage.undo_flipped_bits("store/records/")
@@ -112,10 +114,10 @@ def _recover(store: Store, damage: Damage, entries: list[Entry], pipeline: Pipel
     damage.undo_flipped_bits("reports/")
 
 
-def _commit(store: Store, damage: Damage, entries: list[Entry], pipeline: Pipeline) -> None:
+def _commit(damage: Damage, entries: list[Entry], pipeline: Pipeline) -> None:
     """Record the repair, with the files that take the place of those that did not come back byte for byte."""
     draft = damage.draft
-    names, fields = _renew_catalog(store, damage, pipeline)
+    names, fields = _renew_catalog(_last_with_catalog(after_erasures(entries)), damage, pipeline)
     removed = [*damage.replaced]
     for name in damage.among(damage.waiting.keys() - names, *FOR_RESUMING):
         damage.settle(name, "removed, since no run needs it any more")
@@ -133,9 +135,13 @@ def _commit(store: Store, damage: Damage, entries: list[Entry], pipeline: Pipeli
     commit(draft, "repair", {*names, *damage.replaced.values()}, removed=removed, **fields, **details)
 
 
-def _renew_catalog(store: Store, damage: Damage, pipeline: Pipeline) -> tuple[set[str], dict[str, str]]:
+def _last_with_catalog(entries: list[Entry]) -> Entry | None:
+    return next((entry for entry in reversed(entries) if "catalog" in entry), None)
+
+
+def _renew_catalog(last: Entry | None, damage: Damage, pipeline: Pipeline) -> tuple[set[str], dict[str, str]]:
     """Stage a catalog for the next run that needs no damaged derived file. Return its files, and the entry's fields."""
-    last, draft = store.last_with_catalog(), damage.draft
+    draft = damage.draft
     if last is None or last["catalog"] in damage.waiting:
         return set(), {}
     catalog = damage.catalog_of(last)
@@ -159,11 +165,11 @@ def _explain_loss(damage: Damage, name: str) -> str:
     )
 
 
-def _refresh(store: Store, damage: Damage) -> None:
+def refresh(store: Store, scratch: Path) -> None:
     """Write the files that the ledger does not list again, since there is no hash to check them by."""
     if run := store.latest("run"):
         with contextlib.suppress(DamageError):
-            write_views_file(store, run, damage.draft.folder)
+            write_views_file(store, run, scratch)
     if reported := reported_runs(store):
         (store.reports / CACHE).unlink(missing_ok=True)
         update_index(store)

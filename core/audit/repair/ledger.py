@@ -5,7 +5,7 @@ import contextlib
 from ...store.files import write_atomically
 from ...store.integrity import DamageError
 from ...store.ledger import decode, file_name
-from ...store.store import FORMAT, FORMAT_FILE, Store, format_marker
+from ...store.store import FIRST_FORMAT, FORMAT, FORMAT_FILE, Store, format_marker
 from ...store.writer import locked
 from . import bits
 
@@ -24,9 +24,9 @@ def repair_ledger(store: Store) -> dict[str, str]:
                 if entry and file_name(entry["number"]) == path.name:
                     write_atomically(path, good, via=store.folder)
                     repaired[f"store/ledger/{path.name}"] = "a flipped bit was corrected"
-            formats.add(entry["format"] if entry else FORMAT)
-        marker, wanted = store.project / FORMAT_FILE, format_marker(max(formats, default=FORMAT))
-        if not marker.exists() or marker.read_bytes() != wanted:
+            formats.add(entry["format"] if entry else FIRST_FORMAT)
+        marker, wanted = store.project / FORMAT_FILE, format_marker(max(formats, default=FIRST_FORMAT))
+        if not marker.exists() or marker.read_bytes() not in (wanted, format_marker(FORMAT)):
             write_atomically(marker, wanted, via=store.folder)
             repaired[FORMAT_FILE] = "written again from the ledger"
     return repaired

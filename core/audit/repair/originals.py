@@ -49,9 +49,12 @@ def _readable_contents(pack: Path) -> Iterator[bytes]:
         yield from (content for _, content in read_pack(pack) if isinstance(content, bytes))
 
 
-def read_sources_again(damage: Damage, last: Entry) -> None:
-    """Recover raw rows from the source files that still hold, byte for byte, the content that they were read from."""
-    if not (names := damage.among(damage.waiting, "store/raw/")):
+def read_sources_again(damage: Damage, last: Entry, redacted: set[str]) -> None:
+    """Recover raw rows from the source files that still hold, byte for byte, the content that they were read from.
+
+    Rows that were `redacted` are not read again, since that would bring back what was erased.
+    """
+    if not (names := damage.among(damage.waiting.keys() - redacted, "store/raw/")):
         return
     with damage.attempt(last, (), _READ_AGAIN) as draft:
         for source, stored in sources_of(job_of(last, draft), damage.catalog_of(last)):
@@ -63,10 +66,12 @@ def read_sources_again(damage: Damage, last: Entry) -> None:
             for pattern in source.settings.path if versions else ():
                 for file in matching_files(draft.project, pattern):
                     with contextlib.suppress(OutlastError, PermissionError, FileNotFoundError):
-                        _read_file_again(damage, source, file, versions)
+                        _read_file_again(damage, source, file, versions, names)
 
 
-def _read_file_again(damage: Damage, source: BoundSource, file: File, versions: list[Version]) -> None:
+def _read_file_again(
+    damage: Damage, source: BoundSource, file: File, versions: list[Version], names: list[str]
+) -> None:
     lengths = [version.content_bytes for version in versions]
     content = identify(file, lengths)
     for version in versions:
@@ -81,7 +86,7 @@ def _read_file_again(damage: Damage, source: BoundSource, file: File, versions: 
                 return
             damage.offer(whole, _READ_AGAIN)
             for after, batch in zip([0, *(b.last_line for b in version.batches)], version.batches, strict=False):
-                if batch.raw in damage.waiting:
+                if batch.raw in damage.waiting and batch.raw in names:
                     rows = f"FROM {parquet([whole])} WHERE {line} > {after} AND {line} <= {batch.last_line}"
                     if copy_to(reading.database, reading.database.sql(rows), "*", part) == batch.rows:
                         damage.replace(batch.raw, part, _READ_AGAIN)

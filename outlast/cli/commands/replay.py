@@ -25,6 +25,8 @@ def replay(run: RunArgument, project: ProjectOption = HERE, form: FormatOption =
         print(f"Run {replayed.run_id} was recomputed: all {len(replayed.tables)} tables are identical.")
     for package, (then, now) in replayed.other_versions.items():
         say(f"The run used {package} {then}; the installed version is {now}.")
+    for erasure in replayed.erasures:
+        say(f"The erasure {erasure} rewrote this run's files, so the redacted records and results were compared.")
     if differing:
         say("The stored tables (a) and the replayed ones (b) differ. `outlast verify` checks the store for changes.")
         raise typer.Exit(1)

@@ -50,6 +50,16 @@ def stored_names(workspace):
     return sorted(p.relative_to(workspace.folder).as_posix() for p in paths if p.is_file() and p.stat().st_size)
 
 
+def state_on_disk(workspace):
+    """The next command deletes a work folder, all but its markers, so the rest of one cannot matter."""
+    names = [
+        name
+        for name in stored_names(workspace)
+        if (name.count("/") == 3 and name.endswith(".json")) or "/work/" not in name
+    ]
+    return frozenset((name, hash((workspace.folder / name).read_bytes())) for name in names)
+
+
 def flip(path, bit):
     content = bytearray(path.read_bytes())
     content[bit // 8 % len(content)] ^= 1 << bit % 8

@@ -214,7 +214,7 @@ def test_prune_takes_rows_that_no_run_needs_out_of_their_pack(project):
 
 
 def test_a_repair_that_is_cut_short_at_any_sync_is_finished_by_the_next(project, tmp_path, monkeypatch):
-    """A copy made in mid-repair is what a kill would leave. The benchmark really kills, at every write."""
+    """A copy made in mid-repair is what a kill would leave. The benchmark stops at every write."""
     states, fsync = {}, os.fsync
 
     def copy_then_sync(descriptor):

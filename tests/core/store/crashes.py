@@ -2,6 +2,7 @@
 
 `python -m tests.core.store.crashes PROJECT` reads lines of [folder, fault, point, seconds, arguments], and forks
 for each. The fault `copy` stops nothing: it copies the project at every point, as a kill there would leave it.
+`copy_places` does so only the first two times that each place in the code is reached.
 """
 
 import contextlib
@@ -61,10 +62,12 @@ class Victim:
         print(json.dumps([str(workspace.folder), fault, point, after_s, arguments]), file=self.server.stdin, flush=True)
         return workspace, json.loads(self.server.stdout.readline())
 
-    def copies(self):
-        """The project as it is on disk at each write, sync and rename of one run."""
-        _, ended = self.strike("copy", 0)
-        return [Workspace(self.folder / "copies" / str(point)) for point in range(1, len(ended["places"]) + 1)]
+    def copies(self, arguments=("run", "--direct"), fault="copy"):
+        """The project as it is on disk at each write, sync and rename of one command."""
+        shutil.rmtree(self.folder / "copies", ignore_errors=True)
+        _, ended = self.strike(fault, 0, arguments=arguments)
+        assert ended["status"] == 0, ended
+        return [Workspace(copy) for copy in sorted(self.folder.glob("copies/*"), key=lambda copy: int(copy.name))]
 
     def check(self, workspace):
         """The store verifies, the last report is whole, and the next run is as if nothing had happened."""
@@ -104,7 +107,7 @@ def run_into(folder, fault, point, after_s, arguments):
         with turn:
             passed += 1
             places.append(caller())
-            if fault == "copy":
+            if fault == "copy" or (fault == "copy_places" and places.count(places[-1]) <= 2):
                 with contextlib.suppress(shutil.Error):  # another thread has removed a temporary file
                     shutil.copytree(folder, Path(folder).with_name("copies") / str(passed), symlinks=True)
             if passed == point:

@@ -42,3 +42,12 @@ def test_a_new_run_goes_on_from_its_records(released):
     assert released.command("query", TOTALS, "--format", "json").json == EXPECTED
     assert (tables["demonstrations"].trials[0], tables["demonstrations"].failures[0]) == (20, 1)
     assert released.command("verify").status == 0
+
+
+def test_its_format_rises_only_with_an_entry_that_the_first_release_cannot_read(released):
+    marker = released.folder / "store/format.json"
+    assert (released.command("repair").status, json.loads(marker.read_bytes())) == (0, {"format": 1})
+    released.write("outlast.yaml", (released.folder / "outlast.yaml").read_text().replace("tickets.csv", "*.txt"))
+    assert released.command("erase", "--value", "tickets.csv", "--yes", "--format", "json").json["files"]
+    assert (released.command("verify").status, json.loads(marker.read_bytes())) == (0, {"format": 2})
+    assert released.command("query", TOTALS, "--format", "json").json == EXPECTED

@@ -46,7 +46,7 @@ def test_an_open_duckdb_session_blocks_nothing(workspace):
 
 def test_a_newer_format_is_refused_and_left_alone(workspace):
     workspace.tables("name: x")
-    workspace.write(FORMAT_FILE, '{"format": 2}\n')
+    workspace.write(FORMAT_FILE, '{"format": 3}\n')
     for arguments in (["run", "--direct"], ["query", "SELECT 1"], ["runs"], ["prune"], ["verify"]):
         ended = workspace.command(*arguments)
         assert (ended.status, "newer Outlast" in ended.out or "Upgrade Outlast" in ended.err) == (1, True)
