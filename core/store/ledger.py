@@ -51,7 +51,7 @@ class Entry(TypedDict):
     repaired: NotRequired[dict[str, str]]
     """What `outlast repair` did about each damaged file."""
     replaced: NotRequired[dict[str, str]]
-    """For each file that was redacted, or whose rows were rebuilt in other bytes, the file that is read in its place."""
+    """For each file that was redacted, or whose rows were rebuilt in other bytes, the one that is read in its place."""
     lost: NotRequired[list[str]]
     redacted: NotRequired[dict[str, str]]
     """The seal of each earlier entry that an erasure redacted."""

@@ -23,8 +23,9 @@ from .redaction import Redaction
 
 _REJECTED_TEXT = (TEXT, "text")
 _MARKUP = re.compile(r"(<style>.*?</style>|<script>.*?</script>|<[^>]*>)", re.DOTALL)
-_LABEL = re.compile(r'((?:aria-label|title)=")([^"]*)')
-_ANCHOR = re.compile(r'-[0-9a-f]{10}(?=")')
+_ATTRIBUTE = re.compile(r"""(?<= )([\w-]+)=("[^"]*"|'[^']*')""")
+_OWN_ATTRIBUTES = ("class", "style", "name", "content", "http-equiv", "rel", "role", "id")
+_ANCHOR = re.compile(r"-[0-9a-f]{10}(?![0-9a-f])")
 
 
 def _is_parquet(path: Path) -> bool:
@@ -125,7 +126,7 @@ def _plain(text: str, redaction: Redaction) -> str:
 
 
 def _page(text: str, redaction: Redaction) -> str:
-    """Only what a reader sees is redacted, and the ids, which are made from the hashes of names."""
+    """The markup, the style and the script are left alone. Ids are redacted too, since they are hashes of names."""
     ids = {anchor("", old): anchor("", new) for old, new in redaction.changed.items()}
     withheld = {for_terminal(row).strip() for row in redaction.withheld}
     parts, in_quality = _MARKUP.split(text), False
@@ -135,7 +136,10 @@ def _page(text: str, redaction: Redaction) -> str:
             parts[index] = WITHHELD if is_withheld else redaction.text(part)
         elif "=" in part and not part.startswith(("<style>", "<script>")):
             in_quality = 'id="quality"' in part if part.startswith("<section") else in_quality
-            part = _LABEL.sub(lambda found: found[1] + redaction.text(found[2]), part)
+            part = _ATTRIBUTE.sub(
+                lambda found: found[0] if found[1] in _OWN_ATTRIBUTES else f"{found[1]}={redaction.text(found[2])}",
+                part,
+            )
             parts[index] = _ANCHOR.sub(lambda found: ids.get(found[0], found[0]), part)
     return "".join(parts)
 

@@ -18,7 +18,7 @@ _HASH_OR_NUMBER = re.compile("[0-9a-f]{10,}|[0-9]+")
 _BETWEEN_WORDS = r"(?:[\s\xa0_.+-]|%20|\\+[nt_]){0,3}"
 _LETTER = "0-9A-Za-z\xc0-\xd6\xd8-\xf6\xf8-\u06ff"
 """The letters and digits of scripts that put spaces between words."""
-_STARTS_WORD = rf"(?:(?<![{_LETTER}])|(?<=\\[nrt])|(?<=%[0-9a-f]{{2}}))"
+_STARTS_WORD = rf"(?:(?<![{_LETTER}])|(?<=\\[nrt])|(?<=\\u00[0-3][0-9a-f])|(?<=%[0-9a-f]{{2}}))"
 _OWN_WORD = re.compile(r"""(?<=["'])[\w./-]+(?=["'])|(?<=^    )\w+(?=:| = )""", re.MULTILINE)
 
 

@@ -162,6 +162,7 @@ def test_the_project_file_and_damage_are_dealt_with_first(named):
         ("a.bin", "<a b='J&#252;rg'>J&uuml;rg</a> ?q=J%C3%9CRG Ju\u0308rg", "<a b='X'>X</a> ?q=X X"),
         ("a.prom", 'a{b="\\nJ\\u00fcrg"} 0.4711023 4711023.5 #4711023', 'a{b="\\nX"} 0.4711023 4711023.5 #X'),
         ("a.json", '{"4711023": [4711023, "由王小明修"]}', '{"X": [4711023, "\\u7531X\\u4fee"]}\n'),
+        ("a.html", "<p data-rows='[\"\\u0027J\\u00fcrg\"]'>", "<p data-rows='[\"\\u0027X\"]'>"),
         ("a.html", '<script>Jürg</script><p title="Jürg">Ann L…</p>', '<script>Jürg</script><p title="X">X…</p>'),
     ],
 )
@@ -178,6 +179,6 @@ def test_an_erasure_killed_at_each_place_that_writes_syncs_or_renames(original, 
 
     victim = Victim(tmp_path)
     victim.before = original
-    copies = victim.copies(ERASE, "copy_places")
+    copies = {damage.state_on_disk(copy): copy for copy in victim.copies(ERASE, "copy_places")}.values()
     victim.close()
     assert set(map(check_killed_erasure, copies)) == {"not begun", "partly done", "done"}
