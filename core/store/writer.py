@@ -205,6 +205,8 @@ def plan_overwriting(draft: Draft, to_delete: list[str]) -> None:
 def finish_overwriting(draft: Draft) -> None:
     """Carry out the plan if its entry was written, and forget it if not. This can be repeated after a crash."""
     store, plan = Store(draft.project), draft.folder / f"{OVERWRITING}.json"
+    if not plan.exists():
+        return
     if draft.folder in store.unfinished_erasures():
         remove_files(draft.project, json.loads(plan.read_bytes())["delete"])
         for name, path in sorted(_overwriting_paths(draft.folder).items()):
@@ -214,7 +216,8 @@ def finish_overwriting(draft: Draft) -> None:
         delete_removed_files(store)
         for folder in filter(Path.is_dir, [store.folder, *store.folder.iterdir()]):
             sync(folder)
-    plan.unlink(missing_ok=True)
+    plan.unlink()
+    sync(draft.folder)
 
 
 def roll_back(draft: Draft) -> None:

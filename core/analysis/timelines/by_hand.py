@@ -155,14 +155,15 @@ class Corrector:
         end = np.where(outages.ended, times(outages.end), np.minimum(times(outages.end) + 1, _WHENEVER))
         found = np.flatnonzero((start < after) & ((end > first) | (start >= first)))
         if len(found) > 1:
-            starts = some(f"{self._time(at)}" for at in start[found])
+            starts = some(map(self._time, start[found]))
             raise _NotApplied("ambiguous", f"It fits {len(found)} outages, which start at {starts}. Make `at` precise.")
         if len(found):
             return int(found[0])
         if after > self.until_us:
             raise _NotApplied("outside", None)
         nearest = f" The nearest starts at {self._time(start[np.abs(start - first).argmin()])}." if len(start) else ""
-        raise _NotApplied("unmatched", f"The asset has no outage at {self._time(first)}.{nearest}")
+        when = f"on {self._time(first)[:10]}" if after - first > HOUR_US else f"at {self._time(first)}"
+        raise _NotApplied("unmatched", f"The asset has no outage {when}.{nearest}")
 
     def _correct(self, asset: Evidence, correction: Correction, row: Row, sources: pa.ChunkedArray) -> Evidence:
         outages = asset.timelines.outages
