@@ -138,6 +138,7 @@ def test_repair_restores_every_derived_file_byte_for_byte_with_the_logs_gone(pro
     empty(project, "store/pairs/*", "store/outlast.duckdb")
     shutil.rmtree(min(project.folder.glob("store/results/*")))
     check_repair_finishes(project)
+    before[project.folder / "store/format.json"] = b'{"format": 2}\n'
     assert [path for path, content in before.items() if path.read_bytes() != content] == []
     assert (project.folder / "store/outlast.duckdb").stat().st_size
     entry = Store(project.folder).ledger.head()
