@@ -17,6 +17,8 @@ _SHORT_GAPS = np.array([1e-4, 1e-2, 0.3])
 """The gaps between failures that the test for clusters counts, as fractions of the mean gap around them."""
 _SIGNIFICANCE = 0.003
 _NEIGHBOURS, _MAX_TESTED_FAILURES = 10, 2000
+_SCORED_BLOCKS = 120
+"""The half-lives are weighted by how well they forecast this many blocks, which is about a year."""
 _DRIFT_BLOCKS, _DRIFT_PERIODS = 10, 24
 """The drift of the failure rate is measured between this many periods, each of so many blocks."""
 _USUAL_DRIFT, _USUAL_DRIFT_WEIGHT, _MAX_DRIFT = 0.25, 2.0, 0.7
@@ -35,14 +37,17 @@ def choose_paths(logs: Sequence[Known], hours: float, count: int, rng: np.random
     weights = block_weights(origin + len(failures))[:, : len(failures)] * is_observed
 
     is_usable = np.maximum(weights @ failures, weights @ expected) >= _MIN_WEIGHTED_FAILURES
-    usable = np.flatnonzero(is_usable | np.isinf(HALF_LIVES_H))
-    half_life = usable[np.arange(count) % len(usable)]
+    clustered = is_clustered(np.concatenate([log.failure_times[:_MAX_TESTED_FAILURES] for log in logs]))
+    # The scores assume Poisson counts, so they would follow the noise of clustered failures.
+    scores = np.zeros(len(HALF_LIVES_H)) if clustered else _scores(failures, expected)
+    scores[~is_usable & np.isfinite(HALF_LIVES_H)] = -np.inf
+    shares = np.cumsum(np.exp(scores - scores.max()))
+    half_life = np.searchsorted(shares, shares[-1] * rng.random(count), side="right")
     drift = _drift(failures, expected)
     multiplier = rng.lognormal(-(drift**2) / 2, drift, count)
 
-    clustered = replay and is_clustered(np.concatenate([log.failure_times[:_MAX_TESTED_FAILURES] for log in logs]))
     # Replayed blocks take no account of the units' ages.
-    share = _REPLAYING[clustered] if clustered or (replay and not any(log.wear for log in logs)) else 0.0
+    share = _REPLAYING[clustered] if replay and (clustered or not any(log.wear for log in logs)) else 0.0
     replaying = round(share * count)
     blocks = _replay(weights, half_life[:replaying], multiplier[:replaying], hours, rng) if replaying else nothing
     replays, observed_h = (np.arange(count) < replaying).astype(float), BLOCK_H * weights.sum(axis=1)
@@ -61,6 +66,16 @@ def is_clustered(times: Floats) -> bool:
     rounding = np.gcd.reduce(np.round(3600 * np.diff(times)).astype(np.int64)) / 3600
     expected = -np.expm1(-_SHORT_GAPS[:, None] - rounding / 2 / np.maximum(usual, rounding + 1e-9)).sum(axis=1)
     return bool(np.any((short > 0) & (gammainc(short, expected) < _SIGNIFICANCE)))
+
+
+def _scores(failures: Ints, expected: Floats) -> Floats:
+    """Each half-life's log likelihood, when it forecasts each recent block's failures from the blocks before it."""
+    weights, scored = block_weights(len(failures)), min(_SCORED_BLOCKS, len(failures) - 1)
+    counted, usual = (
+        (np.cumsum((weights * values)[:, ::-1], axis=1)[:, ::-1] + weights)[:, 1 : scored + 1]
+        for values in (failures, expected)
+    )
+    return np.asarray(np.log(counted / usual) @ failures[:scored] - (counted / usual) @ expected[:scored])
 
 
 def _drift(failures: Ints, expected: Floats) -> float:

@@ -5,7 +5,7 @@ origin `o` is the end of block `o`, so the origin 0 is now.
 """
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,7 @@ HALF_LIVES_H = 24 * np.array([7, 15, 30, 60, 120, 240, np.inf])
 """Each simulated path discounts the past with one of these."""
 
 
-@cache
+@lru_cache(maxsize=32)
 def block_weights(blocks: int) -> Floats:
     """The weight of each block before an origin, of shape (half-lives, blocks)."""
     return np.asarray(0.5 ** (BLOCK_H * np.arange(blocks) / HALF_LIVES_H[:, None]))
