@@ -5,12 +5,13 @@ With no argument, every part runs. The real fleets need OUTLAST_REFERENCE_DATA.
 
 import sys
 
-from . import changes, counts, shortfall
+from . import calibration, changes, counts, shortfall
 from .fleets import cases, real_fleets
 
 ON_REAL_FLEETS = {"counts": counts, "shortfall": shortfall}
 """Each has `score(case)`, which returns rows, and `summary(rows)`, which returns the text to print."""
 SIMULATED = {
+    "calibration": calibration.main,
     "changes": changes.main,
 }
 """Each is a function that prints its results."""

@@ -13,7 +13,7 @@ from ..step import Inputs
 def hours_left(inputs: Inputs, section: str, name: str) -> float:
     """The time to the end of the target's calendar window, or 0 if there is none."""
     entry = getattr(inputs.project, section).get(name)
-    if not (entry and entry.target and isinstance(entry.target.window, str)):
+    if not (entry and entry.target and entry.target.window):
         return 0.0
     _, end = window_span(entry.target.window, inputs.as_of, inputs.project.timezone)
     return (end - inputs.as_of) / timedelta(hours=1)

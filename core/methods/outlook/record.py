@@ -63,9 +63,9 @@ class Record:
     ) -> None:
         """`since` and `until` are each unit's time in service. `until` is infinite for one in service now."""
         self.outages, self.since, self.until, self.seen, self.down = outages, since, until, seen, down
-        edges = -BLOCK_H * np.arange(blocks + 1)
-        self.seen_h = seen.between(edges[1:], edges[:-1])
-        self.up_h = np.maximum(self.seen_h - down.between(edges[1:], edges[:-1]), 0.0)
+        edges: Floats = -BLOCK_H * np.arange(blocks + 1.0)
+        self.seen_h: Floats = seen.between(edges[1:], edges[:-1])
+        self.up_h: Floats = np.maximum(self.seen_h - down.between(edges[1:], edges[:-1]), 0.0)
         failures = np.flatnonzero(outages.failure)
         self.latest_first = failures[np.argsort(-outages.start[failures], kind="stable")]
         """The failures' positions in `outages`."""

@@ -59,17 +59,20 @@ def _shortfall(
     parts = [(part, first) for listed, first in zip(outages, first_unit, strict=False) for part in listed]
     none, units = [np.empty(0, np.int64)], max(int(first_unit[-1]), 1)
     line = np.concatenate(none + [part.path * units + part.unit + first for part, first in parts])
-    start, end = (np.concatenate(none + [_ticks(part[side], hours) for part, _ in parts]) for side in (2, 3))
+    start = np.concatenate(none + [_ticks(part.start, hours) for part, _ in parts])
+    end = np.concatenate(none + [_ticks(part.end, hours) for part, _ in parts])
     kept = _while_up((line << _TICK_BITS + 1) + start, (line << _TICK_BITS + 1) + end)
     (path, unit), start, end = np.divmod(line[kept], units), start[kept], end[kept]
     if works is None:
-        return np.bincount(path, end - start, paths) * (hours / 2**_TICK_BITS)
-    kind = np.searchsorted(first_unit, unit, side="right") - 1
-    return _ticks_short(path, kind, start, end, len(kinds), works, paths) * (hours / 2**_TICK_BITS)
+        ticks = np.bincount(path, end - start, paths).astype(float)
+    else:
+        kind = np.searchsorted(first_unit, unit, side="right") - 1
+        ticks = _ticks_short(path, kind, start, end, len(kinds), works, paths)
+    return np.asarray(ticks * (hours / 2**_TICK_BITS))
 
 
 def _ticks(times: Floats, hours: float) -> Ints:
-    return (np.minimum(times, hours) * (2**_TICK_BITS / hours)).astype(np.int64)
+    return np.asarray(np.minimum(times, hours) * (2**_TICK_BITS / hours), np.int64)
 
 
 def _while_up(start: Ints, end: Ints) -> Ints:

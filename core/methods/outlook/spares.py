@@ -66,7 +66,7 @@ def structure_spares(structure: Part, kinds: Ints, down: Ints) -> int | None:
     lowest[variable[every[-1]]] = 1
     found = milp(
         cost,
-        integrality=np.ones(variables),
+        integrality=np.ones(variables, np.int64),
         bounds=Bounds(lowest, highest),
         constraints=LinearConstraint(coo_array((factors, (rows, columns)), (len(sums), variables)).tocsr(), lb=0),
         options={"node_limit": _MAX_SEARCH_NODES, "mip_rel_gap": 0},

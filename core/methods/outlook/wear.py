@@ -58,8 +58,8 @@ class Wear:
             path, unit, start = (values[start < hours] for values in (path, unit, start))
             end = start + repairs.sample(len(start), rng)
             found.append((path, unit, start, end))
-        path, unit, start, end = map(np.concatenate, zip(*found, strict=True))
-        return path, unit, start, end
+        all_paths, units, starts, ends = zip(*found, strict=True)
+        return np.concatenate(all_paths), np.concatenate(units), np.concatenate(starts), np.concatenate(ends)
 
     def _first_failures(self, multiplier: Floats, hours: float, rng: np.random.Generator) -> tuple[Ints, Ints, Floats]:
         """Only the units that fail are sampled, since a group may have a million that do not."""
