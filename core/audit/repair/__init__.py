@@ -8,6 +8,7 @@ import contextlib
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ...errors import OutlastError
 from ...pipeline.job import system_errors_explained
@@ -131,8 +132,8 @@ def _commit(damage: Damage, entries: list[Entry], pipeline: Pipeline) -> None:
                 names.add(name)
             damage.settle(pack, "removed, since all its files were recovered")
             removed.append(pack)
-    details = {"repaired": damage.repaired, "replaced": damage.replaced, "lost": sorted(damage.waiting)}
-    commit(draft, "repair", {*names, *damage.replaced.values()}, removed=removed, **fields, **details)
+    details: dict[str, Any] = {"repaired": damage.repaired, "replaced": damage.replaced, "lost": sorted(damage.waiting)}
+    commit(draft, "repair", {*names, *damage.replaced.values()}, removed=removed, **(details | fields))
 
 
 def _last_with_catalog(entries: list[Entry]) -> Entry | None:
