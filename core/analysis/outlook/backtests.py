@@ -23,7 +23,7 @@ class Baseline:
         self.past, self.horizon = past, horizon
         self.step = int(np.ceil(horizon / BLOCK_H))
         """The number of origins from the start of a period to the first origin at which it has ended."""
-        start = -BLOCK_H * np.arange(int(-past.start_h / BLOCK_H) + 1)
+        start: Floats = -BLOCK_H * np.arange(int(-past.start_h / BLOCK_H) + 1.0)
         self.short_h, self.counted_h = (tally.between(start, start + horizon) for tally in (past.short, past.counted))
 
     def samples(self, origin: int) -> Floats:

@@ -15,9 +15,9 @@ from .logs import Logs
 from .open_outages import add_time_to_restore
 from .subject import NoForecast, Row, Subject, with_limits
 
-_WORK = {"groups": 30_000, "systems": 150_000, "vitality": 150_000}
+_WORK = {"groups": 15_000, "systems": 150_000, "vitality": 150_000}
 """The number of outages to simulate for one forecast. A model needs more, since its shortfalls may be rare."""
-_PATH_RANGE, _BACKTEST_PATH_RANGE = (200, 4000), (100, 200)
+_PATH_RANGE, _BACKTEST_PATH_RANGE = (200, 4000), (60, 200)
 _MAX_WORK = 5_000_000
 """The most outages to simulate for one forecast, which bounds memory; and the most for all its backtests."""
 

@@ -48,10 +48,10 @@ def system_subject(logs: Logs, catalogue: Catalogue, name: str, solved: Row) -> 
         members.check_logs(works)
         if solved["availability"] is None and model.dependent_spares(model.fleet.configured)[0]:
             raise NoForecast("configured dependence covers a standby block")
-        whole, described, in_series = _standbys(model, members, subject)
+        whole, every, in_series = _standbys(model, members, subject)
         structure = model.replay_structure(whole)
         used = set(model.kinds[units_of(structure)].tolist()) - members.rows.keys()
-        described = {row: described[row] for row in sorted(used)}
+        described = {row: every[row] for row in sorted(used)}
         configured = members.configure(subject, described, lambda times: model.lives(times).down[:, :, 0])
         if model.fleet.configured:
             in_series += _dependence(subject, solved["availability"], solved["availability_independent"])

@@ -16,7 +16,7 @@ _REPLAYING = {True: 0.9, False: 0.2}
 _SHORT_GAPS = np.array([1e-4, 1e-2, 0.3])
 """The gaps between failures that the test for clusters counts, as fractions of the mean gap around them."""
 _SIGNIFICANCE = 0.003
-_NEIGHBOURS, _MAX_TESTED_FAILURES = 10, 2000
+_NEIGHBOURS, _MAX_TESTED_FAILURES = 10, 1000
 _SCORED_BLOCKS = 120
 """The half-lives are weighted by how well they forecast this many blocks, which is about a year."""
 _DRIFT_BLOCKS, _DRIFT_PERIODS = 10, 24

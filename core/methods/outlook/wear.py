@@ -55,7 +55,8 @@ class Wear:
         while len(path):
             hazard = rng.standard_exponential(len(path)) / np.maximum(multiplier[path], 1e-100)
             start = end + self.scale * hazard ** (1 / self.shape)
-            path, unit, start = (values[start < hours] for values in (path, unit, start))
+            inside = start < hours
+            path, unit, start = path[inside], unit[inside], start[inside]
             end = start + repairs.sample(len(start), rng)
             found.append((path, unit, start, end))
         all_paths, units, starts, ends = zip(*found, strict=True)
