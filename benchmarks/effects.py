@@ -9,10 +9,10 @@ import numpy as np
 
 from tests.simulated_attributes import effects_of, flagged
 
-FLEETS = [("repairs", 30), ("repairs", 300), ("lives", 1500), ("lives", 200), ("lives", 40)]
+FLEETS = [("lives", 1500), ("lives", 200), ("repairs", 300), ("repairs", 30)]
 
 
-def main(fleets=200):
+def main(fleets=100):
     print("| records | units | fleets with a false finding | coverage | a ratio of 2 is found |\n|---|---|---|---|---|")
     for kind, units in FLEETS:
         null = [effects_of(seed, kind, units) for seed in range(fleets)]

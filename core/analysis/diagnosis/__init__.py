@@ -16,7 +16,7 @@ __all__ = ["analyse"]
 
 MAX_GROUPS = 1000
 """Modes and attributes are analysed in this many groups, those with most failures."""
-MAX_COMPARED_GROUPS, _MAX_COMPARED_SPELLS = 20, 500_000
+MAX_COMPARED_GROUPS, _MAX_COMPARED_SPELLS = 20, 200_000
 """Of each kind of group, those with most uptime are compared: this many, or fewer if they have too many spells."""
 
 

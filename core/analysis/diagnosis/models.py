@@ -82,13 +82,16 @@ class Model:
         values = np.exp(np.where(np.abs(logs) < _MAX_LOG_RATIO, logs, np.nan)).tolist()
         return dict(zip((name, f"{name}_lo", f"{name}_hi"), values, strict=True))
 
+    def _cautious_variance(self, index: int) -> float:
+        """For a verdict. Wald's variance is low in a large model, and a robust one is if it rests on few assets."""
+        floor = self._cox.dispersion * self._cox.model_covariance[index, index] if self._cox else 0.0
+        return float(max(self._variance[index], floor) * (1 + 2 * len(self.coefficients) / self._failures))
+
     def estimate(self, term: Term, column: int) -> Row:
         """The columns of `effects` for a coefficient that the data determine."""
         index, (freedom, factor) = self.index(term, column), self._small_sample(term, column)
         b, variance = self.coefficients[index], factor * self._variance[index]
-        z = -abs(b) / np.sqrt(variance)
-        # Each further coefficient spreads the estimates a little more than their variance says.
-        scores = z / np.sqrt([1, 1 + 2 * len(self.coefficients) / self._failures])
+        scores = -abs(b) / np.sqrt([variance, factor * self._cautious_variance(index)])
         p_value, cautious = 2 * (stdtr(freedom, scores) if self.is_robust else ndtr(scores))
         if isinstance(term, Levels):
             failures, others = term.failures[[column, term.reference]]

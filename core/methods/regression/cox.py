@@ -31,6 +31,8 @@ class CoxFit:
         The covariance matrix if all spells are independent: the inverse of the observed information.
     log_likelihood
         The log partial likelihood at its maximum.
+    dispersion
+        With `cluster`, the variance of the clusters' failure counts about the fit, over a Poisson process's. Else 1.
     """
 
     coefficients: Floats
@@ -39,6 +41,7 @@ class CoxFit:
     log_likelihood: float
     _likelihood: PartialLikelihood
     _point: Floats
+    dispersion: float = 1.0
 
     @property
     def standard_error(self) -> Floats:
@@ -128,15 +131,21 @@ def fit_cox(
     first = likelihood(start)
     free, related = collinear(first[2])
     peak = maximise(likelihood, start, free, first)
-    robust = peak.covariance
+    robust, dispersion = peak.covariance, 1.0
     if labels is not None and peak.determined.any():
         with np.errstate(all="ignore"):
             influence = peak.covariance @ likelihood.score_residuals(peak.point, labels)
-            robust = influence @ influence.T
+            robust, dispersion = influence @ influence.T, likelihood.dispersion(peak.point, labels)
     per_unit = np.where(peak.determined & ~np.diag(related), 1 / spread, np.nan)
     squared = np.outer(per_unit, per_unit)
     return CoxFit(
-        peak.point * per_unit, robust * squared, peak.covariance * squared, peak.value, likelihood, peak.point
+        peak.point * per_unit,
+        robust * squared,
+        peak.covariance * squared,
+        peak.value,
+        likelihood,
+        peak.point,
+        dispersion,
     )
 
 
