@@ -164,3 +164,14 @@ def test_an_open_question_comes_first_everywhere(workspace):
     assert "Which time zone" in latest(workspace, "summary.md").splitlines()[0]
     body = latest(workspace, "index.html").partition("<body>")[2]
     assert body.index("Which time zone") < body.index("<header>")
+
+
+def test_a_new_month_renews_the_budget_and_recalls_the_last_verdict(workspace):
+    workspace.write("log.csv", JANUARY)
+    project = PROJECT.replace("0.99", "0.9999, window: month")
+    workspace.run(project % "2025-01-31")
+    assert "missed its target for availability in January 2025" in latest(workspace, "summary.md")
+    workspace.run(project % "2025-02-02")
+    assert said(workspace, "changes")[0] == (
+        "New window, February 2025, met so far: “pumps”, availability. The last run had it missed in January 2025."
+    )
