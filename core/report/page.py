@@ -61,10 +61,12 @@ def _first_screen(results: Results, overview: Overview, provenance: Provenance) 
         f"Period {run.period}" if run.period else "Whole history",
         f"{results.time(run.as_of)} {run.timezone}",
     )
+    # With no target, the title counts the failures, so the time that it covers must be named.
+    is_about_now = has_outlook and overview.targets and not run.period
     return {
         "project": run.project,
         "scope": scope,
-        "dateline": f"As of {as_of}" if has_outlook and not run.period else f"{scope}, as of {as_of}",
+        "dateline": f"As of {as_of}" if is_about_now else f"{scope}, as of {as_of}",
         "has_outlook": has_outlook,
         "now_title": "At the end of the period" if run.period else "Now",
         "changed_title": "Changed" if overview.now or overview.rate_changes else "Since the last run",
