@@ -124,9 +124,9 @@ class Sample:
         if self.group.clock == "age":
             return self.entry, self.duration
         is_first = self.units > 0
-        stop: Floats = pd.Series(self.duration - self.entry * ~is_first).groupby(self.unit).cumsum().to_numpy()
-        start: Floats = np.minimum(np.where(is_first, self.entry, np.roll(stop, 1)), stop)
-        return start, stop
+        stop = pd.Series(self.duration - self.entry * ~is_first).groupby(self.unit).cumsum().to_numpy()
+        start = np.minimum(np.where(is_first, self.entry, np.roll(stop, 1)), stop)
+        return np.asarray(start, np.float64), np.asarray(stop, np.float64)
 
 
 def read_groups(inputs: Inputs) -> list[Group]:
