@@ -89,8 +89,19 @@ def _apply_answers(document: Document) -> tuple[OpenQuestion, ...]:
             raise UsageError(document.place(at), "a question inside an answer is malformed.", _QUESTION) from None
         if is_left_out := "kind" not in sources[source]:
             del sources[source]
+        elif "size" in sources[source] and "size" not in keys:
+            _give_size(document, source, sources[source].pop("size"))
         unanswered += [OpenQuestion(source, n, ask, document.place((*at, n)), is_left_out) for n, ask in asked.items()]
     return tuple(unanswered)
+
+
+def _give_size(document: Document, source: str, size: object) -> None:
+    """An answer's `size` is that of a group of all the source's assets, unless the project sizes that group itself."""
+    groups = document.values["groups"] = document.values.get("groups") or {}
+    if isinstance(groups, dict) and isinstance(own := groups.get(source) or {}, dict):
+        groups[source] = {"source": source, "size": size} | own
+        if line := document.lines.get(("sources", source, "size")):
+            document.lines.setdefault(("groups", source, "size"), line)
 
 
 def _check_question(document: Document, at: Key, question: Any) -> None:

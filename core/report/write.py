@@ -35,6 +35,7 @@ def write_report(results: Results, provenance: Provenance, folder: Path) -> None
 def headlines(results: Results) -> list[str]:
     """A summary of the run in a few lines of plain text, for the terminal."""
     summary = summary_of(results)
+    warnings, more = summary.warnings, len(summary.warnings) - HEADLINE_FINDINGS
     return _lines(
         [
             *map(_about_data, summary.questions),
@@ -44,6 +45,8 @@ def headlines(results: Results) -> list[str]:
             *map(_about_data, summary.alerts[:HEADLINE_FINDINGS]),
             *(remark.text for remark in summary.now if remark.tone == "warn"),
             *(remark.text for remark in summary.findings[:HEADLINE_FINDINGS]),
+            *map(_about_data, warnings[:HEADLINE_FINDINGS]),
+            f"The report has {counted(more, 'more warning')} about the data." if more > 0 else "",
             _rows_left_out(results),
         ]
     )

@@ -64,6 +64,7 @@ RECORDS: dict[str, dict[str, str]] = {
         "exposure_h": "DOUBLE",
         "failures": "BIGINT",
         "units": "BIGINT",
+        "down_h": "DOUBLE",
         "age_unit": "VARCHAR",
     },
     # With no asset, the value belongs to the life on the same line.

@@ -166,6 +166,7 @@ class Exposures(
 ):
     group_name = Text("Name of the group.")
     exposure_h = Number("Uptime summed over the units, in hours.")
+    down_h = Number("Downtime of the row's failures, in hours, if the source gives it.")
     failures = Count("Number of failures in that uptime.")
     units = Count("Number of units, if the source gives it.")
     age_unit = Text("Unit of the exposure, if it is not hours.")

@@ -24,17 +24,18 @@ def describe(proposal: Proposal, every: Sequence[Proposal], *, may_ask: bool) ->
     more = f" and {len(proposal.files) - 1:,} more" * (len(proposal.files) > 1)
     say(f"{proposal.name}: {proposal.kind or 'left out'}, from {proposal.files[0].shown}{more}")
     _say_totals(proposal, every)
-    if columns := proposal.keys.get("columns") if proposal.kind else None:
+    if columns := proposal.assumed_keys.get("columns") if proposal.kind else None:
         joined = {role: name if isinstance(name, str) else '" with "'.join(name) for role, name in columns.items()}
         say("  - " + ", ".join(f'{role} is "{name}"' for role, name in joined.items()))
     for remark in proposal.remarks:
         say(f"  - {remark}")
     if proposal.is_test_record:
         say("  - to judge these tests against a required reliability, add `demonstrations`, as the file shows")
+    asked = proposal.open_questions
     for question in proposal.questions if may_ask else ():
         if question.name in proposal.open_questions:
             _ask(question)
-    if chosen := [question for question in proposal.questions if question.chosen]:
+    if chosen := [question for question in proposal.questions if question.chosen and question.name in asked]:
         if proposal.kind != proposal.keys.get("kind"):
             proposal.row = ""
         if any(question.answers[str(question.chosen)] != question.assumed for question in chosen):
@@ -81,6 +82,10 @@ def _ask(question: Question) -> None:
     while reply := _read(f"  Type 1 to {len(labels)}, or press Enter to answer later: "):
         if reply in map(str, range(1, len(labels) + 1)):
             label = labels[int(reply) - 1]
+            if "size" in question.answers[label]:
+                if not (size := _read("  How many? ").replace(",", "")).isdecimal():
+                    return
+                question.answers[label] = {"size": size}
             if "origin" not in (time := question.answers[label].get("time", {})) or _ask_origin(question, label, time):
                 question.chosen = label
             return

@@ -5,32 +5,21 @@ from datetime import UTC, datetime
 
 import openpyxl
 import pytest
-import yaml
 
 from outlast.cli import main
 from outlast.core.sources.guess import sample
 from tests.core.sources.formats import monitor_support as logs
 from tests.support import command
 
+from .init_support import answer, group_totals, init
+
 EVENTS = (
     "Host,Timestamp,Status\ndb,2024-03-01 10:00,FAILED\ndb,2024-03-01 12:00,Restored\nweb,2024-03-09 08:00,FAILED\n"
 )
 
 
-def init(workspace, *files):
-    ended = workspace.command("init", *files)
-    assert ended.status == 0, ended.err
-    return yaml.load((workspace.folder / "outlast.yaml").read_text(), yaml.BaseLoader)["sources"] or {}, ended.err
-
-
-def answer(workspace, keys):
-    path = workspace.folder / "outlast.yaml"
-    assert f"# answer: {keys}" in path.read_text()
-    path.write_text(path.read_text().replace(f"# answer: {keys}", f"answer: {keys}"))
-
-
 def test_init_then_run(workspace):
-    sources, said = init(workspace, workspace.write("logs/faults.csv", EVENTS))
+    sources, said = init(workspace, workspace.write("logs/faults.csv", EVENTS), totals=True)
     assert sources["faults"] == {
         "kind": "events",
         "path": "logs/faults.csv",
@@ -42,124 +31,6 @@ def test_init_then_run(workspace):
     assert 'Each row is a change in the state of "Host": 2 failures on 2 assets, 18 h down, 95.83 % available.' in said
     assert "TO DO" not in said
     assert workspace.tables()["assets"].set_index("name")["down_h"].to_dict() == {"db": 2, "web": 16}
-
-
-@pytest.mark.parametrize(
-    ("text", "kind", "columns"),
-    [
-        (
-            "Machine No;Start Date;Start Time;End Date;End Time;Reason\nM1;14.03.2024;10:00;14.03.2024;11:00;jam",
-            "outages",
-            {
-                "asset": "Machine No",
-                "start": ["Start Date", "Start Time"],
-                "end": ["End Date", "End Time"],
-                "cause": "Reason",
-            },
-        ),
-        (
-            "opened_at,Downtime (min)\n2024-03-14T10:00Z,35",
-            "outages",
-            {"start": "opened_at", "duration": "Downtime (min)"},
-        ),
-        (
-            "Date,Machine,From,To\n2024-03-14,M1,22:00,02:00",
-            "outages",
-            {"asset": "Machine", "start": ["Date", "From"], "end": ["Date", "To"]},
-        ),
-        (
-            "Date,Machine,From,To,Downtime (min)\n2024-03-14,M1,22:00,02:00,240",
-            "outages",
-            {"asset": "Machine", "start": ["Date", "From"], "end": ["Date", "To"]},
-        ),
-        (
-            "Raised,Cleared,Tag,Ack Time\n2025-01-01 10:00,2025-01-01 10:05,PT101,2025-01-01 10:01",
-            "outages",
-            {"asset": "Tag", "start": "Raised", "end": "Cleared"},
-        ),
-        ("Von;Bis\n14.03.2024 10:00;14.03.2024 11:00", "outages", {"start": "Von", "end": "Bis"}),
-        (
-            "ts,instance,up\n1710000000,a,1\n1710000060,a,0",
-            "events",
-            {"asset": "instance", "time": "ts", "state": "up"},
-        ),
-        (
-            "Wann,Was,Wer\n2024-03-14,down,a\n2024-03-15,up,a\n2024-03-16,down,b\n2024-03-17,up,b",
-            "events",
-            {"asset": "Wer", "time": "Wann", "state": "Was"},
-        ),
-        (
-            "serial,installed,age_days,status,lot\n01,2020-01-01,400,Failed,A\n02,2020-01-01,900,Suspended,B",
-            "lifetimes",
-            {"duration": "age_days", "failed": "status", "asset": "serial", "group": "lot"},
-        ),
-        (
-            "serial,installed,age_days,failed\n01,2020-01-01,400,1\n02,2020-01-01,900,0",
-            "lifetimes",
-            {"duration": "age_days", "failed": "failed", "asset": "serial"},
-        ),
-        ("lower_h,upper_h,n\n0,10,3\n10,,4", "lifetimes", {"count": "n", "lower": "lower_h", "upper": "upper_h"}),
-        (
-            "Part,Result,Date\nvalve,PASS,2024-03-14\nvalve,FAIL,2024-03-15",
-            "trials",
-            {"item": "Part", "passed": "Result", "time": "Date"},
-        ),
-        (
-            "product,tested,defects\nvalve,100,2",
-            "trials",
-            {"item": "product", "trials": "tested", "failures": "defects"},
-        ),
-        ("item,value\nvalve,1.5\nvalve,1.7", "trials", {"item": "item", "value": "value"}),
-        (
-            "day,detector,alert,actual\n2024-03-14,a,1,0",
-            "readings",
-            {"time": "day", "sensor": "detector", "alarm": "alert", "truth": "actual"},
-        ),
-        (
-            "hostname,model,installed\na,m1,2020-01-01\nb,m2,2021-01-01",
-            "assets",
-            {"asset": "hostname", "group": "model", "since": "installed"},
-        ),
-        (
-            "Hostname,Status,Install Date\na,Online,2020-01-01\nb,Offline,2021-01-01",
-            "assets",
-            {"asset": "Hostname", "since": "Install Date"},
-        ),
-        ("Tag,Type,Bought\nP1,Pump,2012-06-01\nF1,Fan,2012-06-01", "assets", {"asset": "Tag"}),
-        (
-            "Date,Time,Machine,Duration (min),Reason\n2025-01-05,10:00,M1,30,Jam\n2025-01-09,11:00,M1,120,Motor",
-            "outages",
-            {"asset": "Machine", "start": ["Date", "Time"], "duration": "Duration (min)", "cause": "Reason"},
-        ),
-        (
-            "Date,Configuration item,Downtime (min)\n2025-01-05,db,30",
-            "outages",
-            {"asset": "Configuration item", "start": "Date", "duration": "Downtime (min)"},
-        ),
-    ],
-)
-def test_kinds_and_columns_are_guessed(workspace, text, kind, columns):
-    sources, said = init(workspace, workspace.write("log.csv", text + "\n"))
-    assert (sources["log"]["kind"], sources["log"]["columns"]) == (kind, columns)
-    assert "TO DO" not in said
-
-
-@pytest.mark.parametrize(
-    ("text", "asked"),
-    [
-        ("asset,time,state\na,03/04/2024,down", "How are the dates written?"),
-        ("asset,time,state\na,2024-03-04,down\na,2024-03-05,wobbly\na,2024-03-06,up", '"wobbly"'),
-        ("time,status\n10,F\n20,S", "What is the unit"),
-        ("hours\n10\n20", "Did every unit fail?"),
-        ("hours,cens\n10,1\n20,0", "means that the unit failed"),
-        ("colour,taste\nred,sweet", '"colour", "taste"'),
-    ],
-)
-def test_what_cannot_be_guessed_is_asked_once(workspace, text, asked):
-    _, said = init(workspace, workspace.write("log.csv", text + "\n"))
-    (question,) = [line for line in said.splitlines() if line.startswith("  TO DO")]
-    assert asked in question
-    assert "TO DO" in (workspace.folder / "outlast.yaml").read_text()
 
 
 def test_a_maintenance_log_of_breakdowns_is_not_planned_time(workspace):
@@ -191,7 +62,7 @@ def test_zipped_logs_of_several_assets_take_the_asset_from_the_file(workspace):
         for number in (1, 2):
             stops = "".join(f"2025-01-{day:02} 0{number}:00,60,trip\n" for day in (2, 9, 20))
             packed.writestr(f"Stops_Mill_{number}_2025.csv", f"start,downtime_min,cause\n{stops}")
-    _, said = init(workspace, workspace.folder / "site.zip")
+    _, said = init(workspace, workspace.folder / "site.zip", totals=True)
     assert "6 failures on 2 assets, 6 h down" in said
     assert list(workspace.tables()["assets"].name) == ["Mill_1", "Mill_2"]
 
@@ -205,7 +76,7 @@ def test_wide_snapshots_are_sampled_by_drive_and_stored_without_their_unused_col
         if drive % 50 or drive >= day * 50
     ]
     header = "date,serial,failure," + ",".join(f"smart_{n}" for n in range(12))
-    sources, said = init(workspace, workspace.write("drives.csv", "\n".join([header, *lines]) + "\n"))
+    sources, said = init(workspace, workspace.write("drives.csv", "\n".join([header, *lines]) + "\n"), totals=True)
     assert [sources["drives"][key] for key in ("kind", "repairable", "drop")] == ["checks", "false", ["smart_*"]]
     assert "5 failures on 400 assets" in said
 
@@ -314,68 +185,6 @@ def test_nothing_is_written_for_a_file_that_is_missing_or_unreadable(tmp_path):
     assert (statuses, (tmp_path / "new").exists()) == ([2, 1], False)
 
 
-def test_github_incidents(workspace, reference_data):
-    _, said = init(workspace, reference_data / "github_incidents/downtime_windows.csv")
-    assert '"impact" is "maintenance" are planned' in said and "TO DO" not in said
-    text = (workspace.folder / "outlast.yaml").read_text().replace("planned: {impact: [maintenance]}", "")
-    (asset,) = workspace.tables(text)["assets"].itertuples()
-    assert (asset.failures, asset.down_h) == (718, pytest.approx(2968.9333, abs=1e-4))
-
-
-def test_titan_gpus(workspace, reference_data):
-    sources, _ = init(workspace, reference_data / "titan_gpus/gc_summary_loc.csv")
-    assert sources["gc_summary_loc"]["columns"] == {
-        "duration": "days",
-        "failed": "dead",
-        "asset": "SN",
-        "group": "batch",
-    }
-    groups = workspace.tables()["groups"].set_index("name")
-    assert groups["units"].sum() == 30_207
-    assert groups.loc["old", "failures"] >= 1107 + 1746 + 2174
-
-
-def test_gpu_cluster_must_be_told_only_what_its_times_count(workspace, reference_data):
-    _, said = init(workspace, reference_data / "gpu_cluster/fault_trace.json")
-    assert said.count("  TO DO") == 1
-    answer(workspace, "{time: {unit: d, origin: 2000-01-01}}")
-    (group,) = workspace.tables()["groups"].itertuples()
-    assert (group.failures, group.down_h) == (582, pytest.approx(77_551.7328, abs=1e-4))
-
-
-@pytest.mark.parametrize(
-    ("name", "shape", "scale"),
-    [("nist_8413", 1.7208, 606.528), ("fan", 1.058446, 26_296.8), ("shockabsorber", 3.16047, 27_718.7)],
-)
-def test_right_censored_lives(workspace, reference_data, name, shape, scale):
-    _, said = init(workspace, reference_data / f"life/{name}.csv")
-    assert "TO DO" not in said
-    (group,) = workspace.tables()["groups"].itertuples()
-    assert (group.weibull_shape, group.weibull_scale_h) == pytest.approx((shape, scale), rel=5e-5)
-
-
-@pytest.mark.parametrize(
-    ("name", "kind", "totals", "questions"),
-    [
-        ("field/atlassian_bitbucket_operator_reported.csv", "outages", "on 1 asset", ["time"]),
-        ("field/circuit_breaker.csv", "lifetimes", "204 failures on 4,204 units", ["unit"]),
-        ("field/drive_models.csv", "totals", "in 81 groups", []),
-        ("field/hn_report.log", "checks", "0 failures on 1 asset", []),
-        ("field/worldclock_report.log", "checks", "92.2 % available", []),
-        ("life/devicea.csv", "lifetimes", "33 failures on 165 units", []),
-        ("life/halfbeak.csv", "repairs", "71 failures on 1 unit", []),
-        ("life/turbine.csv", "lifetimes", "106 failures on 432 units", []),
-        ("life/valveseat.csv", "repairs", "48 failures on 41 units", []),
-        ("detectors/readings.csv", "readings", "one reading", []),
-    ],
-)
-def test_files_as_their_owners_keep_them(workspace, reference_data, name, kind, totals, questions):
-    sources, said = init(workspace, reference_data / name)
-    (source,) = sources.values()
-    assert (source["kind"], list(source.get("questions", ()))) == (kind, questions)
-    assert totals in said
-
-
 def test_a_report_is_written_though_a_file_is_left_out(workspace):
     init(workspace, workspace.write("faults.csv", EVENTS), workspace.write("menu.csv", "dish,side\nsoup,bread\n"))
     assert workspace.run()["groups"].failures.sum() == 2
@@ -392,12 +201,12 @@ def test_units_are_at_risk_from_their_sale_until_the_export(workspace):
     sold = workspace.write("sold.csv", "Serial,Purchased\nK1,2024-01-01\nK2,2024-02-01\nK3,2024-12-01\n")
     back = workspace.write("to_2024-12-31.csv", "Serial,Failure date\nK1,2024-03-01\nK2,2024-12-10\n")
     init(workspace, sold, back)
-    assert workspace.tables()["groups"].up_h.sum() == 24 * (366 + 335 + 31)
+    assert sum(group["up_h"] for group in group_totals(workspace)) == 24 * (366 + 335 + 31)
 
 
 def test_a_test_length_counts_for_each_unit(workspace):
     init(workspace, workspace.write("lots.csv", "Lot,Quantity,Hours,Failures\nA,50,500,0\nB,120,500,3\n"))
-    assert workspace.tables()["groups"].up_h.sum() == 170 * 500
+    assert sum(group["up_h"] for group in group_totals(workspace)) == 170 * 500
 
 
 def test_each_column_of_states_is_an_asset(workspace):
@@ -411,5 +220,29 @@ def test_each_column_of_states_is_an_asset(workspace):
 def test_lives_from_years_alone(workspace):
     text = "Asset,Year installed,Year failed\nT1,1990,2010\nT2,2000,\nT3,1985,2015\n"
     init(workspace, workspace.write("register_2020.csv", text))
-    group = workspace.tables()["groups"].iloc[0]
-    assert (group.failures, group.up_h / 8766) == (2, pytest.approx(70, abs=0.01))
+    (group,) = group_totals(workspace)
+    assert (group["failures"], group["up_h"] / 8766) == (2, pytest.approx(70, abs=0.01))
+
+
+def test_totals_with_downtime_and_parts_between_readings(workspace):
+    months = "Lift,Calendar hours,Breakdowns,Downtime (min)\nL1,700,3,360\nL1,300,1,240\n"
+    tyres = "Serial,Fitted at km,Removed at km,Status\nT1,9000,9400,Failed\nT2,200,900,Running\n"
+    init(workspace, workspace.write("lifts.csv", months), workspace.write("tyres.csv", tyres))
+    tables = workspace.run()
+    lift = tables["groups"].set_index("name").loc["L1"]
+    assert (lift.up_h, lift.mttr_h, lift.availability) == pytest.approx((990, 2.5, 0.99))
+    assert sorted(tables["spells"][["duration_h", "entry_h"]].values.tolist()) == [[400, 0], [700, 0]]
+
+
+def test_an_answer_gives_the_size_of_the_fleet(workspace):
+    rows = "".join(f"R{n},K{n}7,2024-{n + 1:02}-{n * n % 27 + 1:02}\n" for n in range(12))
+    init(workspace, workspace.write("returns.csv", f"RMA,Serial,Failure date\n{rows}"))
+    path = workspace.folder / "outlast.yaml"
+    path.write_text(path.read_text().replace("# answer: {size: 12}", "answer: {size: 500}"))
+    assert [(group["units"], group["failures"]) for group in group_totals(workspace)] == [(500, 12)]
+
+
+def test_use_in_another_file_is_not_passed_over(workspace):
+    use = workspace.write("use.csv", "Van,Start odometer (km),End odometer (km)\nV1,100,700\nV2,50,450\n")
+    _, said = init(workspace, use, workspace.write("faults.csv", "Van,Failed\nV1,2024-03-01\nV2,2024-05-13\n"))
+    assert "the MTBF by use is 500" in said

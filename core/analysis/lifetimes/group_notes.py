@@ -188,7 +188,11 @@ def group_notes(
             "Failures come in clusters. The confidence intervals for MTBF, AFR and reliability assume independent "
             "failures, so they are too narrow.",
         ),
-        (empty("until"), "There are no repair times, so there is no availability or MTTR."),
+        (empty("until") & empty("down_h"), "There are no repair times, so there is no availability or MTTR."),
+        (
+            empty("until") & ~empty("down_h"),
+            "Totals do not show how repair times vary, so the availability and MTTR have no confidence interval.",
+        ),
         (
             ~empty("down_h") & known & empty("availability_lo"),
             "No downtime was observed, so the availability has no confidence interval.",

@@ -35,12 +35,14 @@ summed AS (
             WHEN unassigned.failures > logged.failures THEN NULL
             WHEN logged.untimed > 0 AND logged.ended = 0 AND logged.down_h = 0 THEN NULL
             ELSE logged.down_h
-        END AS down_h
+        END AS down_h,
+        -- Totals give a downtime only if they are all that is known of the group.
+        CASE WHEN logged.units IS NULL AND unassigned.failures IS NULL THEN summed_down_h END AS summed_down_h
     FROM logged FULL JOIN tested USING (group_name) FULL JOIN unassigned USING (group_name)
 )
 SELECT
-    * EXCLUDE (repair_h, logged_up_h, inexact),
-    logged_up_h / nullif(logged_up_h + down_h, 0) AS availability,
+    * EXCLUDE (repair_h, logged_up_h, inexact, summed_down_h) REPLACE (coalesce(down_h, summed_down_h) AS down_h),
+    coalesce(logged_up_h / nullif(logged_up_h + down_h, 0), up_h / nullif(up_h + summed_down_h, 0)) AS availability,
     CASE WHEN inexact IS NOT TRUE THEN up_h / nullif(failures, 0) END AS mtbf_h,
-    repair_h / nullif(ended_outages, 0) AS mttr_h
+    coalesce(repair_h / nullif(ended_outages, 0), summed_down_h / nullif(failures, 0)) AS mttr_h
 FROM summed;

@@ -42,6 +42,6 @@ UNION ALL BY NAME
 FROM repair_gaps
 UNION ALL BY NAME
 SELECT
-    source, file, line, group_name, age_unit, exposure_h, failures, coalesce(units, 0) AS count,
+    source, file, line, group_name, age_unit, exposure_h, failures, down_h, coalesce(units, 0) AS count,
     row_number() OVER (PARTITION BY source, group_name ORDER BY units DESC, file, line) - 1 AS number
 FROM total_records;

@@ -87,9 +87,9 @@ def life_tables(database: Connection, project_file: ProjectFile) -> tuple[dict[s
         (subject, Note(kind, _FINDINGS[kind].format(example), amount, "info" if kind in _INFORMATION else "warning"))
         for subject, kind, amount, example in database.execute(script(__package__, "life_findings")).fetchall()
     ]
-    totals = "group_name, exposure_h, failures, nullif(count, 0) AS units, age_unit, source, file, line"
+    totals = "group_name, exposure_h, down_h, failures, nullif(count, 0) AS units, age_unit, source, file, line"
     tables = {
-        "spells": "SELECT * EXCLUDE (exposure_h, failures) FROM lifetimes WHERE exposure_h IS NULL",
+        "spells": "SELECT * EXCLUDE (exposure_h, down_h, failures) FROM lifetimes WHERE exposure_h IS NULL",
         "exposures": f"SELECT {totals} FROM lifetimes WHERE exposure_h IS NOT NULL",
         "attributes": "SELECT * RENAME (has_several AS changed) FROM known_attributes",
         "asset_totals": script(__package__, "lifetime_assets"),

@@ -42,6 +42,7 @@ class Summary:
     totals: str
     """What the records hold, apart from what the verdict has said."""
     findings: list[Remark]
+    warnings: list[DataProblem]
     now: list[Remark]
 
 
@@ -52,7 +53,6 @@ class Overview(Summary):
     rate_changes: list[Remark]
     """They are among the findings too."""
     changes: list[Remark]
-    warnings: list[DataProblem]
     headline: str
     """The verdict, after any shortfall that is in progress."""
     headline_tone: Tone
@@ -94,7 +94,10 @@ def summary_of(results: Results) -> Summary:
         verdict += f", {joint} there {is_are(asked or len(alerts))} {listed(doubts)}"
     said = [text for total in totals for text in ("" if total is headline else f"{total.text}.", total.detail)]
     tone = _tone(rows, findings, in_doubt=bool(questions or alerts))
-    return Summary(questions, alerts, verdict, tone, sentences(*said), findings, present_state(results))
+    others = [row for row in quality if row.severity == "warning" and not _is_question(row) and not _is_alert(row)]
+    return Summary(
+        questions, alerts, verdict, tone, sentences(*said), findings, _merged(others), present_state(results)
+    )
 
 
 def _tone(rows: list[Targets], findings: list[Remark], *, in_doubt: bool) -> Tone:
@@ -106,7 +109,6 @@ def _tone(rows: list[Targets], findings: list[Remark], *, in_doubt: bool) -> Ton
 
 
 def overview_of(results: Results) -> Overview:
-    others = [row for row in results.table(Quality) if not _is_question(row) and not _is_alert(row)]
     summary, short = summary_of(results), short_now(results)
     headline = summary.verdict
     if short:
@@ -121,5 +123,4 @@ def overview_of(results: Results) -> Overview:
         rate_changes=list(on_groups.rate_changes(results)),
         targets=targets.worst_first(results.table(Targets)),
         changes=changes_since_previous(results),
-        warnings=_merged([row for row in others if row.severity == "warning"]),
     )

@@ -1,9 +1,12 @@
 """Chooses among the candidate readings of a table, and says what the chosen one leaves unused."""
 
 from copy import copy
+from functools import reduce
 
+from ...project.questions import changed
 from ..table.names import listed
-from . import lives, others, outages, repairs, states
+from . import lives, others, outages, repairs, states, summaries
+from .ages import age_columns
 from .profile import Column, Table
 from .proposal import LEAVE_OUT, Candidate, Keys, Proposal
 
@@ -14,7 +17,14 @@ _LOGS = ("events", "checks", "failures", "outages")
 
 
 def best_reading(table: Table) -> Proposal:
-    kinds = (outages.candidates, states.candidates, repairs.candidates, lives.candidates, others.candidates)
+    kinds = (
+        outages.candidates,
+        states.candidates,
+        repairs.candidates,
+        summaries.candidates,
+        lives.candidates,
+        others.candidates,
+    )
     found = [each for candidates in kinds for each in candidates(table)]
     metered = max((each for each in found if each.is_other_clock), key=lambda each: each.score, default=None)
     found = sorted(
@@ -35,8 +45,11 @@ def best_reading(table: Table) -> Proposal:
         best.ask("reading", f"More than one reading fits. What is a row? It is assumed to be {best.row}.", answers)
     elif metered and best.keys["kind"] == "outages":
         meter = metered.roles["age"][0]
-        text = f"Should the MTBF be measured by {meter}, which gives no downtime? Calendar time is assumed."
-        best.ask("clock", text, {"no, by the calendar": {}, f"yes, by {meter}": _as_answer(metered)})
+        text = f"Should the MTBF be measured by {meter}, which gives no downtime?"
+        answers = {"no, by the calendar": {}, f"yes, by {meter}": _as_answer(metered)}
+        by_meter = repairs.mtbf_by_meter(metered)
+        best.decide("clock", text, answers, f"the MTBF is in calendar time; by {meter} it is {by_meter}")
+        best.used.add(meter)
     return best
 
 
@@ -69,8 +82,11 @@ def unreadable(why: str) -> Proposal:
 
 def _as_answer(rival: Candidate) -> Keys:
     """A reading's keys, with its own questions, which open if it is chosen."""
-    asked = {q.name: {"ask": q.text} | ({"assumed": q.assumed} if q.assumed else {}) for q in rival.questions}
-    return rival.keys | ({"questions": asked} if asked else {})
+    asked = {
+        q.name: {"ask": q.text} | ({"assumed": q.assumed} if q.assumed else {}) for q in rival.questions if not q.chosen
+    }
+    decided = [q.answers[q.chosen] for q in rival.questions if q.chosen]
+    return reduce(changed, decided, rival.keys) | ({"questions": asked} if asked else {})
 
 
 def _name_the_asset(candidate: Candidate) -> None:
@@ -82,7 +98,7 @@ def _name_the_asset(candidate: Candidate) -> None:
 
 def name_unused(candidate: Candidate) -> None:
     timed = {column for moment in candidate.table.moments if not moment.is_counted for column in moment.columns}
-    ages = lives.age_columns(candidate.table)
+    ages = age_columns(candidate.table)
 
     def what(column: Column) -> str | None:
         if column in timed:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..table.model import PLACEHOLDERS
 from . import hints, values
+from .amounts import counts_failures
 from .profile import Column, Moment
 from .proposal import Candidate, Keys
 
@@ -29,7 +30,9 @@ def asset_score(column: Column, *, repeats: bool = True) -> float:
         return 0
     if column.suggests(*_NOT_ASSET) or (column.is_number and (column.unit or column.suggests(*_NOT_NUMBERED))):
         return 0
-    is_named = column.suggests("asset") and not column.suggests("model")
+    is_named = column.suggests("asset") and (
+        not column.suggests("model") or bool(re.match(r"(?i)fleet.?(n|id)", column.name))
+    )
     if not is_named and column.words and len(column.meaning(None)) <= len(column.words) / 2:
         return 0
     if is_named:
@@ -44,7 +47,7 @@ def asset_score(column: Column, *, repeats: bool = True) -> float:
         score = 2.5 if column.suggests("part") else 2.25
     else:
         score = 0.75 if column.is_text or column.suggests("id") else 0
-        score += 0.5 * column.suggests("id", "name")
+        score += 0.5 * column.suggests("id", "name") + 1.5 * _names_equipment(column)
     if repeats and score < 2 and len(column.codes) > 1 and (len(column.distinct) == 1 or column.variety == 1):
         return 0
     fits = column.variety < 0.8 if repeats else column.variety == 1
@@ -71,11 +74,36 @@ def ranked_assets(columns: Iterable[Column], *, repeats: bool = True) -> list[Co
     return found
 
 
+def _is_fault_code(candidate: Candidate, column: Column) -> bool:
+    """Whether each value always comes with the same message, as a code does and an asset does not."""
+    texts = [c for c in candidate.spare if c is not column and c.is_text and 2 < len(c.distinct) < 500]
+    texts = [c for c in texts if values.share(c.rows_where(hints.is_failure)) > 0.5]
+    is_repeated = column.variety < 0.5 and not column.suggests("asset", "part", "place")
+    return is_repeated and any(text.is_constant_within(column) for text in texts)
+
+
+def _names_equipment(column: Column) -> bool:
+    """Whether the values are such as "Boiler 2" or "Main pump", or repeat the column's name with a number."""
+    own = column.name.lower()
+    named = (
+        column.rows_where(lambda name: "asset" in hints.of_name(name) or name.lower().startswith(own))
+        if column.words
+        else []
+    )
+    return (
+        column.is_text
+        and bool(np.any(named))
+        and bool(np.mean(named) >= 0.4)
+        and not column.rows_where(hints.is_failure).any()
+    )
+
+
 def find_asset(candidate: Candidate, time: Moment) -> None:
     """For a log: a column, or else the file's name, or else one asset for all rows."""
-    found = ranked_assets(candidate.spare) or [
+    spare = [column for column in candidate.spare if not _is_fault_code(candidate, column)]
+    found = ranked_assets(spare) or [
         column  # tags that recur are worth a question, whatever their column is called
-        for column in candidate.spare
+        for column in spare
         if column.is_tag and len(column.distinct) > 1 and column.variety < 0.8
         if not column.suggests(*_NOT_ASSET, "trouble", "text", "production")
     ]
@@ -85,13 +113,23 @@ def find_asset(candidate: Candidate, time: Moment) -> None:
     elif pattern := _by_file(candidate, time):
         candidate.keys["asset"] = {"from_file": pattern}
         candidate.ids = candidate.table.files.codes
-    elif len(found) == 1 and not found[0].hints and candidate.keys["kind"] in ("events", "checks"):
+    elif found and _is_left_over(candidate, found):
         _take_asset(candidate, found[0])
     elif found:
         _take_asset(candidate, found[0])
         answers = {f"{column} does": {"columns": {"asset": column.name}} for column in found[:4]}
         whole = {"none: all rows are about one asset": {"columns": {"asset": None}, "asset": candidate.table.title}}
         candidate.ask("which_asset", f"Which column names the asset? {found[0]} is assumed.", answers | whole)
+
+
+def _is_left_over(candidate: Candidate, found: list[Column]) -> bool:
+    """Whether one column of names remains, once others are known to give the cause, the type and the people."""
+    if len(found) == 1 and not found[0].hints and candidate.keys["kind"] in ("events", "checks"):
+        return True
+    others = [column for column in found[1:] if not all(len(word) <= 3 and word.isalpha() for word in column.distinct)]
+    has_cause = any(c.is_text and c.suggests("cause", "trouble", "text") and c not in found for c in candidate.spare)
+    is_named = found[0].is_text and found[0].variety < 0.5 and found[0].filled == 1
+    return has_cause and is_named and not others and not found[0].rows_where(hints.is_failure).any()
 
 
 def _take_asset(candidate: Candidate, column: Column) -> None:
@@ -119,9 +157,11 @@ def _check_rivals(candidate: Candidate, asset: Column, rivals: list[Column]) -> 
             continue
         both = {"columns": {"asset": [other.name, asset.name]}}
         if other.suggests("place") and other.filled == 1 and len(asset.distinct) > 1:
-            if "asset_separator" in candidate.keys or not asset.suggests("asset"):
+            if "asset_separator" in candidate.keys or not asset.suggests("asset", "place"):
                 continue
-            if asset.is_tag or asset.is_number:
+            if all(len(re.findall(r"\d", name)) >= 4 for name in asset.distinct[:50]):
+                continue  # long numbers are not given twice, so the asset has moved
+            if (asset.is_tag or asset.is_number) and not (asset.suggests("place") and not other.is_tag):
                 text = f"The same {asset} appears with more than one {other}. Is it the same asset in each?"
                 candidate.ask("which_asset", text, {"yes": {}, "no, each has its own": both})
             else:
@@ -184,6 +224,8 @@ def find_cause(candidate: Candidate, *also: Column) -> None:
     """A cause repeats, and is neither an identifier nor a property of the asset."""
 
     def score(column: Column) -> float:
+        if counts_failures(column):
+            return 0
         if not column.is_label or column.is_flag or column.suggests("person", "severity", "cost", "count", "time"):
             return 0
         if len(column.distinct) > 1 and not candidate.varies(column) and not column.suggests("cause"):

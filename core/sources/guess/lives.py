@@ -10,6 +10,8 @@ from ...project.groups import scale_in_name
 from ..table import durations, words
 from ..table.names import listed
 from . import hints, labels, units, values
+from .ages import age_columns, first_reading, is_meter, other_ages
+from .amounts import counts_failures
 from .profile import Column, Moment, Table
 from .proposal import LEAVE_OUT, Candidate, Keys
 from .spans import matching_unit, possible_spans
@@ -19,38 +21,21 @@ _MAX_LEVELS = 12
 """A numeric column with at most this many different values may be a level of stress."""
 
 
-def age_columns(table: Table) -> list[Column]:
-    """The columns that could be an age, the likeliest first."""
-    dated = {column for moment in table.moments if not moment.is_counted for column in moment.columns}
-
-    def score(column: Column) -> float:
-        if not column.is_measure or column in dated or column.unit == "ms" or column.is_clock:
-            return 0
-        if column.suggests("cost", "effort", "stress") or (
-            (column.is_flag or column.suggests("id")) and not column.unit
-        ):
-            return 0
-        if "down" in column.name.lower() or column.suggests("stop") or column.name.lower() in ("year", "month", "day"):
-            return 0
-        is_age = column.suggests("age") or bool(durations.USAGE_WORDS.intersection(durations.words_of(column.name)))
-        is_named = is_age or column.suggests("duration", "time") or column.name.lower() == "t"
-        found = 2 * (column.unit is not None or column.is_spelled) + is_named + is_age / 2
-        return found and found - 1.5 * column.suggests("entry", "install") - (1 - column.filled)
-
-    return sorted((column for column in table.columns if score(column) > 0), key=lambda column: -score(column))
-
-
 def life_state(word: str) -> str | None:
     usual = next((state for state, each in words.LIFETIMES.items() if word.lower() in each), None)
     if usual or "censored" in hints.of_value(word):
         return usual or "censored"
     meaning = hints.meaning(word)
-    return "failed" if meaning == "down" else "censored" if meaning in ("up", "idle", "planned") else None
+    if hints.of_value(word) & {"outside", "no_fault"}:
+        return "censored"
+    return "failed" if hints.is_failure(word) else "censored" if meaning in ("up", "idle", "planned") else None
 
 
 def _outcome_evidence(column: Column) -> float:
     """How much the column looks like the outcome of a life, from 0 to 3."""
     if not column.words or not column.is_label or column.suggests("count", "stress", "model", "person", "place"):
+        return 0
+    if counts_failures(column) and column.known.max() > 1:
         return 0
     is_named = column.suggests("trouble", "survived") or bool(words.MEANS_EITHER & set(durations.words_of(column.name)))
     if column.is_flag or set(column.words) <= {"0", "1", "2"}:
@@ -76,7 +61,29 @@ def _find_outcome(candidate: Candidate) -> float:
         _outcome_from_codes(candidate, column)
     else:
         _outcome_from_words(candidate, column)
+    _ask_if_contradicted(candidate, column)
     return _outcome_evidence(column)
+
+
+def _ask_if_contradicted(candidate: Candidate, outcome: Column) -> None:
+    """A unit may be marked as removed or returned, while another column says that it had not failed."""
+    keys = candidate.assumed_keys
+    is_reversed = "censored" in keys["columns"]
+    usual = [w for w in outcome.words if hints.as_flag(w) is (not is_reversed) or life_state(w) == "failed"]
+    failed = outcome.rows_among(keys.get("states", {}).get("failed", usual))
+    for column in candidate.spare:
+        if not column.is_text or column.suggests("person", "place", "model", "asset", "id"):
+            continue
+        said = [word for word in column.words if failed[column.rows_among([word])].any()]
+        others = [w for w in said if hints.meaning(w) == "planned" or hints.of_value(w) & {"outside", "no_fault"}]
+        if others and any(hints.is_failure(word) for word in said):
+            survived = others + [word for word in (*column.words, "") if word not in said]
+            states = dict.fromkeys(keys.get("states", ())) | {"censored": survived}
+            states["failed"] = [word for word in said if word not in others]
+            by_it = {"columns": {"censored": None, "failed": column.name}, "states": states}
+            text = f"Did a unit fail if {column} is {listed(others, 6)}? Going by {outcome}, that is assumed."
+            candidate.ask("which_failed", text, {"yes": {}, "no, it is censored": by_it})
+            return
 
 
 def _outcome_from_codes(candidate: Candidate, column: Column) -> None:
@@ -110,8 +117,11 @@ def _outcome_from_words(candidate: Candidate, column: Column) -> None:
     is_censoring_named = any("censored" in hints.of_value(word) for word in column.words) or column.filled < 1
     if column.filled < 1 and not candidate.roles.keys() & {"lower", "upper"}:
         states.setdefault("censored", []).append("")
-    is_mode = column.suggests("cause", "trouble") or (is_censoring_named and "failed" not in states)
-    if unknown and not is_mode:
+    is_mode = column.suggests("cause", "trouble") or (is_censoring_named and len(states.get("failed", ())) != 1)
+    # A unit may be removed for many reasons. Those of a list that has some which are no failure must each be known.
+    is_mixed = any(hints.meaning(word) == "planned" or "outside" in hints.of_value(word) for word in column.words)
+    is_reason = is_mixed and not column.suggests("trouble")
+    if unknown and (not is_mode or is_reason):
         answers = {
             label: {"states": {state: states.get(state, []) + unknown}}
             for label, state in (("yes", "failed"), ("no, it is censored", "censored"))
@@ -120,7 +130,7 @@ def _outcome_from_words(candidate: Candidate, column: Column) -> None:
             for word in unknown[:4]:
                 rest = states.get("censored", []) + [other for other in unknown if other != word]
                 answers[f'only "{word}"'] = {"states": {"failed": [*states.get("failed", []), word], "censored": rest}}
-        assumed = "no, it is censored" if "failed" in states else "yes"
+        assumed = "no, it is censored" if "failed" in states and not is_mode else "yes"
         text = f'Did a unit fail if {column} is {listed(unknown, 8)}? The answer "{assumed}" is assumed.'
         candidate.ask("which_states", text, answers, answers[assumed])
     elif unknown:
@@ -165,7 +175,8 @@ def _describe_units(candidate: Candidate) -> Column | None:
             candidate.take("cause", modes[0])
     levels = _stress_levels(candidate)
     labels.find_properties(candidate)
-    if not _take_temperature(candidate, levels):
+    # In the field, where lives have dates, a voltage or a load is a rating.
+    if not _take_temperature(candidate, levels) and "start" not in candidate.roles:
         _ask_about_stress(candidate, levels)
     return asset
 
@@ -176,7 +187,8 @@ def _stress_levels(candidate: Candidate) -> list[Column]:
         column
         for column in candidate.spare
         if 1 < len(column.words) <= _MAX_LEVELS and column.variety < 0.7 and not column.is_flag
-        if (column.suggests("stress") and not column.is_tag) or (is_narrow and column.is_number and not column.hints)
+        if (column.suggests("stress") and all(re.match(r"[-+]?\d", word) for word in column.words))
+        or (is_narrow and column.is_number and not column.hints)
     ]
 
 
@@ -198,13 +210,27 @@ def _ask_about_stress(candidate: Candidate, levels: list[Column]) -> None:
     """Lives at different levels of stress have different distributions, so pooling them describes none."""
     if levels:
         name = " and ".join(map(str, levels[:2]))
-        text = f"Were the units run under different conditions, given by {name}? Until you say, they are pooled."
         apart = [column.name for column in levels[:2]]
-        answers = {
-            "yes, estimate each level separately": {"columns": {"group": apart[0] if len(apart) == 1 else apart}}
-        }
+        answers: dict[str, Keys] = {"yes": {"columns": {"group": apart[0] if len(apart) == 1 else apart}}}
         answers |= {f"use only {levels[0]} = {w}": {"where": {levels[0].name: [w]}} for w in levels[0].words[:4]}
-        candidate.ask("conditions", text, answers | {"no, pool them": {}})
+        text = f"Were the units run under different conditions, given by {name}, so that each level is a group?"
+        if levels[0].suggests("stress"):
+            candidate.decide("conditions", text, answers | {"no, pool them": {}}, f"each level of {name} is a group")
+        else:
+            candidate.ask("conditions", f"{text} Until you say, they are pooled.", answers | {"no, pool them": {}})
+
+
+def _ask_about_other_ages(candidate: Candidate, age: Column) -> None:
+    others = [column for column in other_ages(candidate.table, age) if column.suggests("age") >= age.suggests("age")]
+    others = [column for column in others if not column.suggests("repair", "duration") or age.suggests("duration")]
+    # A repaired part's life starts again when it is installed.
+    since_fitted = [c for c in (age, *others) if re.search(r"(?i)\b[tc]s[ior]\b|since (inst|over|rep)|on.wing", c.name)]
+    if len(since_fitted) == 1:
+        candidate.used.discard(age)
+        candidate.take("duration", since_fitted[0])
+    elif others and not (age.suggests("trouble") and age.filled == 1):
+        answers: dict[str, Keys] = {str(c): {"columns": {"duration": c.name}} for c in (age, *others[:3])}
+        candidate.ask("which_age", f"Which column is the length of each life? {age} is assumed.", answers)
 
 
 def candidates(table: Table) -> Iterator[Candidate]:
@@ -218,6 +244,8 @@ def _by_age(table: Table) -> Candidate | None:
     ]
     lower = next((column for column in amounts if column.suggests("lower")), None)
     upper = next((column for column in amounts if column.suggests("upper") and column is not lower), None)
+    if lower and not upper and not lower.suggests("start"):
+        upper = next((c for c in amounts if c is not lower and c.suggests("trouble") and c.unit == lower.unit), None)
     is_interval = lower and upper and not (lower.numbers > upper.numbers).any()
     if lower and upper and is_interval and (not lower.suggests("start") or table.mentions("count")):
         candidate.take("lower", lower)
@@ -225,21 +253,22 @@ def _by_age(table: Table) -> Candidate | None:
         candidate.score += 2 + 2 * table.mentions("count")
     elif ages:
         candidate.take("duration", ages[0])
-        for column in amounts:
-            if (
-                column is not ages[0]
-                and column.suggests("entry")
-                and values.share(column.numbers > ages[0].numbers) < 0.05
-            ):
-                candidate.take("entry", column)
-                candidate.score += 1
-                break
+        if entry := first_reading(table, ages[0]):
+            candidate.take("entry", entry)
+            candidate.score += 1
+            if is_meter(entry):
+                candidate.keys["new_at_entry"] = True
+                candidate.remarks.append(f"each unit was new at {entry}, which is taken from {ages[0]}")
+        else:
+            _ask_about_other_ages(candidate, ages[0])
     else:
         return None
     measured = [columns[0] for columns in candidate.roles.values()]
     units.settle_age(candidate, measured)
     outcome = _find_outcome(candidate)
     if "lower" in candidate.roles and outcome < 2 and outcome:
+        return None
+    if not outcome and table.rows > 2 and len(measured[0].distinct) == 1:
         return None
     asset = _describe_units(candidate)
     if not outcome and re.search(r"(?i)between|tbf", measured[0].name) and asset is not None and asset.variety < 0.9:
@@ -251,6 +280,10 @@ def _by_age(table: Table) -> Candidate | None:
     candidate.score += outcome + ("unit" in candidate.keys) + 1.5 * ("asset" in candidate.roles and outcome > 2)
     is_downtime = any(column.variety < 0.5 for column in labels.ranked_assets(table.columns)[:1]) and any(
         matching_unit(measured[0], span.lengths) for span in possible_spans(table)[:1]
+    )
+    # A table is no log if each unit has one row, which says how its life ended.
+    is_log &= not (
+        asset and asset.variety == 1 and asset.suggests("asset") and outcome > 2 and not table.mentions("duration")
     )
     candidate.score -= is_log * (2 + 3 * (is_downtime or (asset is not None and asset.variety < 0.9)))
     if asset is not None and asset.variety < 0.9 and "unit" not in candidate.keys:
@@ -275,9 +308,14 @@ def _by_dates(table: Table) -> Candidate | None:
     failure = next((m for m in later if m.suggests("trouble", "repair", "record") or "return" in str(m).lower()), None)
     ends = [moment for moment in later if moment is not failure and (failure is None or _follows(moment, failure, 1))]
     end = next((m for m in ends if m.suggests("removal", "end")), ends[0] if ends and failure is None else None)
+    if end is None and failure is not None:
+        # Some other date may say until when the units that did not fail were observed.
+        survived = np.isnan(failure.hours)
+        seen = [m for m in ends if np.isfinite(m.hours[survived]).any() and not np.isfinite(m.hours[~survived]).any()]
+        end = next(iter(seen), None)
     last = failure or end
-    if last is None:
-        return None
+    if last is None or (failure is None and table.rows > 2 and np.ptp(start.hours) == np.ptp(last.hours) == 0):
+        return None  # one period for all is that of a report
     is_long = values.median(last.hours - start.hours) > _LONG_H
     if not is_long and not start.suggests("install"):
         return None

@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import permutations
 
+from ...project.fields import HOURS_IN
 from ..table import words
 from ..table.names import listed
-from . import labels, values
+from . import hints, labels, values
 from .profile import Column, Table
 from .proposal import LEAVE_OUT, Candidate
 
@@ -43,21 +44,25 @@ def _readings(table: Table) -> Candidate | None:
 
 def _trials(table: Table) -> Candidate | None:
     candidate = Candidate(table, "trials", 5)
-    verdicts = [
-        c for c in table.columns if c.words and values.share(c.rows_where(lambda w: w.lower() in _VERDICTS)) > 0.9
-    ]
+    verdicts = [column for column in table.columns if column.words and _is_verdict(column)]
     if _take(candidate, "trials", "trials", lambda column: column.is_whole and not column.is_flag and not column.unit):
         total = candidate.roles["trials"][0]
 
         def is_part(column: Column) -> bool:
-            return column.is_whole and not column.unit and not (column.numbers > total.numbers).any()
+            return column.is_whole and column.unit not in HOURS_IN and not (column.numbers > total.numbers).any()
 
         if not (_take(candidate, "failures", "trouble", is_part) or _take(candidate, "passed", "passed", is_part)):
             return None
         candidate.row = "a count of trials and their failures"
+        candidate.score += 2 * (total.hints.isdisjoint({"exposure", "count"}))
     elif verdicts:
         candidate.take("passed", verdicts[0])
+        _settle_verdicts(candidate, verdicts[0])
         is_test = not ONLY_IN_TESTS.isdisjoint(map(str.lower, verdicts[0].words))
+        is_test |= bool(verdicts[0].rows_hinting("passed").any())
+        # Runs that have a start and an end, and mostly succeed, are no outages.
+        succeeded = verdicts[0].rows_where(lambda word: word.lower().startswith("succe"))
+        is_test |= succeeded.mean() > 0.5 and len(table.moments) > 1 and not table.mentions("trouble")
         candidate.score = 6.5 if is_test else 3 + 1.5 * table.mentions("trials", "item")
         candidate.row = "one trial, which passed or failed"
     elif opposed := next((c for c in table.columns if c.suggests("passed") and _opposites(c)), None):
@@ -72,6 +77,41 @@ def _trials(table: Table) -> Candidate | None:
     else:
         return None
     return _described(candidate)
+
+
+def _verdict(word: str) -> str | None:
+    found = hints.of_value(word)
+    if usual := next((state for state, each in words.TRIALS.items() if word.lower() in each), None):
+        return usual
+    if "untested" in found or (hints.meaning(word) == "cancelled" and "rejected" not in found):
+        return "ignore"
+    is_failed = "rejected" in found or {"passed", "negation"} <= found
+    return "failed" if is_failed else "passed" if "passed" in found and len(word.split()) == 1 else None
+
+
+def _is_verdict(column: Column) -> bool:
+    usual = values.share(column.rows_where(lambda word: word.lower() in _VERDICTS))
+    has_pass = any(_verdict(word) == "passed" for word in column.words) and column.suggests("passed", "state")
+    return usual > 0.9 or (has_pass and values.share(column.rows_where(_verdict)) > 0.7)
+
+
+def _settle_verdicts(candidate: Candidate, column: Column) -> None:
+    states: dict[str, list[str]] = {}
+    for word in column.words:
+        states.setdefault(_verdict(word) or "unknown", []).append(word)
+    if column.filled < 1:
+        states.setdefault("ignore", []).append("")
+    unknown = states.pop("unknown", [])
+    if any(word.lower() not in words.TRIALS[state] for state, each in states.items() for word in each):
+        candidate.keys["states"] = states
+        candidate.remarks.append("; ".join(f"{state} is {listed(each, 6)}" for state, each in states.items()))
+    if unknown:
+        choices = {"ignore": "neither: leave them out", "failed": "they failed", "passed": "they passed"}
+        answers = {label: {"states": {state: states.get(state, []) + unknown}} for state, label in choices.items()}
+        text = (
+            f"Did the trials pass or fail in which {column} is {listed(unknown, 8)}? They are left out until you say."
+        )
+        candidate.ask("which_states", text, answers, answers[choices["ignore"]])
 
 
 def _opposites(column: Column) -> dict[str, list[str]]:
@@ -122,11 +162,11 @@ def _roster(table: Table) -> Candidate | None:
     candidate = Candidate(table, "assets", 3)
     candidate.take("asset", asset)
     candidate.ids = asset.codes
-    for role, hints in (("since", ("install", "start")), ("until", ("removal", "end"))):
+    for role, names in (("since", ("install", "start")), ("until", ("removal", "end"))):
         for moment in [
             m
             for m in table.moments
-            if m.suggests(*hints)
+            if m.suggests(*names)
             and not _PURCHASE.search(str(m))
             and not m.is_counted
             and m.columns[0] not in candidate.used

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from . import hints, labels, units, values
+from .amounts import check_amounts, counts_failures
 from .profile import Column, Moment, Table, in_sequence, steadiness
 from .proposal import LEAVE_OUT, Candidate, Keys, mapped
 from .row_types import sort_rows
@@ -20,6 +21,8 @@ _LONG_H = 60 * 24
 
 
 def candidates(table: Table) -> Iterator[Candidate]:
+    if table.rows > 2 and len(table.moments) > 1 and all(np.ptp(moment.hours) == 0 for moment in table.moments):
+        return  # one period for all is that of a report
     spans = possible_spans(table)
     if spans and spans[0].score > -2:
         yield _from_span(table, spans)
@@ -47,15 +50,44 @@ def candidates(table: Table) -> Iterator[Candidate]:
         else:
             candidate.take("end", unfinished[0])
             hours = np.full(table.rows, np.nan)
-        yield _completed(candidate, start, hours)
+        _completed(candidate, start, hours)
+        if lengths and candidate.keys["kind"] == "outages":
+            _ask_if_downtime(candidate, lengths)
+        yield candidate
     else:
         yield _failures(table, start)
+
+
+def _ask_if_downtime(candidate: Candidate, lengths: list[Column]) -> None:
+    """With no end to prove it, a length is the downtime only if its name says so, and no other has the same claim."""
+
+    def claim(column: Column) -> int:
+        if column.suggests("trouble", "stop"):
+            return 3
+        if column.suggests("delay"):
+            return 0
+        is_job = candidate.table.mentions("work", "effort", "cost") and not column.is_spelled
+        return 2 if column.suggests("duration", "repair", "restored", "end") else 0 if is_job else 1
+
+    first = lengths[0]
+    hours = first.numbers * (units.hours_per_unit(first) or np.nan)
+    rivals = [c for c in lengths[1:3] if claim(c) >= claim(first) and not matching_unit(c, hours)]
+    if rivals or not claim(first):
+        answers: dict[str, Keys] = {"yes": {}}
+        for column in rivals:
+            unit: Keys = {} if column.is_spelled else {"unit": column.unit or "min"}
+            answers[f"no, {column} is"] = {"columns": {"duration": column.name}} | unit
+        columns = {"time" if role == "start" else role: name for role, name in candidate.keys["columns"].items()}
+        del columns["duration"]
+        keys = {key: value for key, value in candidate.keys.items() if key not in ("unit", "missing_end")}
+        answers["no, the downtime is not recorded"] = keys | {"kind": "failures", "columns": columns}
+        candidate.ask("downtime", f"Is {first} the time for which the asset was down? That is assumed.", answers)
 
 
 def _from_span(table: Table, spans: list[Span]) -> Candidate:
     best = spans[0]
     start, lengths = best.start, best.lengths
-    candidate = Candidate(table, "outages", 3.5 + min(best.score, 5) / 2)
+    candidate = Candidate(table, "outages", 3.5 + float(np.clip(best.score, -2, 5)) / 2)
     candidate.score -= 3 * (not start.is_counted and values.median(lengths) > _LONG_H)
     candidate.take("start", start)
     columns = length_columns(table, start)
@@ -90,7 +122,11 @@ def _ask_about_rivals(candidate: Candidate, spans: list[Span], durations: list[C
     best = spans[0]
     rivals = [s for s in spans[1:4] if s is not best and best.score - s.score < 0.5 and differ(best.lengths, s.lengths)]
     for span in [span for span in rivals if is_response(span, best)]:
-        candidate.remarks.append(f"downtime includes the wait from {best.start} until {span.start}")
+        starts: dict[str, Keys] = {
+            f"at {each.start}": {"columns": {"start": mapped(each.start.columns)}} for each in (best, span)
+        }
+        remark = f"downtime includes the wait from {best.start} until {span.start}"
+        candidate.decide("which_start", "When does the downtime begin?", starts, remark)
         rivals.remove(span)
     answers: dict[str, Keys] = {
         f"from {span.start} to {span.end}": {
@@ -121,6 +157,7 @@ def _completed(candidate: Candidate, start: Moment, lengths: Floats) -> Candidat
     labels.find_properties(candidate)
     candidate.row = f"an outage{candidate.subject}"
     _settle_missing_ends(candidate, start, lengths)
+    check_amounts(candidate, start)
     if _are_tickets(candidate, start):
         candidate.keys["tickets"], candidate.row = True, "a ticket that names no asset"
         return candidate
@@ -137,7 +174,7 @@ def _completed(candidate: Candidate, start: Moment, lengths: Floats) -> Candidat
             "reading", text, {"yes": {}, "no, leave the file out": LEAVE_OUT} | _filters(candidate), LEAVE_OUT
         )
         candidate.score -= 1
-    elif share > _ABSURD_DOWN_SHARE and table.rows > 3 and not candidate.questions:
+    elif share > _ABSURD_DOWN_SHARE and table.rows > 3 and not candidate.open_questions:
         text = f"As read, the assets are down for {100 * share:.0f} % of the time. Is every row an outage?"
         candidate.ask("reading", text, {"yes": {}} | _filters(candidate) | {"no, leave the file out": LEAVE_OUT})
         candidate.score -= 1
@@ -213,13 +250,33 @@ def _settle_missing_ends(candidate: Candidate, start: Moment, lengths: Floats) -
         candidate.remarks.append(f"{count} are outages that are still open")
 
 
+def _settle_single_failures(candidate: Candidate) -> None:
+    """If no asset fails twice, most of the fleet has probably not failed at all, and is missing from the log."""
+    table, seen = candidate.table, len(candidate.roles["asset"][-1].distinct)
+    if table.mentions("final"):
+        candidate.keys["repairable"] = False
+        candidate.remarks.append(
+            "no asset fails twice, and failed units are taken out, so a failure ends their service"
+        )
+    else:
+        text = "No asset fails twice. Does a failure end the asset's service? It is assumed that it does."
+        answers = {"yes": {"repairable": False}, "no, it is repaired": {"repairable": True}}
+        candidate.ask("repairable", text, answers, {"repairable": False})
+    text = f"How many units were in service, with those that did not fail? Only the {seen:,} that failed are assumed."
+    candidate.ask("size", text, {"this many (put the true number)": {"size": str(seen)}, "only those": {}})
+
+
 def _failures(table: Table, time: Moment) -> Candidate:
     candidate = Candidate(table, "failures", 2 + min(start_score(time), 1) + table.tells_of_trouble)
     candidate.take("time", time)
     units.settle_time(candidate, time)
     labels.find_asset(candidate, time)
     labels.find_cause(candidate, *sort_rows(candidate))
-    labels.find_count(candidate)
+    if counts := [column for column in candidate.spare if counts_failures(column) and column.filled == 1]:
+        candidate.take("count", counts[0])
+    else:
+        labels.find_count(candidate)
+    check_amounts(candidate, time)
     labels.find_cost(candidate)
     labels.find_properties(candidate)
     candidate.row = f"a failure{candidate.subject}, with no duration"
@@ -238,13 +295,9 @@ def _failures(table: Table, time: Moment) -> Candidate:
         candidate.ask("reading", f"{why}. Is each row a failure?", answers, LEAVE_OUT if is_doubted else None)
         candidate.score -= 1
     elif labels.is_unique(candidate) and table.rows >= 10:
-        text = "No asset fails twice. Does a failure end the asset's service? It is assumed that it does."
-        text += " A rate also needs the units that did not fail: give the group's `size`, or an `assets` source."
-        answers = {"yes": {"repairable": False}, "no, it is repaired": {"repairable": True}}
-        candidate.ask("repairable", text, answers, {"repairable": False})
-    for column in [c for c in candidate.spare if c.is_measure and not c.hints and not c.is_flag and c.variety > 0.3][
-        :1
-    ]:
+        _settle_single_failures(candidate)
+    unexplained = [c for c in candidate.spare if c.hints <= {"trouble", "stop", "repair", "time", "lower", "upper"}]
+    for column in [c for c in unexplained if c.is_measure and not c.is_flag and c.variety > 0.3][:1]:
         # Downtimes vary severalfold, unlike coordinates or temperatures.
         is_spread = column.known.max() > 3 * column.known.min()
         if is_spread and not is_part_of(column, time) and not column.unit and not (np.diff(column.known) > 0).all():

@@ -10,11 +10,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...project.fields import HOURS_IN
 from ..table import durations, names
 from ..table.query import EMPTY_WORDS
 from ..table.time_formats import Order
 from . import hints, values
 from .values import Floats
+from .vocabulary import DATE_PARTS
 
 Codes = NDArray[np.intp]
 
@@ -32,6 +34,8 @@ class Column:
         self.codes: Codes = codes
         """For each row, the position of its value in `distinct`, or -1 if it is empty."""
         self.distinct: list[str] = list(distinct)
+        self.has_decimal_comma = False
+        """Whether the table's other columns show that a point separates thousands."""
         self.rare: list[str] = []
         """A category's values that occur only outside the sample."""
 
@@ -86,7 +90,7 @@ class Column:
         """A spelled duration is in hours."""
         if self.is_spelled:
             return self.by_row(np.array([values.spelled_hours(value[:80]) for value in self.distinct]))
-        return self.by_row(values.numbers(self.distinct))
+        return self.by_row(values.numbers(self.distinct, self.has_decimal_comma))
 
     @cached_property
     def known(self) -> Floats:
@@ -158,12 +162,20 @@ class Column:
         if self.name.lower() == "y":
             return None  # a coordinate
         name = durations.without_false_units(self.name)
-        return durations.unit_in_name(name) or durations.usage_in_name(name) or hints.unit_of_name(name)
+        return (
+            durations.unit_in_name(name)
+            or durations.usage_in_name(name)
+            or hints.unit_of_name(name)
+            or hints.use_in_name(name)
+        )
 
     def is_constant_within(self, other: "Column") -> bool:
         both = (self.codes >= 0) & (other.codes >= 0)
         pairs = np.unique(other.codes[both] * (len(self.distinct) + 1) + self.codes[both])
         return len(pairs) <= 1.02 * len(np.unique(other.codes[both]))
+
+    def rows_hinting(self, *any_of: str) -> NDArray[np.bool_]:
+        return self.rows_where(lambda word: not hints.of_value(word).isdisjoint(any_of))
 
     def meaning(self, *wanted: str | None) -> list[str]:
         """The words with one of these meanings."""
@@ -204,6 +216,11 @@ class Table:
         self.title = title
         self.hints = hints.of_name(title)
         self.rows = len(files.codes)
+        numbers = [value for column in columns if column.is_number for value in column.distinct[:100]]
+        commas, points = (any(re.search(rf"\d{mark}\d\d?$", value) for value in numbers) for mark in (",", r"\."))
+        self.has_decimal_commas = commas and not points
+        for column in columns:
+            column.has_decimal_comma = self.has_decimal_commas
 
     def mentions(self, *any_of: str) -> bool:
         """Whether the name of the file, or of any column, gives one of these hints."""
@@ -243,7 +260,8 @@ class Table:
             return [in_parts]
         if not found and len(years := list(filter(None, map(_year, self.columns)))) > 1:
             return years
-        found += filter(None, map(_numeric_moment, self.columns))
+        numeric = list(filter(None, map(_numeric_moment, self.columns)))
+        found += [m for m in numeric if not (m.is_counted and found and m.columns[0].unit not in (None, *HOURS_IN))]
         days = [moment for moment in found if not moment.has_clock]
         paired = [self._with_date(column, days) for column in self.columns if days and _is_time_of_day(column)]
         found = [moment for moment in found if all(moment.columns[0] is not pair.columns[0] for pair in paired)]
@@ -272,7 +290,7 @@ def _year(column: Column) -> Moment | None:
 def _date_in_parts(columns: list[Column]) -> Moment | None:
     """A year, a month and a day in columns of their own, with any hour and minute."""
     parts: dict[str, Column] = {}
-    for part, spellings in hints.DATE_PARTS.items():
+    for part, spellings in DATE_PARTS.items():
         named = [c for c in columns if c.is_whole and not spellings.isdisjoint(durations.words_of(c.name))]
         if not named or (part in ("hour", "minute") and len(durations.words_of(named[0].name)) > 1):
             break

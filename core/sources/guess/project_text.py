@@ -79,7 +79,7 @@ def _source(folder: Path, proposal: Proposal) -> Iterator[str]:
         else:
             yield from [f"  {key}:", *(f"    - {_flow(item)}" for item in value)]
     if proposal.questions:
-        yield "  questions:" + "  # TO DO: uncomment one answer to each" * bool(proposal.open_questions)
+        yield "  questions:" + "  # TO DO: uncomment one answer to each that has none" * bool(proposal.open_questions)
         yield from (f"    {line}" for question in proposal.questions for line in _question(question))
 
 

@@ -85,6 +85,12 @@ class Proposal:
         name = next(each for each in (name, *(f"{name}_{n}" for n in range(2, len(taken) + 3))) if each not in taken)
         self.questions.append(Question(name, text, answers, assumed or {}))
 
+    def decide(self, name: str, text: str, answers: dict[str, Keys], remark: str) -> None:
+        """Follow the usual convention, which is the first answer, and leave the others ready in the project file."""
+        self.ask(name, text, answers)
+        self.questions[-1].chosen = next(iter(answers))
+        self.remarks.append(f"{remark}; see `{self.questions[-1].name}` in the project file")
+
 
 class Candidate(Proposal):
     """One reading of a table. Its score adds up the evidence: about 2 for a bare fit, and 5 or more for a clear one."""
@@ -98,6 +104,10 @@ class Candidate(Proposal):
         """A number for each row's asset."""
         self.counts = np.ones(table.rows, bool)
         """Which rows are read as failures."""
+        self.doubted = np.zeros(table.rows, bool)
+        """Which of those a question is about."""
+        self.is_sorted = False
+        """Whether a column is known to tell failures from other rows, so that no other column need."""
         self.is_other_clock = False
         """Whether it measures the same failures by a meter, in a table whose downtime needs the calendar."""
 

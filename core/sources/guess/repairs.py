@@ -1,6 +1,5 @@
-"""Candidate readings on a running age: a unit's repairs at rising ages, and a group's summed exposure."""
+"""Candidate readings on a running age: a unit's repairs at rising ages."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,9 +8,10 @@ from numpy.typing import NDArray
 
 from ..table.names import listed
 from . import hints, labels, units, values
-from .lives import age_columns, life_state
+from .ages import age_columns
+from .lives import life_state
 from .profile import Column, Table, in_sequence, steadiness
-from .proposal import LEAVE_OUT, Candidate, Keys
+from .proposal import LEAVE_OUT, Candidate
 from .spans import length_columns, possible_spans
 
 _MAX_TRIED = 6
@@ -25,8 +25,6 @@ def candidates(table: Table) -> Iterator[Candidate]:
     ids.sort(key=lambda column: -labels.asset_score(column))
     histories = (_history(table, asset, age) for asset in ids[:_MAX_TRIED] for age in ages[:_MAX_TRIED])
     yield from filter(None, histories)
-    if ages and (totals := _totals(table, ages)):
-        yield totals
 
 
 def _event_state(column: Column, word: str) -> str:
@@ -149,66 +147,10 @@ def _history(table: Table, asset: Column, age: Column) -> Candidate | None:
     return candidate
 
 
-def _is_unplanned(column: Column) -> bool:
-    return "unplanned" in hints.of_value(column.name) and not column.suggests("repair")
-
-
-def _totals(table: Table, ages: list[Column]) -> Candidate | None:
-    counts = [
-        column
-        for column in table.columns
-        if column.is_whole and column.suggests("trouble", "repair", "rejects") and not column.unit
-        if not column.suggests("cost", "time", "duration", "age", "cause", "type", "state")
-        if column.suggests("count") or not column.suggests("id")
-        if column.known.max() > 1 or column.name.lower().endswith("failures")
-    ]
-    counts = [column for column in counts if hints.meaning(column.name) != "planned"]
-    counts = [column for column in counts if _is_unplanned(column)] or counts
-    exposures = [column for column in ages if column not in counts and not column.suggests("trouble", "repair")]
-    if not counts or not exposures:
-        return None
-    exposure = max(exposures, key=lambda column: (column.suggests("exposure"), column.unit is not None))
-    candidate = Candidate(table, "totals", 4.5 + exposure.suggests("exposure") + 2 * (counts[0].known.max() > 2))
-    candidate.take("exposure", exposure)
-    candidate.take("failures", counts[0])
-    if len(counts) > 1:
-        text = f"Which column counts the failures? {counts[0]} is assumed."
-        candidate.ask("which_count", text, {str(each): {"columns": {"failures": each.name}} for each in counts[:4]})
-    groups = [column for column in candidate.spare if column.is_text and not column.suggests("other", "time", "text")]
-    if groups:
-        candidate.take("group", max(groups, key=lambda column: (column.suggests("model", "asset"), column.variety)))
-    else:
-        candidate.score -= 2.5
-        if table.rows > 1 and (table.mentions("survived") or (np.diff(exposure.known) > 0).all()):
-            text = (
-                f"Is {exposure} the exposure that each row adds? If it is the age at which units failed, give the rows "
-                "as `lifetimes`, with one count and one outcome in each."
-            )
-            candidate.ask("reading", text, {"yes": {}, "no, leave the file out": LEAVE_OUT}, LEAVE_OUT)
-    sizes = [
-        column
-        for column in candidate.spare
-        if column.is_whole and column.suggests("count") and not column.suggests("trouble")
-    ]
-    if sizes and groups and candidate.roles["group"][0].variety == 1:
-        candidate.take("units", sizes[0])
-    if sizes:
-        _settle_summing(candidate, exposure, sizes[0])
-    units.settle_age(candidate, [exposure])
-    candidate.row = f"a group's total exposure, {exposure}, with its failures, {counts[0]}"
-    return candidate
-
-
-def _settle_summing(candidate: Candidate, exposure: Column, size: Column) -> None:
-    """Groups of different sizes have the same exposure only if it is that of each unit."""
-    each: Keys = {"per_unit": True, "columns": {"units": size.name}}
-    if exposure.variety <= 0.5 and not size.is_constant_within(exposure):
-        candidate.take("units", size)
-        candidate.keys["per_unit"] = True
-        candidate.score += 2
-        candidate.remarks.append(f"{exposure} is that of each unit, and is multiplied by {size}")
-    elif not re.search(r"(?i)total|cumul|exposure|fleet|device|unit|drive", exposure.name) and (
-        values.median(exposure.numbers / size.numbers.clip(1)) < 2000
-    ):
-        text = f"Is {exposure} summed over the units? That is assumed."
-        candidate.ask("summed", text, {"yes": {}, "no, it is that of each unit": each})
+def mtbf_by_meter(history: Candidate) -> str:
+    """In words, the use between each unit's first and last reading, for each repair after its first."""
+    (age,), (event,) = history.roles["age"], history.roles["event"]
+    by_asset = pd.Series(age.numbers).groupby(history.ids)
+    is_repair = event.rows_where(lambda word: _event_state(event, word) == "repair")
+    repairs = (is_repair & (age.numbers > by_asset.transform("min"))).sum()
+    return f"{(by_asset.max() - by_asset.min()).sum() / max(repairs, 1):,.0f} {age.unit or ''}".strip()

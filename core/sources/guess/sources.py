@@ -15,6 +15,7 @@ from ..reader import File
 from ..table.model import Table, TableFile
 from ..table.time_formats import order_of
 from .choice import best_reading, name_unused, side_by_side, unreadable
+from .companions import compare_sources
 from .files import families, name_for, sort_files, source_of
 from .problems import choose_problem
 from .proposal import LEAVE_OUT, Candidate, Keys, Proposal
@@ -46,6 +47,7 @@ def propose_sources(files: Sequence[File], now: datetime) -> list[Proposal]:
             proposal.name = name_for(proposal, {other.name for other in proposals}) if proposal.label else given.name
             proposals.append(proposal)
     start_with_sales(proposals)
+    compare_sources(proposals)
     return proposals
 
 
@@ -79,7 +81,8 @@ def _keys_to_try(proposal: Proposal) -> Keys:
     """A source that is left out for now is tried too, so that it works once its question is answered."""
     keys = proposal.keys
     for question in proposal.questions:
-        keys = changed(keys, {} if question.assumed == LEAVE_OUT else question.assumed)
+        assumed = question.answers[question.chosen] if question.chosen else question.assumed
+        keys = changed(keys, {} if assumed == LEAVE_OUT else assumed)
     return keys
 
 
@@ -140,6 +143,9 @@ def _ask_about(error: OutlastError, proposal: Proposal) -> bool:
     elif key == "time" and is_new:
         ask_for_origin(proposal, "The time", "s")
     elif key == "decimal" and key not in _keys_to_try(proposal):
+        if isinstance(proposal, Candidate) and proposal.table.has_decimal_commas:
+            proposal.keys["decimal"] = ","
+            return True
         marks = {"a point": {"decimal": "."}, "a comma": {"decimal": ","}}
         proposal.ask(key, f"{text} Which is the decimal mark? A point is assumed.", marks, marks["a point"])
     else:

@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 
 from ...project.fields import HOURS_IN
+from ..table.durations import words_of
 from ..table.times import MAX_OVERNIGHT_H
 from . import values
-from .profile import Column, Moment, Table
+from .labels import ranked_assets
+from .profile import Column, Moment, Table, in_sequence
 from .values import Floats
 
 MAX_MOMENTS = 12
-_PROMPT_H = 1
+_PROMPT_H = 8
+"""Work that starts within a shift of the report is a response to a stopped asset."""
 _NOTABLE_DIFFERENCE = 0.1
 """Two readings whose total downtimes differ by less than this share are the same for the user's purpose."""
 
@@ -41,7 +44,7 @@ def _end_score(moment: Moment) -> float:
     score += suggests("trouble", "stop") * suggests("end")
     if not score:
         score -= 5 * suggests("start", "reported", "planned")
-    return score - 7 * suggests("clerical") - 2 * suggests("planned") - (1 - moment.filled)
+    return score - 7 * suggests("clerical") - 2 * suggests("person") - 2 * suggests("planned") - (1 - moment.filled)
 
 
 def possible_spans(table: Table) -> list[Span]:
@@ -51,6 +54,8 @@ def possible_spans(table: Table) -> list[Span]:
         lengths = end.hours - start.hours
         if start.columns[0] is end.columns[0]:
             is_overnight = (lengths < 0) & ((lengths + 24 <= MAX_OVERNIGHT_H) | end.suggests("end"))
+            if is_overnight.sum() > 3 and is_overnight.mean() > 0.7:
+                continue  # the two times are the other way round
             lengths = np.where(is_overnight, lengths + 24, lengths)
         known = lengths[np.isfinite(lengths)]
         is_named = start.suggests("start") and end.suggests("end")
@@ -58,6 +63,8 @@ def possible_spans(table: Table) -> list[Span]:
             continue
         if values.share(known >= 0) >= (0.6 if is_named else 0.9) and (known > 0).any():
             score = start_score(start) + _end_score(end) + 2 * start.is_counted
+            if _has_word(start, "off", "out", "aus") and _has_word(end, "on", "in", "ein"):
+                score = max(score, 4)  # the asset goes off, and comes on again
             score += 1.5 * any(matching_unit(column, lengths) for column in length_columns(table, start))
             found.append(Span(start, end, lengths, score))
     found.sort(key=lambda span: -span.score)
@@ -66,9 +73,13 @@ def possible_spans(table: Table) -> list[Span]:
     return [*stated[:1], *found[1:]] if stated and not found[0].start.suggests("start", "trouble") else found
 
 
+def _has_word(moment: Moment, *words: str) -> bool:
+    return any(word in words for column in moment.columns for word in words_of(column.name))
+
+
 def _is_same_start(span: Span, best: Span) -> bool:
     is_close = span.end is best.end and best.score - span.score < 0.5
-    return is_close and values.share(span.start.hours == best.start.hours) > 0.5
+    return is_close and values.share(span.start.hours <= best.start.hours) > 0.5
 
 
 def is_response(span: Span, best: Span) -> bool:
@@ -89,11 +100,28 @@ def length_columns(table: Table, start: Moment) -> list[Column]:
             return 0
         is_length = column.suggests("duration") or column.is_spelled or column.unit not in (None, "ms", "y")
         is_length |= column.suggests("time") and column.suggests("trouble", "stop", "repair", "restored")
+        is_length |= column.suggests("trouble", "stop") and not column.is_whole and column.unit is None
         if not is_length or (not column.suggests("duration") and is_part_of(column, start)):
             return 0
-        return 1 + column.suggests("duration") + 2 * column.suggests("trouble", "stop") + (column.unit is not None) / 2
+        if not column.suggests("duration", "trouble", "stop") and _is_meter(table, column, start):
+            return 0
+        return (
+            1
+            - column.suggests("delay") / 2
+            + column.suggests("duration")
+            + 2 * column.suggests("trouble", "stop")
+            + (column.unit is not None) / 2
+        )
 
     return sorted(filter(score, table.columns), key=lambda column: -score(column))
+
+
+def _is_meter(table: Table, column: Column, time: Moment) -> bool:
+    """Whether the numbers rise with time within each asset, as no downtime would."""
+    for asset in ranked_assets(table.columns)[:1]:
+        earlier, later = in_sequence(asset.codes, time.hours)
+        return len(later) > 8 and values.share(column.numbers[later] > column.numbers[earlier]) > 0.9
+    return False
 
 
 def is_part_of(column: Column, moment: Moment) -> bool:

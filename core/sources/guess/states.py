@@ -12,12 +12,13 @@ from ..table.names import listed
 from . import hints, labels, units, values
 from .others import ONLY_IN_TESTS
 from .profile import Column, Moment, Table, in_sequence, steadiness
-from .proposal import Candidate
+from .proposal import LEAVE_OUT, Candidate
 from .spans import start_score
 
 States = dict[str, list[str]]
 
 _MAX_STATE_COLUMNS = 4
+_CLEARED = {"clear", "cleared"}
 _MAX_POLL_H = 2
 _MAX_STORED_COLUMNS = 12
 """Checks with more columns than this are stored without the unused ones, which would dominate the time to read."""
@@ -55,7 +56,9 @@ def _evidence(column: Column) -> float:
     if _is_http_status(column):
         return 2.0 if column.suggests("state", "id") or "http" in column.name.lower() else 0
     if column.is_flag:
-        return 2.5 if column.suggests("trouble", "working") else 1.5 if column.suggests("state", "value") else 0.5
+        if column.suggests("trouble", "working"):
+            return 2.5 + column.suggests("trouble") / 2
+        return 1.5 if column.suggests("state", "value") else 0.5
     known = column.rows_where(lambda word: hints.meaning(word) or hints.of_value(word) & {"begins", "ends"})
     is_pair = len(column.words) == 2 and not column.suggests("asset", "model", "place", "part")
     return 2 * values.share(known) + (1 if column.suggests("state") else 0.25 * is_pair)
@@ -81,6 +84,8 @@ def _known_states(table: Table, column: Column) -> States:
             state = "unknown"
         elif is_alarm and ("begins" in found) != ("ends" in found) and state in (None, "up"):
             state = "down" if "begins" in found else "up"
+        elif state is None and column.suggests("severity") and _CLEARED.intersection(map(str.lower, column.words)):
+            state = "up" if word.lower() in _CLEARED else "down" if word.lower() in ("major", "minor", "high") else None
         elif state is None and "ends" in found and column.meaning("down") and word.lower() != "off":
             state = "up"
         elif state is None and "begins" in found and column.meaning("stop", "down"):
@@ -153,7 +158,8 @@ def _drop_unused(candidate: Candidate) -> None:
 
 def _has_own_end(candidate: Candidate, time: Moment) -> bool:
     return any(
-        moment is not time and moment.suggests("end", "restored", "closed") for moment in candidate.table.moments
+        moment is not time and moment.suggests("end", "restored", "closed", "stop", "removal")
+        for moment in candidate.table.moments
     )
 
 
@@ -168,9 +174,21 @@ def _as_checks(candidate: Candidate, time: Moment, down: NDArray[np.bool_]) -> N
         candidate.row = f"a daily snapshot{candidate.subject}, which leaves service when it fails"
 
 
+def _has_no_fault_code(candidate: Candidate, column: Column, word: str, states: States) -> bool:
+    """Whether the word's rows give the same cause as rows that are up, which no row that is down gives."""
+    rows, up, down = (column.rows_among(each) for each in ([word], states.get("up", []), states.get("down", [])))
+    if not (rows.any() and up.any() and down.any()) or hints.meaning(word):
+        return False
+    causes = [c.codes for c in candidate.spare if c.is_label and c.suggests("cause", "trouble")]
+    return any(np.isin(c[rows], c[up]).all() and not np.isin(c[down], c[up]).any() for c in causes)
+
+
 def _settle_other_words(candidate: Candidate, time: Moment, column: Column, states: States) -> None:
     """Write the states down, and ask about the rest. The state in which most time is spent is assumed to be up."""
     unknown = [word for word in column.words if all(word not in each for each in states.values())]
+    if healthy := [word for word in unknown if _has_no_fault_code(candidate, column, word, states)]:
+        states["up"] += healthy
+        unknown = [word for word in unknown if word not in healthy]
     earlier, later = in_sequence(candidate.ids, time.hours)
     dwell = np.bincount(column.codes[earlier] + 1, time.hours[later] - time.hours[earlier], len(column.distinct) + 1)[
         1:
@@ -191,11 +209,18 @@ def _settle_other_words(candidate: Candidate, time: Moment, column: Column, stat
     if states:
         candidate.remarks.append("; ".join(f"{state} is {listed(each, 6)}" for state, each in states.items()))
     if not unknown:
+        if column.is_flag and "down" in states and re.search(r"(?i)(?<![a-z])run", column.name):
+            text = f"Has the asset failed whenever {column} is {listed(states['down'])}, and was not just switched off?"
+            candidate.ask("stops", f"{text} That is assumed.", {"yes": {}, "no, leave the file out": LEAVE_OUT})
         if column.meaning("stop") and column.meaning("down") and not column.is_flag:
             stops, faults = column.meaning("stop"), [w for w in states["down"] if w not in column.meaning("stop")]
             planned = {"states": {"down": faults, "planned": states.get("planned", []) + stops}}
-            text = f"Is {listed(stops)} in {column} a failure, as {listed(faults, 3)} is? It is assumed to be."
-            candidate.ask("stops", text, {"yes": {}, "no, it is planned": planned})
+            text = f"Is {listed(stops)} in {column} a failure, as {listed(faults, 3)} is?"
+            if faults and all(len(word.split()) == 1 for word in stops):
+                remark = f"but {listed(stops)} is planned, since failures have a word of their own"
+                candidate.decide("stops", text, {"no, it is planned": planned, "yes": {}}, remark)
+            else:
+                candidate.ask("stops", f"{text} It is assumed to be.", {"yes": {}, "no, it is planned": planned})
         return
 
     def answer(**added: list[str]) -> dict[str, States]:

@@ -45,6 +45,8 @@ def sentence(proposal: Proposal, groups: Groups) -> str:
     if (availability := _availability(groups)) is not None:
         shown = f"{100 * availability:.4g}" if not 0.99995 <= availability < 1 else "over 99.99"
         parts += [f"{_amount(_sum(groups, 'down_h'))} h down", f"{shown} % available"]
+        if proposal.kind == "totals" and failures:
+            parts.append(f"MTBF {_amount(_sum(groups, 'up_h') / failures)} h")
     elif unassigned:
         if len(groups) == 1 and groups[0]["mttr_h"]:
             parts.append(f"resolved in {_amount(groups[0]['mttr_h'])} h on average")
@@ -61,7 +63,7 @@ def ask_if_absurd(proposal: Proposal, groups: Groups) -> None:
     if isinstance(proposal, Candidate) and proposal.kind == "checks":
         # Polls may all pass, or all fail. Dates alone that are never up are more likely records of something else.
         is_doubted = availability == 0 and not any(moment.has_clock for moment in proposal.table.moments)
-    if proposal.questions or not groups or proposal.rows < 4 or not is_doubted:
+    if proposal.open_questions or not groups or proposal.rows < 4 or not is_doubted:
         return
     if availability is not None and availability < _ABSURD_AVAILABILITY:
         text = f"As read, the assets are available for only {100 * availability:.0f} % of the time."

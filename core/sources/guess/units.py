@@ -1,10 +1,10 @@
 """The units of durations, ages and numeric times."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from ...project.fields import HOURS_IN
 from ..table import durations
-from . import values
+from . import hints, values
 from .profile import Column, Moment
 from .proposal import Candidate, Proposal
 
@@ -25,6 +25,8 @@ def settle_duration(candidate: Candidate, column: Column, unit: str | None = Non
             candidate.keys["unit"] = "h"
             candidate.remarks.append(f"{column} is read as hours:minutes")
         return 1
+    if unit is None and _from_column(candidate, column, TIME_UNITS):
+        return HOURS_IN[candidate.assumed_keys["unit"]]
     if unit is None:
         usual = values.median(column.known)
         unit = "s" if usual > 600 else "min" if usual > 12 else "h"
@@ -35,11 +37,42 @@ def settle_duration(candidate: Candidate, column: Column, unit: str | None = Non
     return HOURS_IN[unit]
 
 
+def _unit_in_cell(word: str) -> str | None:
+    return durations.unit_in_name(word) or durations.usage_in_name(word) or hints.unit_of_name(word)
+
+
+def _from_column(candidate: Candidate, amounts: Column, allowed: Collection[str] | None) -> bool:
+    """Take the unit from a column that holds nothing but units. A source has one unit, so several need a choice."""
+    for column in candidate.spare:
+        found = {word: _unit_in_cell(word) for word in column.words if column.is_text and len(word.split()) < 3}
+        if (
+            not found
+            or len(found) < len(column.words)
+            or (column.suggests("other") and "uom" not in column.name.lower())
+        ):
+            continue
+        if not all(unit and (allowed is None or unit in allowed) for unit in found.values()):
+            continue
+        candidate.used.add(column)
+        if len(set(found.values())) == 1:
+            candidate.keys["unit"] = found[column.words[0]]
+            candidate.remarks.append(f"the unit of {amounts} is in {column}")
+        else:
+            answers = {f'"{word}"': {"unit": unit, "where": {column.name: [word]}} for word, unit in found.items()}
+            text = (
+                f"{amounts} is in several units, going by {column}. Which rows should be read? Only those in "
+                f'"{column.words[0]}" are assumed. For the others, copy the source.'
+            )
+            candidate.ask("unit", text, answers, next(iter(answers.values())))
+        return True
+    return False
+
+
 def settle_age(candidate: Candidate, columns: Sequence[Column]) -> None:
     units = {column.unit for column in columns if column.unit}
     if len(units) == 1:
         candidate.keys["unit"] = units.pop()
-    elif not units and not columns[0].is_spelled:
+    elif not units and not columns[0].is_spelled and not _from_column(candidate, columns[0], None):
         is_distance = bool({"odometer", "odo", "distance"}.intersection(durations.words_of(columns[0].name)))
         unit = "km" if is_distance else "h"
         text = f"What is the unit of {columns[0]}? It is assumed to be {_AGE_UNITS[unit]}."

@@ -23,9 +23,10 @@ _ZONE = re.compile(r" (?![AP]M)[A-Z]{3,5}(?= \d{4}$|$)")
 _DIGITS = str.maketrans("012345678", "9" * 9)
 
 
-def numbers(texts: Sequence[str]) -> Floats:
+def numbers(texts: Sequence[str], has_decimal_comma: bool = False) -> Floats:
     cells = [re.sub(r"[$€£' \u00a0\u202f]", "", text) for text in texts]
-    has_decimal_comma = any(re.search(r",(\d\d?|\d{4,})$", cell) for cell in cells)
+    has_decimal_comma &= all(re.fullmatch(r"[^.]*(\.\d{3})*(,\d+)?", cell) for cell in cells)
+    has_decimal_comma |= any(re.search(r",(\d\d?|\d{4,})$", cell) for cell in cells)
     cells = [cell.replace(".", "").replace(",", ".") if has_decimal_comma else cell.replace(",", "") for cell in cells]
     found = np.asarray(pd.to_numeric(pd.Series(cells, dtype=object), errors="coerce"), float)
     return np.where(np.isfinite(found), found, np.nan)

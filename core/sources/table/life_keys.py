@@ -7,7 +7,7 @@ from pydantic import model_validator
 from ...project.ages import AgeUnit
 from ...project.fields import KeyProblem
 from .file_names import AssetName
-from .model import NamesAssets, Table, TableWithStates
+from .model import NamesAssets, Table, TableWithStates, Unit
 
 DATE_ROLES = ("start", "end", "failed_at")
 
@@ -27,6 +27,8 @@ class Lifetimes(NamesAssets, TableWithStates):
     """The unit of ages that are plain numbers: a time such as h or d, or any other word, such as km or cycles."""
     all_failed: bool = False
     """Whether every life that ended is a failure, in a table with no column that says which units failed."""
+    new_at_entry: bool = False
+    """Whether the ages are readings of a meter, such as a vehicle's, at whose `entry` reading the unit was new."""
 
     @model_validator(mode="after")
     def _has_ages_or_dates(self) -> Self:
@@ -70,9 +72,20 @@ class Repairs(NamesAssets, TableWithStates):
 class Totals(Table):
     """Summed records: a group's total exposure, and its failures in that exposure."""
 
-    ROLES = ("group", "exposure", "failures", "units")
+    ROLES = ("group", "exposure", "failures", "units", "downtime", "entry")
 
     unit: AgeUnit | None = None
     """The unit of the exposure: a time such as h or d, or any other word, such as km or cycles."""
     per_unit: bool = False
     """Whether the exposure is that of each unit, such as a test's length, and must be multiplied by `units`."""
+    downtime_unit: Unit | None = None
+    """The unit of `downtime`, the time that the row's failures took to repair, if its name does not give it."""
+    includes_downtime: bool = False
+    """Whether the exposure is calendar or scheduled time, from which `downtime` must be taken to give the uptime."""
+
+    @model_validator(mode="after")
+    def _downtime_is_mapped(self) -> Self:
+        for key in ("downtime_unit", "includes_downtime"):
+            if getattr(self, key) and "downtime" not in self.columns:
+                raise KeyProblem((key,), "no column is mapped as the downtime.", "Set `columns.downtime`.")
+        return self

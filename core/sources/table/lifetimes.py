@@ -31,6 +31,11 @@ def lifetimes(table: Mapped, write: Write) -> Outcome:
             count = table.whole_number(counts, ages.mark)
             table.skip(f"{count} = 0")
     entry = f"coalesce({hours['entry']}, 0)"
+    if getattr(table.source, "new_at_entry", False):
+        table.reject(f"{hours['entry']} IS NULL", f"{table.label(table.column('entry'))} is empty")
+        hours = {role: table.query.step(f"{age} - {entry}") for role, age in hours.items()}
+        table.reject(f"least({', '.join(hours.values())}) < 0", "the life ends before it starts")
+        entry = "0"
     if dated:
         if unit:
             cause = f"dates give ages in time, but the column {table.label(values['entry'])} counts use."

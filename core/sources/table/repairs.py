@@ -1,5 +1,6 @@
 """Tables of repair histories by running age, and of totals by group."""
 
+from ...errors import UsageError
 from ..reader import Note, Outcome, Write
 from . import durations, words
 from .ages import Ages
@@ -55,11 +56,26 @@ def repairs(table: Mapped, write: Write) -> Outcome:
     return table.write(write, "repairs", fields)
 
 
+def _downtime(table: Mapped, column: str, ages: Ages, has_no_failure: str) -> str:
+    """SQL for the hours down. Only a row with no failure may leave them out."""
+    if ages.usage:
+        cause = f"an exposure in {ages.usage} and a downtime give no availability."
+        raise UsageError(table.key("columns.downtime"), cause, "Remove the column.")
+    mark = table.decimal_mark(durations.leading_number(column))
+    unit_h = getattr(table.source, "downtime_unit", None) or table.unit([column], None)[0]
+    if unit_h is None:
+        cause = f"the name of {table.label(column)} gives no unit."
+        raise UsageError(table.key("downtime_unit"), cause, "Set this key to the unit, such as h or min.")
+    return f"coalesce({table.hours(column, mark, unit_h, m_is_minutes=True, empty=f'({has_no_failure})')}, 0)"
+
+
 def totals(table: Mapped, write: Write) -> Outcome:
     exposure, counts, units = table.column("exposure"), table.column("failures"), table.optional("units")
     if per_unit := getattr(table.source, "per_unit", False):
         units = table.column("units")
-    ages = Ages(table, [exposure], [counts, units])
+    downtime = table.column("downtime") if table.is_mapped("downtime") else None
+    entries = [table.column("entry")] if table.is_mapped("entry") else []
+    ages = Ages(table, [exposure, *entries], [counts, units])
     group = table.name("group") if table.knows("group") else None
     fields = {
         "group_name": group,
@@ -68,8 +84,16 @@ def totals(table: Mapped, write: Write) -> Outcome:
         "units": units and table.whole_number(units, ages.mark, required=per_unit),
         "age_unit": ages.unit_sql,
     }
+    for entry in entries:
+        fields["exposure_h"] = table.query.step(f"{fields['exposure_h']} - {ages.read(entry)}")
+        table.reject(f"{fields['exposure_h']} < 0", "the meter's last reading is below its first")
     if per_unit:
         fields["exposure_h"] = f"({fields['exposure_h']} * {fields['units']})"
+    if downtime is not None:
+        fields["down_h"] = _downtime(table, downtime, ages, f"{fields['failures']} = 0")
+        if getattr(table.source, "includes_downtime", False):
+            table.reject(f"{fields['down_h']} > {fields['exposure_h']}", "the downtime is longer than the exposure")
+            fields["exposure_h"] = f"({fields['exposure_h']} - {fields['down_h']})"
     table.reject_totals(group)
     table.reject(f"{fields['exposure_h']} = 0 AND {fields['failures']} > 0", "the row has failures, but no exposure")
     if group is None and table.query.rows.count > 1:

@@ -61,7 +61,7 @@ EXPORTS = {
             lambda r, n, t: (4000 + n, r.choice(["ZM01", "ZM02"]), r.choice([10001, 10002]), later(t, 0), later(t, 95)),
         ),
         {"kind": "outages", "asset": "Equipment"},
-        ["planned"],
+        ["which_planned"],
     ),
     "work orders with labour but no downtime": (
         rows(
@@ -91,7 +91,7 @@ EXPORTS = {
     "reported, begun and finished": (
         rows(
             "Equipment,Reported,Actual Start,Actual Finish,Problem",
-            lambda r, n, t: (r.choice(PUMPS), later(t, 0), later(t, 200), later(t, 290), r.choice(["Leak", "Noise"])),
+            lambda r, n, t: (r.choice(PUMPS), later(t, 0), later(t, 2000), later(t, 2090), r.choice(["Leak", "Noise"])),
         ),
         {"kind": "outages", "end": "Actual Finish"},
         ["which_times"],
@@ -229,17 +229,17 @@ EXPORTS = {
     ),
     "a language with no hints": (
         rows(
-            "Laite,Loppu,Alku,Kesto,Syy",
+            "Seade,Lõpp,Algus,Kestus,Põhjus",
             lambda r, n, t: (
                 r.choice(PUMPS),
                 later(t, (m := r.randint(9, 99))),
                 later(t, 0),
                 m,
-                r.choice(["vuoto", "laakeri"]),
+                r.choice(["leke", "laager"]),
             ),
         ),
-        {"kind": "outages", "asset": "Laite", "start": "Alku", "end": "Loppu"},
-        ["planned"],
+        {"kind": "outages", "asset": "Seade", "start": "Algus", "end": "Lõpp"},
+        ["which_planned"],
     ),
     "every interval, the good ones too": (
         "Turbine,From,To,Status\n"
@@ -411,8 +411,8 @@ EXPORTS = {
             lambda r, n, t: (n + 1, r.choice([300, 400]), r.randint(10**4, 10**6), r.choice(["ja", "nein"])),
             separator=";",
         ),
-        {"kind": "lifetimes", "duration": "Lastwechsel", "unit": "cycles"},
-        ["conditions"],
+        {"kind": "lifetimes", "duration": "Lastwechsel", "unit": "cycles", "group": "Spannung MPa"},
+        [],
     ),
     "a count of failures at each age": (
         "Hours,Failures,Suspensions\n100,2,0\n250,3,1\n500,5,0\n1000,4,30\n",
@@ -509,9 +509,9 @@ EXPORTS = {
         ["which_times"],
     ),
     "tags under a misleading name": (
-        rows("Fleet no,Fault,Start,End", lambda r, n, t: (r.choice(PUMPS), "Jam", later(t, 0), later(t, 9))),
-        {"asset": "Fleet no"},
-        ["which_asset"],
+        rows("Model no,Fault,Start,End", lambda r, n, t: (r.choice(PUMPS), "Jam", later(t, 0), later(t, 9))),
+        {"asset": "Model no"},
+        [],
     ),
     "tags within places": (
         rows(
@@ -553,7 +553,7 @@ EXPORTS = {
             ),
         ),
         {"kind": "outages", "duration": "Hours down"},
-        ["clock"],
+        [],
     ),
     "faults among notices": (
         rows("Unit,Type,From,To", lambda r, n, t: ("U7", r.choice(["Fault", "Info"]), t, t + timedelta(0.1)), 12),
@@ -567,7 +567,7 @@ EXPORTS = {
             12,
         ),
         {"planned": {"Stop type": ["Cleaning", "New reel"]}},
-        ["which_planned"],
+        [],
     ),
     "all outages beside the unplanned ones": (
         "Lift,Outages,Planned outages,Unplanned outages,Operating hours\nL1,5,2,3,700\nL2,9,1,8,650\n",

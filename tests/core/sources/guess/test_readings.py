@@ -8,6 +8,7 @@ from outlast.core.sources.guess.sources import propose_sources
 from outlast.core.sources.project_file import load_project
 from outlast.core.sources.reader import File
 
+from .doubts import DOUBTS
 from .exports import EXPORTS
 
 
@@ -23,9 +24,9 @@ def assert_reading(proposal, expected, questions):
     assert ({key: found.get(key) for key in expected}, list(proposal.open_questions)) == (expected, questions), found
 
 
-@pytest.mark.parametrize("name", EXPORTS)
+@pytest.mark.parametrize("name", EXPORTS | DOUBTS)
 def test_an_export_is_read_as_its_owner_would_and_every_answer_is_valid(tmp_path, name):
-    text, expected, questions = EXPORTS[name]
+    text, expected, questions = (EXPORTS | DOUBTS)[name]
     proposal = proposed(tmp_path, text)
     assert_reading(proposal, expected, questions)
     written = project_text(tmp_path, [proposal])

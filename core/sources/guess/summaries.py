@@ -1,0 +1,156 @@
+"""The candidate reading in which a row sums up a group or a period: its exposure, failures and downtime."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from . import hints, units, values
+from .ages import age_columns, first_reading
+from .amounts import counts_failures
+from .profile import Column, Table, in_sequence
+from .proposal import LEAVE_OUT, Candidate, Keys
+
+_PERIODS = {"week": "w", "month": "months", "year": "y"}
+_IS_FLEET = re.compile(r"(?i)in.(field|service|use|operation)|installed.base|population|fleet.size|active")
+_IS_MEAN = re.compile(r"(?i)mean|average|avg|mt[bt][fr]|%|pct|percent|max|longest")
+
+
+def candidates(table: Table) -> Iterator[Candidate]:
+    if totals := _totals(table, age_columns(table)):
+        yield totals
+
+
+def _is_unplanned(column: Column) -> bool:
+    return "unplanned" in hints.of_value(column.name) and not column.suggests("repair")
+
+
+def _totals(table: Table, ages: list[Column]) -> Candidate | None:
+    counts = [
+        column
+        for column in table.columns
+        if column.is_whole and column.suggests("trouble", "repair", "rejects", "stop") and not column.unit
+        if not column.suggests("cost", "time", "duration", "age", "cause", "type", "state")
+        if column.suggests("count") or not column.suggests("id") or counts_failures(column)
+        if column.known.max() > 1 or column.name.lower().endswith("failures")
+    ]
+    counts = [column for column in counts if hints.meaning(column.name) != "planned"]
+    counts = [column for column in counts if _is_unplanned(column)] or counts
+    counts = [column for column in counts if "breakdown" in hints.of_value(column.name)] or counts
+    exposures = [column for column in ages if column not in counts and not column.suggests("trouble", "repair")]
+    exposures = [column for column in exposures if not _IS_MEAN.search(column.name)]
+    exposures = [column for column in exposures if first_reading(table, column) in ages][:1] or exposures
+    if not counts or not exposures:
+        return _by_period(table, counts[0]) if counts else None
+    exposure = max(
+        exposures,
+        key=lambda c: (
+            c.suggests("age") and not c.suggests("calendar"),
+            c.suggests("exposure"),
+            c.unit is not None,
+            c.known.sum(),
+        ),
+    )
+    candidate = Candidate(table, "totals", 4.5 + exposure.suggests("exposure") + 2 * (counts[0].known.max() > 2))
+    candidate.take("exposure", exposure)
+    candidate.take("failures", counts[0])
+    if (entry := first_reading(table, exposure)) and entry in ages:
+        candidate.take("entry", entry)
+        candidate.remarks.append(f"the exposure is {exposure} less {entry}")
+    if len(counts) > 1:
+        text = f"Which column counts the failures? {counts[0]} is assumed."
+        candidate.ask("which_count", text, {str(each): {"columns": {"failures": each.name}} for each in counts[:4]})
+    groups = [column for column in candidate.spare if column.is_text and not column.suggests("other", "time", "text")]
+    if groups:
+        candidate.take("group", max(groups, key=lambda column: (column.suggests("model", "asset"), column.variety)))
+    else:
+        candidate.score -= 2.5
+        if table.rows > 1 and (table.mentions("survived") or (np.diff(exposure.known) > 0).all()):
+            text = (
+                f"Is {exposure} the exposure that each row adds? If it is the age at which units failed, give the rows "
+                "as `lifetimes`, with one count and one outcome in each."
+            )
+            candidate.ask("reading", text, {"yes": {}, "no, leave the file out": LEAVE_OUT}, LEAVE_OUT)
+    sizes = [
+        column
+        for column in candidate.spare
+        if column.is_whole and column.suggests("count") and not column.suggests("trouble")
+    ]
+    if sizes and groups and candidate.roles["group"][0].variety == 1:
+        candidate.take("units", sizes[0])
+    if sizes:
+        _settle_summing(candidate, exposure, sizes[0])
+    units.settle_age(candidate, [exposure])
+    _find_downtime(candidate, exposure)
+    _ask_if_running(candidate, exposure)
+    candidate.row = f"a group's total exposure, {exposure}, with its failures, {counts[0]}"
+    return candidate
+
+
+def _by_period(table: Table, failures: Column) -> Candidate | None:
+    """The units in service in each month or year are that many unit-months or unit-years."""
+    period = next((c for c in table.columns if c.name.lower() in _PERIODS), None)
+    fleets = [c for c in table.columns if c.is_whole and c is not failures and _IS_FLEET.search(c.name)]
+    if period is None or len(fleets) != 1:
+        return None
+    candidate = Candidate(table, "totals", 7)
+    candidate.take("exposure", fleets[0])
+    candidate.take("failures", failures)
+    candidate.used.add(period)
+    candidate.keys["unit"] = _PERIODS[period.name.lower()]
+    for group in [c for c in candidate.spare if c.is_text and c.suggests("model", "asset", "type")][:1]:
+        candidate.take("group", group)
+    candidate.row = f"one {period.name.lower()} of service for each of {fleets[0]}, with its failures, {failures}"
+    return candidate
+
+
+def _ask_if_running(candidate: Candidate, exposure: Column) -> None:
+    """Exposures are added up, which is wrong for the readings of a meter or a test's clock."""
+    if "entry" in candidate.roles or "group" not in candidate.roles:
+        return
+    earlier, later = in_sequence(candidate.roles["group"][0].codes, np.arange(candidate.table.rows, dtype=float))
+    if len(later) > 5 and (exposure.numbers[later] > exposure.numbers[earlier]).all():
+        text = (
+            f"{exposure} rises from row to row within each group, as a running total does. Does each row add that "
+            "much exposure? If it is the age at each readout, give the rows as `lifetimes`, with `lower`, `upper` "
+            "and `count`, and a row for the survivors."
+        )
+        candidate.ask("reading", text, {"yes": {}, "no, leave the file out": LEAVE_OUT}, LEAVE_OUT)
+
+
+def _settle_summing(candidate: Candidate, exposure: Column, size: Column) -> None:
+    """Groups of different sizes have the same exposure only if it is that of each unit."""
+    each: Keys = {"per_unit": True, "columns": {"units": size.name}}
+    if exposure.variety <= 0.5 and not size.is_constant_within(exposure):
+        candidate.take("units", size)
+        candidate.keys["per_unit"] = True
+        candidate.score += 2
+        candidate.remarks.append(f"{exposure} is that of each unit, and is multiplied by {size}")
+    elif not re.search(r"(?i)total|cumul|exposure|fleet|device|unit|drive", exposure.name) and (
+        values.median(exposure.numbers / size.numbers.clip(1)) < 2000
+    ):
+        text = f"Is {exposure} summed over the units? That is assumed."
+        candidate.ask("summed", text, {"yes": {}, "no, it is that of each unit": each})
+
+
+def _find_downtime(candidate: Candidate, exposure: Column) -> None:
+    """The time lost to failures alone, which gives the MTTR and the availability."""
+    found = [c for c in candidate.spare if c.is_measure and c.suggests("trouble", "repair", "stop")]
+    found = [
+        c
+        for c in found
+        if (c.unit in units.TIME_UNITS or c.suggests("duration")) and hints.meaning(c.name) != "planned"
+    ]
+    found = [c for c in found if not c.suggests("effort", "cost") and not _IS_MEAN.search(c.name)]
+    if not found or exposure.unit not in units.TIME_UNITS or "per_unit" in candidate.keys:
+        return
+    column = max(found, key=lambda c: (_is_unplanned(c), "breakdown" in hints.of_value(c.name), c.suggests("trouble")))
+    candidate.take("downtime", column)
+    if column.is_spelled or column.unit in units.TIME_UNITS:
+        candidate.keys["downtime_unit"] = "h" if column.is_spelled else column.unit
+    else:
+        answers = {name: {"downtime_unit": unit} for unit, name in units.TIME_UNITS.items()}
+        candidate.ask("downtime_unit", f"What is the unit of {column}? Hours are assumed.", answers, answers["hours"])
+    if exposure.suggests("calendar"):
+        candidate.keys["includes_downtime"] = True
+        candidate.remarks.append(f"the uptime is {exposure} less {column}")

@@ -1,0 +1,296 @@
+"""Tables with a column that changes the results if it is overlooked, and tables that only seem to have one."""
+
+from datetime import timedelta
+
+from .exports import PUMPS, changes, later, polls, rows
+
+
+def stops(header, extra, count=24):
+    """A log of outages with further columns."""
+    return rows(
+        f"Asset,Start,End,{header}",
+        lambda r, n, t: (r.choice(PUMPS), later(t, 0), later(t, 30 + 7 * n), *extra(n)),
+        count,
+    )
+
+
+def dated(header, extra):
+    return rows(f"Date,Asset,{header}", lambda r, n, t: (t.date(), r.choice(PUMPS), *extra(r, n)), 24)
+
+
+def lives(header, extra):
+    return rows(f"Serial,{header}", lambda r, n, t: (f"K{n}7", *extra(r.randint(100, 900), n)), 24)
+
+
+def turns(*words):
+    return lambda n: words[n % len(words)].split("|")
+
+
+DOUBTS = {
+    "readings that differ in their dates": (
+        lives("Hours 2023-12-31,Hours 2024-12-31,Failures", lambda age, n: (n * 997, n * 997 + age, n % 5)),
+        {"exposure": "Hours 2024-12-31", "entry": "Hours 2023-12-31"},
+        [],
+    ),
+    "readouts of a test": (
+        "Batch,Hours,Failures\n" + "".join(f"{b},{h},{h % 7}\n" for b in "XY" for h in (100, 250, 500, 1000, 2000)),
+        {"kind": None},
+        ["reading"],
+    ),
+    "an installed base": (
+        "Month,Units in service,Sold in month,Failures\n2024-01,900,31,4\n2024-02,931,50,2\n2024-03,981,12,7\n",
+        {"exposure": "Units in service", "unit": "months"},
+        [],
+    ),
+    "a length in an unknown unit": (
+        dated("Stop (aq)", lambda r, n: (n / 8 + 0.3,)),
+        {"duration": "Stop (aq)"},
+        ["unit"],
+    ),
+    "times of day in either order": (
+        dated("Fault,Time off,Time back on", lambda r, n: ("Leak", "07:00", f"{9 + n % 8:02}:30")),
+        {"start": ["Date", "Time off"]},
+        [],
+    ),
+    "a state with no fault code": (
+        polls(
+            "time,unit,state,error",
+            lambda t, a, down: (
+                t,
+                a,
+                *(("Faulted", "E4") if down else (["Available", "Brewing"][t.minute > 50], "none")),
+            ),
+            PUMPS[:2],
+        ),
+        {"states": {"up": ["Available", "Brewing"], "down": ["Faulted"]}},
+        [],
+    ),
+    "a fleet with the period of its report": (
+        lives("Period start,Period end,Period hours", lambda age, n: ("2024-01-01", "2025-01-01", 8784)),
+        {"kind": "assets"},
+        [],
+    ),
+    "a type whose rows look like the planned ones": (
+        stops("Type,Piece", turns("Repair|Door", "Preventive|", "Repair|Brake", "Insurer|")),
+        {"planned": {"Type": ["Preventive", "Insurer"]}},
+        [],
+    ),
+    "causes beside a failure of equipment": (
+        stops("Cause category", turns("Equipment failure", "Squirrel", "Planned", "Failure")),
+        {"planned": {"Cause category": ["Planned"]}},
+        [],
+    ),
+    "off and on again": (
+        stops("Cause", turns("Tree")).replace("Start,End", "Time off,Time on"),
+        {"end": "Time on"},
+        [],
+    ),
+    "a record that is created after the start": (
+        rows("service,created,started,resolved", lambda r, n, t: ("api", later(t, 20), later(t, 0), later(t, 60))),
+        {"start": "started"},
+        [],
+    ),
+    "the one column of names that is left": (
+        rows(
+            "Ding,Grund,Wer,Von,Bis",
+            lambda r, n, t: (*turns("Wender|Riss|AB", "Leger|Naht|CD", "Leger|Riss|AB")(n), t, t + timedelta(0.1)),
+        ),
+        {"asset": "Ding"},
+        [],
+    ),
+    "tests that were not made": (
+        lives("Result", lambda age, n: turns("Pass", "Fail", "Pass", "Not tested")(n)),
+        {"states": {"passed": ["Pass"], "failed": ["Fail"], "ignore": ["Not tested"]}},
+        [],
+    ),
+    "an unknown verdict": (lives("Result", lambda age, n: turns(*["Pass"] * 4, "Marginal")(n)), {}, ["which_states"]),
+    "a number of breakdowns": (
+        lives("Run hours,No. breakdowns", lambda age, n: (age, n % 4)),
+        {"kind": "totals"},
+        [],
+    ),
+    "codes that the descriptions explain": (
+        stops("Order type,Description", turns("Z1|Seal leaking", "Z2|Annual inspection", "Z1|Will not start")),
+        {"planned": {"Order type": ["Z2"]}},
+        [],
+    ),
+    "codes that an empty cause explains": (
+        stops("Job type,Failure code", turns("A|K4", "B|", "A|K9")),
+        {"planned": {"Job type": ["B"]}},
+        [],
+    ),
+    "one type beside planned work": (
+        stops("Visit type", turns("Routine", "Attendance")),
+        {"planned": {"Visit type": ["Routine"]}},
+        [],
+    ),
+    "types that are trades": (stops("Type", turns("Mechanical", "Electrical")), {"planned": None}, []),
+    "a break that is no rest": (
+        stops("Reason", turns("Web break", "Jam", "Break")),
+        {"planned": {"Reason": ["Break"]}},
+        [],
+    ),
+    "a cause that is also a task": (
+        stops("Type,Root cause", turns("Corrective|Lubrication", "Corrective|Wear", "Preventive|")),
+        {"planned": {"Type": ["Preventive"]}, "where": None},
+        [],
+    ),
+    "stops with an outside reason": (
+        stops("Reason", turns("Jam", "No operator", "Seal")),
+        {"planned": {"Reason": ["No operator"]}},
+        [],
+    ),
+    "no fault found": (stops("Type,Finding", turns("Repair|Worn", "Repair|NFF", "PM|")), {}, ["which_planned"]),
+    "duplicates among closed tickets": (
+        stops("Fault,Resolution", turns("Jam|Fixed", "Jam|Fixed", "Leak|Duplicate")),
+        {"where": {"Resolution": {"not": ["Duplicate"]}}},
+        [],
+    ),
+    "a flag for exclusions": (stops("Fault,Excluded", turns("Jam|N", "Leak|N", "Jam|Y")), {}, ["which_rows"]),
+    "partial outages": (stops("Fault,Derate MW", turns("Leak|40", "Trip|120", "Leak|15")), {}, ["which_rows"]),
+    "a unit in a column": (
+        dated("Fault,Downtime,UoM", lambda r, n: ("Jam", r.randint(1, 9), "MIN")),
+        {"unit": "min"},
+        [],
+    ),
+    "several units in a column": (
+        dated("Fault,Downtime,Unit", lambda r, n: ("Jam", r.randint(1, 9), r.choice(["H", "MIN"]))),
+        {"asset": "Asset"},
+        ["unit"],
+    ),
+    "several stops in a row": (
+        dated("Breakdowns,Downtime (min)", lambda r, n: (r.randint(1, 4), r.randint(5, 90))),
+        {},
+        ["count"],
+    ),
+    "failures counted by day": (dated("Faults", lambda r, n: (r.randint(0, 4),)), {"count": "Faults"}, []),
+    "hours that may be labour": (
+        dated("Problem,Hours,Cost", lambda r, n: ("Leak", r.randint(1, 9), r.randint(50, 99))),
+        {},
+        ["downtime"],
+    ),
+    "a row for each part of a job": (
+        rows(
+            "Work order,Seq,Date,Asset,Fault",
+            lambda r, n, t: (
+                f"W{n // 3}",
+                1 + n % 3,
+                f"2024-03-{(n // 3) ** 2 % 23 + 1:02}",
+                PUMPS[n // 3 % 4],
+                "Leak",
+            ),
+        ),
+        {},
+        ["repeated_rows"],
+    ),
+    "equipment under a name with no hint": (
+        rows(
+            "Thing,Fault,Start,End",
+            lambda r, n, t: (r.choice(["Old boiler", "Roof fan"]), "Leak", later(t, 0), later(t, 9)),
+        ),
+        {"asset": "Thing"},
+        [],
+    ),
+    "a code that is no asset": (
+        rows(
+            "Ref,Message,Start,End",
+            lambda r, n, t: (*turns("E-11|Oil low", "E-12|Fan stuck", "E-31|Leak")(n), later(t, 0), later(t, 9)),
+        ),
+        {"asset": "export"},
+        [],
+    ),
+    "removals for many reasons": (
+        lives("Hours,Removal reason", lambda age, n: (age, *turns("Leak", "Scheduled", "Cannibalised", "Campaign")(n))),
+        {},
+        ["which_states"],
+    ),
+    "returns that had not failed": (
+        lives("Hours,Status,Finding", lambda age, n: (age, *turns("F|Cracked", "S|", "F|No fault found")(n))),
+        {},
+        ["which_failed"],
+    ),
+    "a multiple in the name": (
+        lives("Life (kcycles),Status", lambda age, n: (age, *turns("F", "S")(n))),
+        {"unit": "thousand cycles"},
+        [],
+    ),
+    "a thing that is counted": (
+        lives("Actuations,Outcome", lambda age, n: (age, *turns("Contact welded", "Survived")(n))),
+        {"unit": "actuations"},
+        [],
+    ),
+    "parts between two readings of a meter": (
+        lives(
+            "Fitted at km,Removed at km,Status", lambda age, n: (n * 997, n * 997 + age, *turns("Failed", "Running")(n))
+        ),
+        {"duration": "Removed at km", "entry": "Fitted at km", "new_at_entry": True},
+        [],
+    ),
+    "lives between inspections": (
+        lives("Last seen OK (h),Found failed (h)", lambda age, n: (age, age + 100 if n % 3 else "")),
+        {"lower": "Last seen OK (h)", "upper": "Found failed (h)"},
+        [],
+    ),
+    "a register with the year of failure and ratings": (
+        lives(
+            "Voltage kV,Year installed,Year failed", lambda age, n: (33 + 33 * (n % 2), 1970 + n, 2020 if n % 3 else "")
+        ),
+        {"kind": "lifetimes"},
+        [],
+    ),
+    "returned units": (
+        rows("RMA,Serial,Failure date", lambda r, n, t: (f"R{n}", f"K{n}7", t.date())),
+        {"repairable": False},
+        ["size"],
+    ),
+    "links": (
+        changes("time,device,trap", lambda t, a, down: (t, a, "linkDown" if down else "linkUp"), PUMPS),
+        {"kind": "events"},
+        [],
+    ),
+    "alarms that a severity clears": (
+        changes("time,node,alarm,severity", lambda t, a, down: (t, a, "LOS", "Major" if down else "Cleared"), PUMPS),
+        {"kind": "events", "states": {"up": ["Cleared"], "down": ["Major"]}},
+        [],
+    ),
+    "running beside tripped": (
+        polls(
+            "time,pump,Running,Tripped", lambda t, a, down: (t, a, int(not down and t.minute > 5), int(down)), PUMPS[:2]
+        ),
+        {"state": "Tripped"},
+        [],
+    ),
+    "jobs with a result": (
+        stops("Result", turns("Success", "Success", "Success", "Failed")).replace("Asset", "Job name"),
+        {"kind": "trials"},
+        [],
+    ),
+    "starts on demand": (
+        dated("Start attempts,Failed starts", lambda r, n: (r.randint(10, 30), r.randint(0, 2))),
+        {"kind": "trials", "trials": "Start attempts", "failures": "Failed starts"},
+        [],
+    ),
+    "a counter of restarts": (
+        polls("time,host,restarts", lambda t, a, down: (t, a, t.hour), PUMPS[:2]),
+        {},
+        ["reading"],
+    ),
+    "minutes lost in each shift": (
+        dated("Run time (min),Breakdown (min),Changeover (min)", lambda r, n: (400 + n, n % 3 * 11, n % 2 * 20)),
+        {"duration": "Breakdown (min)"},
+        ["no_downtime"],
+    ),
+    "a last inspection": (
+        rows(
+            "Pole,Installed,Failed on,Last inspected",
+            lambda r, n, t: (f"Q{n}", (t - timedelta(3000)).date(), *((t.date(), "") if n % 3 else ("", t.date()))),
+        ),
+        {"failed_at": "Failed on", "end": "Last inspected"},
+        [],
+    ),
+    "totals by meter readings": (
+        lives("Start odometer (km),End odometer (km),Breakdowns", lambda age, n: (n * 997, n * 997 + age, n % 5)),
+        {"kind": "totals", "entry": "Start odometer (km)"},
+        [],
+    ),
+}
