@@ -1,3 +1,4 @@
+import re
 from unittest.mock import patch
 
 import yaml
@@ -23,4 +24,4 @@ def answer(workspace, keys):
 def group_totals(workspace):
     """What a run would count, without its analyses."""
     text = (workspace.folder / "outlast.yaml").read_text()
-    return trial_totals(text.replace("    path: ", f"    path: {workspace.folder}/"))
+    return trial_totals(re.sub(r"    path: (?!/)", f"    path: {workspace.folder}/", text))

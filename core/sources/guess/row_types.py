@@ -19,6 +19,7 @@ from .proposal import Candidate, Keys
 
 _MAX_ANSWERS = 6
 _MAX_TEXTS = 2_000
+_MIN_TEXT_SHARE = 0.05
 _CODES = (
     ({"U1", "U2", "U3", "SF"}, {"PO", "PE", "MO", "ME", "RS"}),  # NERC's Generating Availability Data System
     ({"FO"}, {"PO", "MO", "RS"}),
@@ -312,7 +313,9 @@ def _ask_about_remaining(candidate: Candidate, column: Column) -> None:
 
     left = np.unique(column.codes[candidate.counts & ~candidate.doubted])[:_MAX_TEXTS]
     words = [word for word in (column.distinct[code] for code in left if code >= 0) if is_doubtful(word)]
-    if words and len(column.distinct) > 1:
+    # Free text of any length has some such words by chance.
+    is_chance = not column.words and ("planned" in candidate.keys or column.rows_among(words).mean() < _MIN_TEXT_SHARE)
+    if words and len(column.distinct) > 1 and not is_chance:
         _ask_if_planned(candidate, column, words[:20])
 
 

@@ -31,9 +31,11 @@ def test_an_export_is_read_as_its_owner_would_and_every_answer_is_valid(tmp_path
     assert_reading(proposal, expected, questions)
     written = project_text(tmp_path, [proposal])
     assert len(load_project(written).open_questions) == len(questions)
-    for line in (line for line in written.splitlines() if "# answer:" in line):
-        answered = load_project(written.replace(line, line.replace("# answer:", "answer:")))
-        assert len(answered.open_questions) < len(questions) or "questions:" in line
+    undecided = written.replace("  answer:", "  # answer:")
+    asked = len(load_project(undecided).open_questions) if undecided != written else len(questions)
+    for line in (line for line in undecided.splitlines() if "# answer:" in line):
+        answered = load_project(undecided.replace(line, line.replace("# answer:", "answer:")))
+        assert len(answered.open_questions) < asked or "questions:" in line
 
 
 @pytest.mark.parametrize("name", ["service desk", "a language with no hints", "HTTP codes", "warranty"])
