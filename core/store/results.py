@@ -59,14 +59,12 @@ def copy_to(database: Connection, rows: Relation, select: str, path: Path, *, th
 
 def _as_arrow(table: Table, rows: pd.DataFrame | pa.Table, ordered: bool) -> pa.Table:
     """The rows as `as_declared` would select them, in the order of the table's key."""
-    given = dict(rows.items() if isinstance(rows, pd.DataFrame) else zip(rows.column_names, rows.columns, strict=True))
+    is_frame = isinstance(rows, pd.DataFrame)
+    given = list(rows.columns if is_frame else rows.column_names)
     _refuse_undeclared(table.columns, given)
     columns = {}
     for name, column in table.columns.items():
-        values = given.get(name)
-        values = (
-            pa.nulls(len(rows)) if values is None else pa.array(values) if isinstance(values, pd.Series) else values
-        )
+        values = pa.nulls(len(rows)) if name not in given else pa.array(rows[name]) if is_frame else rows[name]
         if pa.types.is_floating(values.type):
             values = pc.if_else(pc.is_nan(values), None, values)
         columns[name] = values.cast(_ARROW_TYPES[column.type])

@@ -133,7 +133,8 @@ def _commit(damage: Damage, entries: list[Entry], pipeline: Pipeline) -> None:
             damage.settle(pack, "removed, since all its files were recovered")
             removed.append(pack)
     details: dict[str, Any] = {"repaired": damage.repaired, "replaced": damage.replaced, "lost": sorted(damage.waiting)}
-    commit(draft, "repair", {*names, *damage.replaced.values()}, removed=removed, **(details | fields))
+    details |= fields
+    commit(draft, "repair", {*names, *damage.replaced.values()}, removed=removed, **details)
 
 
 def _last_with_catalog(entries: list[Entry]) -> Entry | None:

@@ -86,7 +86,7 @@ def forecast(history: History, up_now: Flags, horizon: float, confidence: float)
     allowed = np.array([np.ones_like(enough), enough, enough, enough & wears_out])
     weights, errors = outcomes.weigh(models, allowed * np.array([*_PRIORS.values()])[:, None])
     share = np.clip((weights * models).sum(axis=0), _EPSILON, 1 - _EPSILON)
-    relative = relative_hazards(origins, by_age, enough * np.where(wears_out, 1, _AGE_WEIGHT))
+    relative = relative_hazards(origins, by_age, np.where(wears_out, 1, _AGE_WEIGHT) * enough)
     probability = np.clip(probabilities(origins, relative, share), _EPSILON, 1 - _EPSILON)
     constant = -np.expm1(-ratio(origins.failures, origins.exposure, 0.0))[origins.origin]
 

@@ -84,18 +84,11 @@ def _is_fault_code(candidate: Candidate, column: Column) -> bool:
 
 def _names_equipment(column: Column) -> bool:
     """Whether the values are such as "Boiler 2" or "Main pump", or repeat the column's name with a number."""
+    if not (column.is_text and column.words):
+        return False
     own = column.name.lower()
-    named = (
-        column.rows_where(lambda name: "asset" in hints.of_name(name) or name.lower().startswith(own))
-        if column.words
-        else []
-    )
-    return (
-        column.is_text
-        and bool(np.any(named))
-        and bool(np.mean(named) >= 0.4)
-        and not column.rows_where(hints.is_failure).any()
-    )
+    named = column.rows_where(lambda name: "asset" in hints.of_name(name) or name.lower().startswith(own))
+    return bool(np.any(named)) and bool(np.mean(named) >= 0.4) and not column.rows_where(hints.is_failure).any()
 
 
 def find_asset(candidate: Candidate, time: Moment) -> None:

@@ -184,7 +184,7 @@ def _is_type(candidate: Candidate, column: Column) -> bool:
     has_unplanned |= (
         column.suggests("category")
         and not column.suggests("cause")
-        and column.rows_hinting("breakdown").any()
+        and bool(column.rows_hinting("breakdown").any())
         and bool(column.meaning("planned"))
     )
     if _singles_out_failures(column) or (has_unplanned and (column.meaning("planned") or len(column.words) <= 4)):

@@ -46,7 +46,8 @@ def test_size_adds_the_units_that_never_failed(workspace):
 
 
 def test_a_log_with_no_failure_gives_a_bound_and_no_mtbf(workspace):
-    [group] = run(workspace, [], rest="groups:\n  pumps: {size: 10}")["group_totals"].itertuples()
+    run(workspace, [], rest="groups:\n  pumps: {size: 10}")
+    [group] = workspace.tables()["groups"].itertuples()
     assert (group.up_h, group.failures, group.availability) == (2400, 0, 1)
     assert pd.isna(group.mtbf_h)
     assert 0 < group.mtbf_h_lo < 2400
