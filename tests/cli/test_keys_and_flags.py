@@ -27,7 +27,8 @@ def test_every_key_is_in_the_manual():
 def test_the_table_of_commands_has_every_flag_and_no_other():
     rows = re.findall(r"^\| \[?`outlast (\w+)(.*)", (DOCS / "project-file.md").read_text(), re.MULTILINE)
     assert {name: set(re.findall(r"--[a-z-]+", rest)) for name, rest in rows} == {
-        name: {flag for option in command.params for flag in option.opts if flag.startswith("--")} - {"--project"}
+        name: {flag for each in command.params for flag in each.opts + each.secondary_opts if flag.startswith("--")}
+        - {"--project"}
         for name, command in typer.main.get_command(_app()).commands.items()
     }
 

@@ -34,6 +34,14 @@ def test_titan(titan):
     assert statistics == pytest.approx([298.440, 3049.50], rel=1e-5)
 
 
+def test_titan_s_old_batch_fails_less_in_its_first_year_and_more_after(titan):
+    rows, x = titan
+    hours, lasted = 24 * rows.days.to_numpy(), (24 * rows.days > 8760).to_numpy()
+    early = fit_cox(np.minimum(hours, 8760), rows.dead & ~lasted, x)
+    late = fit_cox(hours[lasted], rows.dead[lasted], x[lasted], entry=8760)
+    assert (early.coefficients[0], late.coefficients[0]) == pytest.approx((-0.737012, 2.91128), rel=1e-5)
+
+
 def sample(seed, size=150):
     random = np.random.default_rng(seed)
     x = np.column_stack([random.random(size) < 0.4, random.normal(5000, 300, size), random.exponential(size=size)])
