@@ -7,6 +7,7 @@ from scipy.special import gammainc
 
 from ..arrays import Floats, Ints
 from .record import BLOCK_H, HALF_LIVES_H, Known, block_weights
+from .steps import sample_by_score, sample_steps
 from .units import Paths, Replay, each_of
 
 _MIN_WEIGHTED_FAILURES = 10
@@ -38,16 +39,21 @@ def choose_paths(logs: Sequence[Known], hours: float, count: int, rng: np.random
 
     is_usable = np.maximum(weights @ failures, weights @ expected) >= _MIN_WEIGHTED_FAILURES
     clustered = is_clustered(np.concatenate([log.failure_times[:_MAX_TESTED_FAILURES] for log in logs]))
+    scores, wears_out = _scores(failures, expected), any(log.wear for log in logs)
     # The scores assume Poisson counts, so they would follow the noise of clustered failures.
-    scores = np.zeros(len(HALF_LIVES_H)) if clustered else _scores(failures, expected)
-    scores[~is_usable & np.isfinite(HALF_LIVES_H)] = -np.inf
-    shares = np.cumsum(np.exp(scores - scores.max()))
-    half_life = np.searchsorted(shares, shares[-1] * rng.random(count), side="right")
+    preference = np.where(is_usable | np.isinf(HALF_LIVES_H), 0.0 if clustered else scores, -np.inf)
+    half_life = sample_by_score(preference, count, rng)
     drift = _drift(failures, expected)
     multiplier = rng.lognormal(-(drift**2) / 2, drift, count)
+    # The ages of units that wear out already explain a rising rate.
+    if not wears_out:
+        since_step = sample_steps(failures, expected, scores, count, rng)
+        discounted = (weights @ failures + 1) / (weights @ expected + 1)
+        stepped = (np.cumsum(failures) + 1)[since_step - 1] / (np.cumsum(expected) + 1)[since_step - 1]
+        multiplier *= np.where(since_step > 0, stepped / discounted[half_life], 1.0)
 
     # Replayed blocks take no account of the units' ages.
-    share = _REPLAYING[clustered] if replay and (clustered or not any(log.wear for log in logs)) else 0.0
+    share = _REPLAYING[clustered] if replay and (clustered or not wears_out) else 0.0
     replaying = round(share * count)
     blocks = _replay(weights, half_life[:replaying], multiplier[:replaying], hours, rng) if replaying else nothing
     replays, observed_h = (np.arange(count) < replaying).astype(float), BLOCK_H * weights.sum(axis=1)

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from outlast.core.methods.outlook.paths import is_clustered
+from outlast.core.methods.outlook.paths import choose_paths, is_clustered
 from outlast.core.methods.outlook.record import BLOCK_H, PastOutages, Record, Tally
 from outlast.core.methods.outlook.repairs import RepairTimes
 from outlast.core.methods.outlook.scores import p_shortfall
 from outlast.core.methods.outlook.simulation import simulate_shortfall
 from outlast.core.methods.outlook.spares import plant_spares, structure_spares
+from outlast.core.methods.outlook.steps import sample_steps
 from outlast.core.methods.outlook.units import Configured, Logged
 from outlast.core.methods.outlook.wear import Wear
 from outlast.core.methods.vitality.plant import Plant
@@ -76,6 +77,38 @@ def test_a_forecast_from_an_earlier_origin_uses_nothing_after_it():
     assert len(then.known.open) > 2
     one, other = (simulate_shortfall([kind], None, 720, 300, np.random.default_rng(3)) for kind in (backtest, then))
     assert one == pytest.approx(other, abs=1e-3)
+
+
+def forecast_rate(rng, start):
+    """The mean failure rate that the paths assume, per 1,000 hours, for 500 units with brief outages at these times."""
+    unit = rng.integers(500, size=len(start))
+    order = np.lexsort((start, unit))
+    known = logged(500, 17_000, unit[order], start[order], start[order] + 1e-3).known
+    paths = choose_paths([known], 720, 2000, rng, replay=True)
+    return 500_000 * np.mean(known.rates[paths.half_life] * paths.multiplier)
+
+
+@pytest.mark.parametrize("cluster", [1, 3])
+@pytest.mark.parametrize(("before", "after"), [(40, 40), (40, 160), (160, 40)])
+def test_the_rate_after_a_lasting_step_is_the_new_one(before, after, cluster):
+    rng, found = np.random.default_rng(8), []
+    for _ in range(10):
+        spans = (-17_000, -1440, before), (-1440, 0, after)
+        times = [
+            rng.uniform(start, end, rng.poisson(rate * (end - start) / 1000 / cluster)) for start, end, rate in spans
+        ]
+        found.append(forecast_rate(rng, np.concatenate(times).repeat(cluster)))
+    assert np.mean(found) == pytest.approx(after, rel=0.15)
+
+
+@pytest.mark.parametrize("hours_ago", [10, 200, 500])
+@pytest.mark.parametrize("size", [30, 300])
+def test_one_incident_is_no_step(size, hours_ago):
+    rng = np.random.default_rng(9)
+    failures = rng.poisson(3, 200)
+    failures[int(hours_ago / BLOCK_H)] += size
+    since_step = sample_steps(failures, np.full(200, failures.mean()), np.zeros(7), 1000, rng)
+    assert np.mean((since_step > 0) & (since_step < 20)) < 0.3
 
 
 def test_worn_units_fail_by_their_ages():
