@@ -30,7 +30,8 @@ def choose_paths(logs: Sequence[Known], hours: float, count: int, rng: np.random
     """`logs` are those of the model's logged units, at one origin. Without `replay`, units fail independently."""
     nothing = Replay(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
     if not logs:
-        return Paths(hours, np.full(count, -1), np.ones(count), np.zeros(count), nothing, np.empty(0))
+        zeros, ones = np.zeros(count, np.int64), np.ones(count)
+        return Paths(hours, np.full(count, -1), zeros, ones, ones, np.zeros(count), nothing, np.empty(0))
     origin = logs[0].origin
     failures = np.sum([log.record.failures[origin:] for log in logs], axis=0)
     expected = np.sum([log.record.up_h[origin:] * log.rates[-1] for log in logs], axis=0)
@@ -46,19 +47,18 @@ def choose_paths(logs: Sequence[Known], hours: float, count: int, rng: np.random
     drift = _drift(failures, expected)
     multiplier = rng.lognormal(-(drift**2) / 2, drift, count)
     # The ages of units that wear out already explain a rising rate.
-    if not wears_out:
-        since_step = sample_steps(failures, expected, scores, count, rng)
-        discounted = (weights @ failures + 1) / (weights @ expected + 1)
-        stepped = (np.cumsum(failures) + 1)[since_step - 1] / (np.cumsum(expected) + 1)[since_step - 1]
-        multiplier *= np.where(since_step > 0, stepped / discounted[half_life], 1.0)
+    since_step = np.zeros(count, np.int64) if wears_out else sample_steps(failures, expected, scores, count, rng)
+    discounted = (weights @ failures + 1) / (weights @ expected + 1)
+    stepped = (np.cumsum(failures) + 1) / (np.cumsum(expected) + 1)
+    pace = multiplier * np.where(since_step > 0, stepped[since_step - 1] / discounted[half_life], 1.0)
 
     # Replayed blocks take no account of the units' ages.
     share = _REPLAYING[clustered] if replay and (clustered or not wears_out) else 0.0
     replaying = round(share * count)
-    blocks = _replay(weights, half_life[:replaying], multiplier[:replaying], hours, rng) if replaying else nothing
+    blocks = _replay(weights, half_life[:replaying], pace[:replaying], hours, rng) if replaying else nothing
     replays, observed_h = (np.arange(count) < replaying).astype(float), BLOCK_H * weights.sum(axis=1)
     blocks = blocks._replace(block=blocks.block + origin)
-    return Paths(hours, half_life, multiplier, replays, blocks, np.maximum(observed_h, 1e-300))
+    return Paths(hours, half_life, since_step, multiplier, pace, replays, blocks, np.maximum(observed_h, 1e-300))
 
 
 def is_clustered(times: Floats) -> bool:
@@ -99,9 +99,9 @@ def _drift(failures: Ints, expected: Floats) -> float:
     return float(np.sqrt(np.clip(variance, 0, _MAX_DRIFT**2)))
 
 
-def _replay(weights: Floats, half_life: Ints, multiplier: Floats, hours: float, rng: np.random.Generator) -> Replay:
+def _replay(weights: Floats, half_life: Ints, pace: Floats, hours: float, rng: np.random.Generator) -> Replay:
     """Lay blocks end to end, or closer together or further apart if the path's rate is higher or lower."""
-    spacing = BLOCK_H / multiplier
+    spacing = BLOCK_H / pace
     first = spacing * rng.random(len(spacing)) - BLOCK_H
     counts = np.maximum(np.ceil((hours - first) / spacing), 0).astype(np.int64)
     path, rank = each_of(counts)

@@ -152,6 +152,12 @@ class Known:
         overall = (len(self.failure_times) + 0.5) / max(up_h[-1], 1.0)
         return np.asarray((self.weighted_failures + 1) / (up_h + 1 / overall))
 
+    def rates_on(self, half_life: Ints, since_step: Ints) -> Floats:
+        """Each path's failure rate: that of the blocks since its step, if it has one, or else its half-life's."""
+        failures, up_h = (np.cumsum(each[self.origin :]) for each in (self.record.failures, self.record.up_h))
+        stepped = (failures + 1) / (up_h + 1 / self.rates[-1])
+        return np.where(since_step > 0, stepped[since_step - 1], self.rates[half_life])
+
     def weighted(self, by_block: Floats | Ints) -> Floats:
         return block_weights(len(by_block))[:, : len(by_block) - self.origin] @ by_block[self.origin :]
 

@@ -33,8 +33,12 @@ class Paths:
 
     hours: float
     half_life: Ints
+    since_step: Ints
+    """The number of blocks since a step in the failure rates, or 0 for none."""
     multiplier: Floats
     """Of the failure rates of the logged units."""
+    pace: Floats
+    """How much faster than in the log the replayed blocks follow each other."""
     replays: Floats
     """1 for a path that replays past blocks, and 0 for one on which the units fail independently."""
     replay: Replay
@@ -68,14 +72,18 @@ class Logged:
     def simulate(self, paths: Paths, rng: np.random.Generator) -> list[Outages]:
         known, failures = self.known, len(self.known.failure_times) + 0.5
         multiplier = paths.multiplier * rng.gamma(failures, 1 / failures, len(paths))
+        rise = known.rates_on(paths.half_life, paths.since_step) / known.rates[paths.half_life]
+        multiplier *= rise
         if self.copies:
             return [self._down_at_random(len(paths), rng), self._independent(paths, multiplier, rng)]
         found = [self.open_outages(len(paths), rng)]
         if len(paths.replay.path):
             # The past blocks may show fewer units than there are now, or more.
-            shown = known.weighted(known.record.seen_h) / (self.count * paths.observed_h)
+            shown = (known.weighted(known.record.seen_h) / (self.count * paths.observed_h))[paths.half_life]
+            # The pace follows the step of all the model's units, and that of these units may differ.
+            shown *= paths.pace / (paths.multiplier * rise)
             found.append(self._replayed(paths, shown, rng))
-            multiplier *= 1 - paths.replays * np.minimum(shown, 1)[paths.half_life]
+            multiplier *= 1 - paths.replays * np.minimum(shown, 1)
         if known.wear:
             restored = found[0].end.reshape(len(paths), -1)
             return [*found, Outages(*known.wear.simulate(multiplier, restored, self.repairs, paths.hours, rng))]
@@ -92,7 +100,7 @@ class Logged:
         start = (replay.start + BLOCK_H * (replay.block + 1))[of] + record.outages.start[position]
         kept = (start >= 0) & (start < paths.hours)
         if shown.max() > 1 + 1e-6:
-            kept &= rng.random(len(of)) * shown[paths.half_life[replay.path[of]]] < 1
+            kept &= rng.random(len(of)) * shown[replay.path[of]] < 1
         of, position, start = of[kept], position[kept], start[kept]
         hours, ended = self.known.down_h(position)
         hours[~ended] += self.repairs.sample_remaining(hours[~ended], rng)

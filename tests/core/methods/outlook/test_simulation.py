@@ -79,26 +79,25 @@ def test_a_forecast_from_an_earlier_origin_uses_nothing_after_it():
     assert one == pytest.approx(other, abs=1e-3)
 
 
-def forecast_rate(rng, start):
-    """The mean failure rate that the paths assume, per 1,000 hours, for 500 units with brief outages at these times."""
+def stepping(rng, before, after, cluster):
+    """500 units with brief outages, whose failures per 1,000 hours changed 60 days ago."""
+    spans = (-17_000, -1440, before / cluster), (-1440, 0, after / cluster)
+    times = [rng.uniform(start, end, rng.poisson(rate * (end - start) / 1000)) for start, end, rate in spans]
+    start = np.concatenate(times).repeat(cluster)
     unit = rng.integers(500, size=len(start))
     order = np.lexsort((start, unit))
-    known = logged(500, 17_000, unit[order], start[order], start[order] + 1e-3).known
-    paths = choose_paths([known], 720, 2000, rng, replay=True)
-    return 500_000 * np.mean(known.rates[paths.half_life] * paths.multiplier)
+    return logged(500, 17_000, unit[order], start[order], start[order] + 1e-3)
 
 
 @pytest.mark.parametrize("cluster", [1, 3])
 @pytest.mark.parametrize(("before", "after"), [(40, 40), (40, 160), (160, 40)])
-def test_the_rate_after_a_lasting_step_is_the_new_one(before, after, cluster):
+def test_after_a_lasting_step_each_kind_fails_at_its_own_new_rate(before, after, cluster):
     rng, found = np.random.default_rng(8), []
-    for _ in range(10):
-        spans = (-17_000, -1440, before), (-1440, 0, after)
-        times = [
-            rng.uniform(start, end, rng.poisson(rate * (end - start) / 1000 / cluster)) for start, end, rate in spans
-        ]
-        found.append(forecast_rate(rng, np.concatenate(times).repeat(cluster)))
-    assert np.mean(found) == pytest.approx(after, rel=0.15)
+    for _ in range(20):
+        kinds = stepping(rng, before, after, cluster), stepping(rng, 20, 20, 1)
+        paths = choose_paths([kind.known for kind in kinds], 1000, 100, rng, replay=True)
+        found.append([sum(len(part.path) for part in kind.simulate(paths, rng)) / 100 for kind in kinds])
+    assert np.mean(found, axis=0) == pytest.approx([after, 20], rel=0.15)
 
 
 @pytest.mark.parametrize("hours_ago", [10, 200, 500])
