@@ -3,7 +3,7 @@
 from ..database import connect
 from ..report.formatting import quoted
 from ..report.outlook import rate_change_evidence
-from ..report.targets import sentence
+from ..report.targets import previous_miss, sentence
 from ..store.ledger import Entry
 from ..store.store import Store
 from ..store.views import run_to_compare, view_run
@@ -15,6 +15,14 @@ _COMPARED = ("targets", "rate_changes")
 _NEWLY_MISSED = """
     FROM targets ANTI JOIN (FROM previous.targets WHERE verdict = 'missed') USING (kind, name, measure)
     WHERE verdict = 'missed' ORDER BY kind, name, measure
+"""
+# A calendar window can be missed after its last run, or by records that arrive later.
+_ENDED_MISSED = """
+    SELECT now.* FROM targets AS now JOIN previous.targets AS known USING (kind, name, measure, window_name)
+    WHERE NOT now.previous_met
+        AND NOT (known.window_end = now.window_start AND known.verdict = 'missed')
+        AND NOT (known.window_start = now.window_start AND known.previous_met IS FALSE)
+    ORDER BY kind, name, measure
 """
 # Later days can move a change's dates, so it is known if the previous run had detected one like it since it began.
 _NEW_CHANGES = """
@@ -37,11 +45,15 @@ def findings(store: Store, run_id: str) -> list[Alert]:
     with connect() as database:
         view_run(database, store, run, only=[*_COMPARED, "quality", "sources"])
         view_run(database, store, before, "previous", only=_COMPARED)
-        missed = [Targets(row) for row in database.sql(_NEWLY_MISSED).to_arrow_table().to_pylist()]
+        missed = [
+            (row["name"], describe(Targets(row)))
+            for query, describe in ((_ENDED_MISSED, previous_miss), (_NEWLY_MISSED, sentence))
+            for row in database.sql(query).to_arrow_table().to_pylist()
+        ]
         new = database.sql(_NEW_CHANGES, params=[before and before["as_of"]]).to_arrow_table().to_pylist()
         stale = database.execute(_STALE).fetchall()
     return [
-        *(Alert("target.missed", target.name, sentence(target), run_id) for target in missed),
+        *(Alert("target.missed", name, message, run_id) for name, message in missed),
         *(Alert("rate.changed", row["name"], _describe(RateChanges(row)), run_id) for row in new),
         *(Alert("source.stale", source, f"{source}: {message}", run_id) for source, message in stale),
     ]

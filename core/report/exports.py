@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..database import Connection, identifier, literal
-from ..plain_text import FORMULA_START
+from ..plain_text import FORMULA_START, counted
 from ..tables import all_tables, main_tables, row_types
 from ..tables.demonstration import Demonstrations
 from ..tables.lifetime import Forecasts, Groups
@@ -22,7 +22,8 @@ from ..tables.system import Systems
 from ..tables.table import Field, R, Row
 from ..tables.vitality import Vitality
 from ..tables.voting import Voters
-from .overview import Overview
+from .formatting import is_are, quoted
+from .overview import Overview, Remark
 from .provenance import Provenance
 from .results import Results
 
@@ -185,6 +186,13 @@ def _main_values(results: Results) -> Iterator[tuple[str, str, str, float]]:
         yield from first_filled("voter", voter.name, voter, Voters.p_silent, Voters.p_miss)
 
 
+def _still_down(results: Results) -> Iterator[Remark]:
+    """Programs find the open outages among the findings by this tone and link."""
+    for longest in results.down_assets[:1]:
+        text = f"{counted(longest.total, 'asset')} {is_are(longest.total)} still down."
+        yield Remark(text, f"{quoted(longest.asset)} has been down longest.", "warn", "outages")
+
+
 def summary(results: Results, overview: Overview, provenance: Provenance) -> bytes:
     tables = ("targets", "quality", *main_tables())
     content = {
@@ -202,7 +210,7 @@ def summary(results: Results, overview: Overview, provenance: Provenance) -> byt
         "headlines": list(islice(_headlines(results), MAX_HEADLINES)),
         "now": [asdict(remark) for remark in overview.now],
         "next": [asdict(remark) for remark in overview.ahead],
-        "findings": [asdict(remark) for remark in overview.findings],
+        "findings": [asdict(remark) for remark in (*overview.findings, *_still_down(results))],
         "changes": [asdict(remark) for remark in overview.changes],
         **{name: [_record(row) for row in results.table(row_types()[name])] for name in tables},
     }

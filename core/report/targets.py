@@ -1,5 +1,7 @@
 """Describes targets and their verdicts in words."""
 
+from datetime import datetime, timedelta
+
 from ..plain_text import counted
 from ..tables.summary import Targets
 from .ages import HOURS, AgeUnit
@@ -97,13 +99,24 @@ def window(target: Targets) -> str:
         return ""
     length = target.window_end - target.window_start
     # The middle of a calendar window has its month and year in every time zone.
-    middle = target.window_start + length / 2
-    calendar = {
-        "month": f"{middle:%B %Y}",
-        "quarter": f"Q{(middle.month + 2) // 3} {middle.year}",
-        "year": f"{middle.year}",
-    }
-    return calendar.get(target.window_name) or f"the last {duration(length.total_seconds() / 3600)}"
+    calendar = _calendar_window(target.window_name, target.window_start + length / 2)
+    return calendar or f"the last {duration(length.total_seconds() / 3600)}"
+
+
+def previous_window(target: Targets) -> str:
+    return _calendar_window(target.window_name, target.window_start - timedelta(days=15))
+
+
+def _calendar_window(name: str, inside: datetime) -> str:
+    quarter = f"Q{(inside.month + 2) // 3} {inside.year}"
+    return {"month": f"{inside:%B %Y}", "quarter": quarter, "year": f"{inside.year}"}.get(name, "")
+
+
+def previous_miss(target: Targets) -> str:
+    """For a target that was missed in the calendar window before its own."""
+    value = _OBSERVED[target.measure].format(distinct_from(target.previous_actual, target.required, percent))
+    required = percent(target.required, digits=6)
+    return f"{subject(target)} missed its target of {required} in {previous_window(target)}: it {value}."
 
 
 def scope(target: Targets) -> str:

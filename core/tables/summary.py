@@ -145,6 +145,8 @@ class Targets(Row, table="targets", row="a target, and whether it is met", key=(
     )
     budget_left_h = Number("The error budget less the downtime so far, in hours. Negative if it is overspent.")
     p_miss = Number("For an error budget in a calendar window, the probability of ending the window below the target.")
+    previous_actual = Number("For `availability` or `p_demand` in a calendar window, its value in the window before.")
+    previous_met = Flag("Whether that value met the target. Empty if the logs show nothing of that window.")
     note = Text("Why the target was not judged, or what the verdict assumes.")
 
 

@@ -20,9 +20,5 @@ def analyse(inputs: Inputs) -> Results:
     }
     calendar, group_windows = calendar_totals(inputs, group_window_starts(inputs))
     histories = model_histories(inputs)
-    return {
-        **calendar,
-        **totals,
-        **model_tables(histories, ZoneInfo(inputs.project.timezone)),
-        "targets": judge_targets(inputs, group_windows, histories),
-    }
+    tables = calendar | totals | model_tables(histories, ZoneInfo(inputs.project.timezone))
+    return {**tables, "targets": judge_targets(inputs, group_windows, histories, tables)}

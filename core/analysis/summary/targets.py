@@ -13,14 +13,16 @@ from ..step import Inputs
 from ..units.history import History
 from .models import Histories, totals_from
 from .verdicts import NO_OUTAGE, NOTABLE_UNKNOWN_SHARE, Actual, Row, judged, lower_bound, no_repair_ended
-from .windows import BUDGETED, error_budget, group_window, judged_in, model_window
+from .windows import BUDGETED, error_budget, group_window, judged_in, model_window, previous_window
 
 _STATES = ("up", "down", "planned", "unknown")
 _NO_WINDOW = "The window does not apply, since no log shows this value over time."
 
 
-def judge_targets(inputs: Inputs, group_windows: dict[str, Row], histories: Histories) -> pa.Table:
-    """`group_windows` has the totals of each logged group in its target's window."""
+def judge_targets(
+    inputs: Inputs, group_windows: dict[str, Row], histories: Histories, tables: dict[str, pa.Table]
+) -> pa.Table:
+    """`group_windows` has the totals of each logged group in its target's window, and `tables` the monthly totals."""
     rows = [
         *_groups(inputs, group_windows),
         *_systems(inputs, histories),
@@ -28,7 +30,9 @@ def judge_targets(inputs: Inputs, group_windows: dict[str, Row], histories: Hist
         *_demonstrations(inputs),
         *_voters(inputs),
     ]
-    return pa.Table.from_pylist([dict.fromkeys(Targets.columns) | row for row in rows])
+    return pa.Table.from_pylist(
+        [dict.fromkeys(Targets.columns) | row | previous_window(inputs, row, tables) for row in rows]
+    )
 
 
 def _whole_history(row: Row, has_window: object, up_h: float | None, down_h: float | None) -> Row:

@@ -3,11 +3,15 @@
 import math
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...methods.lifetime.rates import mtbf_bounds
 from ...moments import to_microseconds
+from ...project.period import MONTHS_IN
 from ...project.targets import CalendarWindow, window_span
 from ...tables.timeline import MAX_LOG_AGE_IN_HORIZONS
 from ..outlook.budgets import p_overspent
@@ -92,6 +96,28 @@ def judged_in(inputs: Inputs, window: Window, measure: str, required: float) -> 
     notes.append(window.note if window.kind != "group" or measure == "availability" else None)
     actual = replace(actual, note=" ".join(filter(None, notes)) or None)
     return judged(window.kind, window.name, measure, required, actual) | columns
+
+
+def previous_window(inputs: Inputs, target: Row, tables: dict[str, pa.Table]) -> Row:
+    """How the calendar window before the target's own ended. A run within it could not judge its last hours."""
+    if target.get("window_name") not in MONTHS_IN or target["measure"] not in BUDGETED or inputs.period_start:
+        return {}
+    zone = ZoneInfo(inputs.project.timezone)
+    span = window_span(target["window_name"], target["window_start"], inputs.project.timezone)
+    first, after = (moment.astimezone(zone).date() for moment in span)
+    is_wanted = (pc.field("name") == target["name"]) & (pc.field("month") >= first) & (pc.field("month") < after)
+    if target["kind"] == "group":
+        months = tables["monthly"].filter(is_wanted)
+    else:
+        months = tables["model_monthly"].filter(is_wanted & (pc.field("section") == _SECTIONS[target["kind"]]))
+    up_h, down_h = (months[column].to_numpy() for column in ("up_h", "down_h"))
+    counted_h = up_h.sum() + np.nansum(down_h)
+    # An empty downtime is that of a month whose failures all lack a repair time.
+    if not counted_h or (np.isnan(down_h).any() and not np.nansum(down_h)):
+        return {}
+    actual = Actual(float(up_h.sum() / counted_h), "observed")
+    ended = judged(target["kind"], target["name"], target["measure"], target["required"], actual)
+    return {"previous_actual": actual.value, "previous_met": ended["met"]}
 
 
 def error_budget(required: float, counted_h: float, down_h: float, remaining_h: float = 0.0) -> Row:

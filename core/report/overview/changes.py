@@ -79,7 +79,10 @@ def _targets(now: Results, before: Results) -> Iterator[Remark]:
             yield Remark(f"{text}: {what}.", tone=tone, link=link)
         elif now.run.period == before.run.period and targets.window(old) != targets.window(target):
             text = f"New window, {targets.window(target)}, {target.verdict} so far: {what}."
-            yield Remark(f"{text} The last run had it {old.verdict} in {targets.window(old)}.", tone=tone, link=link)
+            last = f"The last run had it {old.verdict} in {targets.window(old)}."
+            if target.previous_met is not None:
+                last = f"It was {'met' if target.previous_met else 'missed'} in {targets.previous_window(target)}."
+            yield Remark(f"{text} {last}", tone="bad" if target.previous_met is False else tone, link=link)
         elif old.verdict != target.verdict:
             was_actual = targets.actual_and_required(old)[0]
             move = f", from {was_actual} to {actual}" if was_actual and actual else ""

@@ -20,6 +20,7 @@ def ranked_findings(results: Results) -> list[Remark]:
     kinds = (
         on_groups.rate_changes,
         on_models.missed_targets,
+        on_models.missed_previous_windows,
         on_tests.failing,
         on_models.met_against_the_model,
         on_groups.trend_from_gap,

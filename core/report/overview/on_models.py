@@ -1,6 +1,7 @@
 """Findings about targets, systems, vitality models, demonstrations and voters."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 from itertools import islice
 
 from ...plain_text import counted
@@ -18,6 +19,8 @@ from .remark import Remark
 
 MAX_TARGET_FINDINGS = 3
 """Unmet targets take at most this many of the findings, which leaves room for other kinds."""
+RECALLED_FOR = timedelta(days=7)
+"""A calendar window that ended below its target is a finding for this long."""
 
 _OBSERVED = ("observed_availability", "p_demand_observed")
 _UNCERTAIN = "The target lies within the confidence interval, so the miss may be due to random variation."
@@ -42,6 +45,14 @@ def missed_targets(results: Results) -> Iterator[Remark]:
             targets.TONES[target.verdict],
             anchor(target.kind, target.name),
         )
+
+
+def missed_previous_windows(results: Results) -> Iterator[Remark]:
+    rows = [row for row in results.table(Targets) if row.previous_met is False]
+    if rows := [row for row in rows if results.run.as_of - row.window_start <= RECALLED_FOR]:
+        first, others = rows[0], listed([quoted(row.name) for row in rows[1:]])
+        detail = f"The window that has just ended was also missed by {others}." if others else ""
+        yield Remark(targets.previous_miss(first), detail, "bad", anchor(first.kind, first.name))
 
 
 def _long_run_models(results: Results) -> list[Vitality]:

@@ -39,6 +39,24 @@ def test_a_missed_target_alerts_once_whatever_runs_come_between(workspace, recei
     assert titles_of_a_run(workspace, receiver) == []
 
 
+def test_a_month_that_is_missed_after_its_last_run_alerts_once_and_is_shown_for_a_week(workspace, receiver):
+    def night(day):
+        source = f"{{kind: outages, path: log.csv, since: 2025-01-01, until: {day} 02:00}}"
+        group = "{match: '*', target: {availability: 0.99, window: month}}"
+        workspace.write("outlast.yaml", f"name: P\nsources: {{log: {source}}}\ngroups: {{pumps: {group}}}")
+        titles = titles_of_a_run(workspace, receiver)
+        return titles, "in January 2025: it was available 98.4" in (
+            workspace.folder / "reports/latest/summary.md"
+        ).read_text()
+
+    workspace.write("log.csv", "asset,start,end\np,2025-01-05,2025-01-05 01:00\np,2025-01-31 09:00,2025-01-31 20:00\n")
+    assert night("2025-01-31") == ([], False)
+    assert night("2025-02-01") == (["P: target missed"], True)
+    assert "in January 2025" in receiver.messages[0]["message"]
+    assert night("2025-02-07") == ([], True)
+    assert night("2025-02-08") == ([], False)
+
+
 def test_a_stale_source_alerts(workspace, receiver):
     plant(workspace, missing_its_target=False)
     workspace.write("outlast.yaml", PLANT.replace("until: 2025-03-01", "until: now, stale_after: 2d"))

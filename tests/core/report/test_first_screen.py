@@ -41,6 +41,10 @@ def test_three_nights(workspace):
     assert said(workspace, "now")[0].startswith(
         "1 of 2 units in “pumps” is down, for “bearing”. “p2” has been down for 24 h"
     )
+    findings = json.loads(latest(workspace, "summary.json"))["findings"]
+    assert [each["text"] for each in findings if (each["tone"], each["link"]) == ("warn", "outages")] == [
+        "1 asset is still down."
+    ]
     assert said(workspace, "changes")[:3] == [
         "Newly missed: “pumps”, availability, from 99.933 % to 98.6 %.",
         "1 new failure, in “pumps”.",
@@ -173,5 +177,5 @@ def test_a_new_month_renews_the_budget_and_recalls_the_last_verdict(workspace):
     assert "missed its target for availability in January 2025" in latest(workspace, "summary.md")
     workspace.run(project % "2025-02-02")
     assert said(workspace, "changes")[0] == (
-        "New window, February 2025, met so far: “pumps”, availability. The last run had it missed in January 2025."
+        "New window, February 2025, met so far: “pumps”, availability. It was missed in January 2025."
     )

@@ -110,6 +110,18 @@ def test_a_calendar_window_follows_the_time_zone(targets):
     assert [row.window_start, row.window_end] == [*pd.to_datetime(["2025-02-28 23:00", "2025-03-31 22:00"], utc=True)]
 
 
+def test_the_calendar_window_before_is_judged_to_its_end(targets):
+    # February has 672 hours, and "pair-1" was down for its last 4. The logs show nothing of the quarter before.
+    ended = targets[targets.previous_actual.notna()]
+    expected = {
+        ("both", "availability"): 668 / 672,
+        ("flow", "p_demand"): 668 / 672,
+        ("pair", "availability"): 1340 / 1344,
+    }
+    assert ended.previous_actual.to_dict() == pytest.approx(expected)
+    assert ended.previous_met.tolist() == [False, True, True]
+
+
 def test_the_note_says_what_the_verdict_rests_on(targets):
     assert "budget is not yet spent" in targets.note["pair", "availability"]
     assert "Only 48 of the window's 720 hours" in targets.note["late", "availability"]
