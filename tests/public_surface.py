@@ -70,12 +70,16 @@ def _keys(path, model, above=()):
                 yield from _keys(f"{path}.{field.alias or name}", below, (*above, model))
 
 
+def _flags(command):
+    return [flag for each in command.params for flag in (*each.opts, *each.secondary_opts)]
+
+
 def current():
     commands = typer.main.get_command(_app()).commands
     surface = {}
     for name, words in [
         *_python(),
-        *((f"command {name}", [flag for each in it.params for flag in each.opts]) for name, it in commands.items()),
+        *((f"command {name}", _flags(it)) for name, it in commands.items()),
         *_keys("project", Project),
         *(found for kind, reader in readers().items() for found in _keys(kind, reader.model)),
         *((f"table {name}", list(table.columns)) for name, table in all_tables().items()),
