@@ -99,6 +99,15 @@ def live_files(entries: Iterable[Entry]) -> dict[str, str]:
     return files
 
 
+def replacements(entries: Sequence[Entry]) -> dict[str, str]:
+    """The file that is now read in the place of each one that repairs or erasures have replaced."""
+    present: dict[str, str] = {}
+    for replaced in (entry["replaced"] for entry in entries if "replaced" in entry):
+        present = {old: replaced.get(new, new) for old, new in present.items()} | replaced
+    live = live_files(entries)
+    return {old: new for old, new in present.items() if old not in live}
+
+
 def after_erasures(entries: Sequence[Entry]) -> list[Entry]:
     """The entries other than erasures, as if they had committed the redacted files in the first place."""
     result: list[Entry] = []

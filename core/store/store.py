@@ -9,7 +9,7 @@ from .integrity import REPAIR, DamageError, checked, forget_hashes, hash_in
 from .ledger import Entry, Ledger, file_name, live_files
 
 FIRST_FORMAT, FORMAT = 1, 2
-"""A store keeps the first format, which every release reads, until it is repaired or something is erased from it."""
+"""A store keeps the first format, which every release reads, until a repair, an erasure or a withdrawn record."""
 FORMAT_FILE = "store/format.json"
 UNSENT_FILE = ".unsent-alerts.json"
 OVERWRITING = "overwriting"

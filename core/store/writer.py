@@ -125,8 +125,9 @@ def commit(
     head = store.ledger.head()
     files = {name: sha256_of(draft.staged / name) for name in sorted(draft.staged_names().intersection(names))}
     began = started(draft)
+    present_format = head["format"] if head else FIRST_FORMAT
     fields = {
-        "format": FORMAT if kind in _NEEDS_NEW_FORMAT else head["format"] if head else FIRST_FORMAT,
+        "format": FORMAT if kind in _NEEDS_NEW_FORMAT else present_format,
         "number": head["number"] + 1 if head else 1,
         "previous": head["hash"] if head else GENESIS,
         "kind": kind,
@@ -145,7 +146,7 @@ def commit(
         if not is_intact(draft.project / name, files[name]):
             restore(draft, name, draft.staged / name)
     _move_into_place(draft, new, entry["number"])
-    if kind in _NEEDS_NEW_FORMAT:
+    if entry["format"] > present_format:
         write_atomically(store.project / FORMAT_FILE, format_marker(FORMAT), via=draft.folder)
     write_atomically(store.ledger.folder / file_name(entry["number"]), encode(entry), via=draft.folder)
     return entry

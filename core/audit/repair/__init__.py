@@ -17,7 +17,7 @@ from ...report.index import CACHE
 from ...store.catalog import FOR_RESUMING
 from ...store.integrity import DamageError
 from ...store.latest import point_latest
-from ...store.ledger import Entry, after_erasures, live_files, live_packs
+from ...store.ledger import Entry, after_erasures, live_files, live_packs, replacements
 from ...store.runs import reported_runs
 from ...store.store import Store
 from ...store.views import write_views_file
@@ -75,7 +75,8 @@ def repair(project: Path, pipeline: Pipeline) -> list[Outcome]:
         with writing(store.project) as draft:
             entries = store.ledger.entries()
             files = live_files(entries)
-            damage = Damage(draft, {problem.file: files[problem.file] for problem in check_hashes(store, files)})
+            hashes = {problem.file: files[problem.file] for problem in check_hashes(store, files)}
+            damage = Damage(draft, hashes, replacements(entries))
             damage.repaired |= repaired
             _recover(damage, entries, pipeline)
             if damage.repaired or damage.waiting:
@@ -102,8 +103,7 @@ def _recover(damage: Damage, entries: list[Entry], pipeline: Pipeline) -> None:
     entries = after_erasures(entries)
     if last := _last_with_catalog(entries):
         originals.read_sources_again(damage, last, redacted)
-    for entry in entries:
-        derived.rebuild_records(damage, entry, pipeline)
+    derived.rebuild_records(damage, entries, pipeline)
     damage.undo_flipped_bits("store/records/")
     runs = {entry["run_id"]: entry for entry in entries if entry["kind"] == "run"}
     for run in runs.values():

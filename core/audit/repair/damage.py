@@ -18,7 +18,7 @@ log = logging.getLogger("outlast.progress")
 
 
 class Damage:
-    def __init__(self, draft: Draft, hashes: dict[str, str]) -> None:
+    def __init__(self, draft: Draft, hashes: dict[str, str], replaced_earlier: dict[str, str]) -> None:
         self.draft = draft
         self.waiting = hashes
         """The committed hash of each file that is still damaged."""
@@ -28,6 +28,7 @@ class Damage:
         """The new name of each file whose rows came back in other bytes."""
         self.obstacles: dict[str, str] = {}
         """The error that stopped the rebuilding of a file."""
+        self._replaced_earlier = replaced_earlier
         self._searched: set[str] = set()
 
     def among(self, names: Iterable[str], *areas: str) -> list[str]:
@@ -72,14 +73,18 @@ class Damage:
                 self.offer_bytes(good, "a flipped bit was corrected")
 
     def catalog_of(self, entry: Entry) -> Catalog:
-        """The entry's catalog, with the replacements that are not yet in the ledger."""
+        """The entry's catalog, with the present name of each file that this or an earlier repair has replaced."""
         catalog = Catalog.decode(self.draft.read_checked(entry["catalog"]))
         for source in catalog.sources:
             for batch in source.batches():
-                batch.raw = self.replaced.get(batch.raw, batch.raw)
+                batch.raw = self._present_name(batch.raw)
             for file in source.records:
-                file.path = self.replaced.get(file.path, file.path)
+                file.path = self._present_name(file.path)
         return catalog
+
+    def _present_name(self, name: str) -> str:
+        name = self._replaced_earlier.get(name, name)
+        return self.replaced.get(name, name)
 
     def note_obstacle(self, names: Iterable[str], error: OutlastError) -> None:
         place = error.place.removeprefix(f"{self.draft.project}/")

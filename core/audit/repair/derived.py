@@ -1,4 +1,4 @@
-"""Computes records, results and reports again, with the project file of the entry that committed them."""
+"""Computes records, results and reports again, with the project file of the entry that used them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -24,9 +24,18 @@ class Pipeline:
     recompute: Callable[[Job, Catalog], Output]
 
 
-def rebuild_records(damage: Damage, entry: Entry, pipeline: Pipeline) -> None:
-    if not (names := damage.among(entry["files"], "store/records/")):
-        return
+def rebuild_records(damage: Damage, entries: list[Entry], pipeline: Pipeline) -> None:
+    """Each file is rebuilt for the first catalog that still lists it. Its own entry may be a repair, or be pruned."""
+    untried = set(damage.among(damage.waiting, "store/records/"))
+    for entry in entries:
+        if "catalog" in entry and damage.among(untried) and not damage.draft.is_damaged(entry["catalog"]):
+            names = damage.among(untried & damage.catalog_of(entry).paths())
+            untried.difference_update(names)
+            if names:
+                _rebuild_records_of(damage, entry, names, pipeline)
+
+
+def _rebuild_records_of(damage: Damage, entry: Entry, names: list[str], pipeline: Pipeline) -> None:
     with damage.attempt(entry, names, REBUILT) as draft:
         job, before, after = job_of(entry, draft), damage.catalog_of(entry), damage.catalog_of(entry)
         pipeline.reconvert(job, after)

@@ -5,6 +5,7 @@ from typing import Any
 
 from ...store.catalog import Catalog, StoredSource, shared_catalog
 from ...store.ledger import Entry
+from ...store.store import FORMAT
 from ...store.writer import commit
 from ..job import Job
 from .source import BoundSource
@@ -30,7 +31,10 @@ def staged_sources(job: Job) -> tuple[set[str], dict[str, Any]]:
         "project_file": job.draft.keep_bytes(job.project_text.encode(), "files", ".yaml"),
     }
     read = json.loads(inputs.read_text()) if inputs.exists() else []
-    return {*shared_catalog(catalog).paths(), *fields.values()}, {**fields, "inputs": read}
+    decoded = shared_catalog(catalog)
+    # A release that reads only the first format would count the withdrawn records again.
+    raised = {"format": FORMAT} if any(source.files_of("withdrawn") for source in decoded.sources) else {}
+    return {*decoded.paths(), *fields.values()}, {**fields, **raised, "inputs": read}
 
 
 def commit_ingest(job: Job) -> Entry:
