@@ -1,4 +1,4 @@
-"""Plays random histories of rotations, exports and corrections: `python -m benchmarks.corrections [HISTORIES]`.
+"""Plays random histories of rotations, exports and corrections: `python -m benchmarks.corrections [HISTORIES [SEED]]`.
 
 Each must end with the outages of its final history, or with a warning whose span holds every outage that differs.
 """
@@ -15,9 +15,9 @@ _FIRST_SEED = 120
 """Beyond the seeds of the tests."""
 
 
-def main(histories=72):
-    outcomes, after = [], _FIRST_SEED + histories
-    for first in range(_FIRST_SEED, after, _IN_ONE_PROJECT):
+def main(histories=72, seed=_FIRST_SEED):
+    outcomes, after = [], seed + histories
+    for first in range(seed, after, _IN_ONE_PROJECT):
         with tempfile.TemporaryDirectory() as folder:
             outcomes += play(Workspace(Path(folder)), range(first, min(first + _IN_ONE_PROJECT, after)))
     print(f"{len(outcomes)} histories, with {sum(len(each.history.corrections) for each in outcomes)} corrections")

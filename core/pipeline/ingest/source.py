@@ -58,6 +58,8 @@ class BoundSource:
     def recipe(self) -> str:
         """Changes when the raw rows must be converted again."""
         mapping = self.settings.model_dump(exclude=KEYS_AFTER_READING, exclude_defaults=True)
+        if self.settings.kind == "checks":  # Their reader compares the files itself.
+            mapping["mode"] = self.settings.mode == "append"
         return digest([mapping, self.job.project.zone_of(self.name), code_digest("sources")])
 
     @contextlib.contextmanager

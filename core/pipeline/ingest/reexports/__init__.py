@@ -15,6 +15,7 @@ from ...job import Job
 from ..source import BoundSource, RunTask, digest
 from . import findings
 from .facts import COMPARED_KINDS, facts_sql
+from .life_data import LIFE_KINDS, counted_twice, in_force
 from .order import may_repeat, register_versions
 
 
@@ -35,13 +36,18 @@ def compare(source: BoundSource, stored: StoredSource, compare_exports: RunTask[
         return
     before = [file.path for file in stored.files_of("withdrawn")]
     stored.records, stored.comparison = [file for file in stored.records if file.kind != "withdrawn"], None
-    is_compared = source.settings.kind in COMPARED_KINDS and source.settings.mode != "append"
-    if is_compared and may_repeat(stored):
+    if source.settings.mode != "append" and _has_files_to_compare(stored):
         [(stored.comparison, files)] = compare_exports([CompareRequest(stored)])
         stored.records += files
         stored.comparison.recipe = _recipe(source, stored)
     if before != [file.path for file in stored.files_of("withdrawn")]:
         stored.pairs = None
+
+
+def _has_files_to_compare(stored: StoredSource) -> bool:
+    if stored.kind in LIFE_KINDS:
+        return len(in_force(stored)) > 1
+    return stored.kind in COMPARED_KINDS and may_repeat(stored)
 
 
 def _recipe(source: BoundSource, stored: StoredSource) -> str:
@@ -55,6 +61,8 @@ def compare_exports(job: Job, request: CompareRequest) -> Compared:
     settings = job.project.sources[stored.name]
     with job.database() as (database, scratch):
         register_versions(database, stored)
+        if stored.kind in LIFE_KINDS:
+            return Comparison(notes=list(counted_twice(database, job.draft, stored, settings.mode))), []
         database.execute(f"""
             SET preserve_insertion_order = false;
             CREATE MACRO newer_always_wins() AS {settings.mode == "replace"};

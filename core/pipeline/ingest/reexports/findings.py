@@ -7,7 +7,7 @@ from ....moments import from_microseconds
 from ....sources.reader import Note
 from ....store.catalog import StoredSource
 
-_MAX_NAMED = 5
+MAX_NAMED = 5
 """How many pairs of files, or renamed assets, get a warning of their own. The rest share one."""
 _UNCLEAR = """
 SELECT older, newer, count(*), min(start_us), max(coalesce(end_us, start_us)), min((start_us, line, subject))
@@ -33,7 +33,7 @@ def _shown(microseconds: int) -> str:
 
 def unclear(database: Connection, stored: StoredSource) -> Iterator[Note]:
     files, found = stored.files_by_batch(), database.execute(_UNCLEAR).fetchall()
-    for older, newer, count, first, last, (_, line, subject) in found[:_MAX_NAMED]:
+    for older, newer, count, first, last, (_, line, subject) in found[:MAX_NAMED]:
         other = "an earlier version of it" if files[older] == files[newer] else files[older]
         whose = f' ("{subject}")' if subject else ""
         message = (
@@ -41,7 +41,7 @@ def unclear(database: Connection, stored: StoredSource) -> Iterator[Note]:
             f"with that one's line {line}{whose}."
         )
         yield Note("unclear_overlap", f"{message} {_REMEDY}", count)
-    if rest := found[_MAX_NAMED:]:
+    if rest := found[MAX_NAMED:]:
         first, last = min(row[3] for row in rest), max(row[4] for row in rest)
         message = f"From {_shown(first)} to {_shown(last)} UTC, more files lack records that other files have."
         yield Note("unclear_overlap", f"{message} {_REMEDY}", sum(row[2] for row in rest))
@@ -51,7 +51,7 @@ def renamed(database: Connection, present_names: Mapping[str, str]) -> Iterator[
     """Warn of the renamed assets that keep records under the old name, unless the project file joins the names."""
     names = database.execute("FROM renames LIMIT 1").fetchall() and database.execute(_RENAMED).fetchall()
     if found := [(old, new) for old, new in names if old not in present_names]:
-        examples = ", ".join(f'"{old}" as "{new}"' for old, new in found[:_MAX_NAMED])
+        examples = ", ".join(f'"{old}" as "{new}"' for old, new in found[:MAX_NAMED])
         message = (
             f"A newer export has the same records under other names: {examples}. Records outside its span keep the "
             "old name, and count as those of another asset. Give each asset's earlier names under `corrections`."

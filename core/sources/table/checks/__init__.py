@@ -67,6 +67,7 @@ def checks(table: Mapped, write: Write) -> Outcome:
     return replace(
         outcome,
         duplicates=duplicates,
+        notes=[*outcome.notes, *(_lacking(table) if duplicates else ())],
         span=None if first is None else (from_microseconds(first), from_microseconds(last)),
         carry=Carry(carried, (*_VIEWS, "attributes"), _notes(table)),
     )
@@ -143,6 +144,25 @@ def _notes(table: Mapped) -> list[Note]:
         )
         notes.append(Note("check_gaps", message, gaps, "info"))
     return notes
+
+
+def _lacking(table: Mapped) -> list[Note]:
+    """Warn of checks that were deleted from a newer export. Such an export is never resumed, so all files are here."""
+    files = table.query.rows.files
+    if len(files) == 1 or table.source.mode == "append":
+        return []
+    found = table.query.all(script(__package__, "lacking"))
+    if not found:
+        return []
+    older, newer, *_, (_, line, asset) = found[0]
+    first, last = from_microseconds(min(row[3] for row in found)), from_microseconds(max(row[4] for row in found))
+    other = "an earlier version of it" if files[older] == files[newer] else files[older]
+    message = (
+        f"From {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} UTC, newer files lack checks that older ones have: "
+        f'{files[newer]} lacks line {line} ("{asset}") of {other}. They still count. Strike any false outage under '
+        "`corrections`, and then set `mode: append` to end this warning."
+    )
+    return [Note("unclear_overlap", message, sum(row[2] for row in found))]
 
 
 def _duration(microseconds: int) -> str:
