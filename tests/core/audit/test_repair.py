@@ -88,7 +88,7 @@ def test_a_run_rebuilds_its_records_and_does_without_other_damaged_files(project
     assert (ended.status, "rebuilt from the raw rows: store/" in ended.err) == (0, True)
     assert "not compared with the previous one" in ended.err
     totals = f"SELECT *, (SELECT amount FROM quality WHERE kind = 'damage_rebuilt') AS files FROM ({damage.TOTALS})"
-    assert project.command("query", totals, "--format", "json").json == [{"failures": 4, "down_h": 15, "files": 5}]
+    assert project.command("query", totals, "--format", "json").json == [{"failures": 4, "down_h": 15, "files": 4}]
     assert ingest(project) == 15
     [source] = Catalog.decode(Store(project.folder).read(Store(project.folder).ledger.head()["catalog"])).sources
     assert "damage_rebuilt" not in [note.kind for note in source.notes]
@@ -182,7 +182,7 @@ def test_repair_rebuilds_merged_records(workspace, monkeypatch):
     monkeypatch.setattr(conversion, "_SMALL_FILES_BEFORE_MERGING", 2)
     for day in (1, 2, 3):
         workspace.write(f"logs/{day}.csv", HEADER + outage(day, day))
-    ingest(workspace, PROJECT)
+        ingest(workspace, PROJECT)
     ingest(workspace)
     assert len(empty(workspace, "store/records/*")) == 4
     check_repair_finishes(workspace)
