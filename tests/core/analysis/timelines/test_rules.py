@@ -172,7 +172,8 @@ def test_a_run_before_the_first_record_names_its_date(workspace):
     assert "as of 2023-06-01 00:00." in messages["empty_group"]
     assert "as of 2023-06-01 00:00." in workspace.tables(as_of="2023-06-01")["targets"].note[0]
     with pytest.raises(OutlastError, match=r'asset "a" as of 2024-01-01 12:00\.\n.*list it in an `assets` source'):
-        run(workspace, rows, rest="systems:\n  line: {series: [a]}", as_of="2024-01-01 12:00")
+        project = f"sources:\n  log: {{kind: outages, path: outages.csv, {JANUARY}}}\nsystems:\n  line: {{series: [a]}}"
+        workspace.tables(project, as_of="2024-01-01 12:00")
 
 
 def test_a_period_between_two_logs_is_flagged(workspace):
