@@ -15,6 +15,7 @@ from outlast.core.pipeline.outputs import Output
 from outlast.core.pipeline.report import RunSummary, commit_report
 from outlast.core.store.catalog import Catalog
 from outlast.core.store.ledger import Entry
+from outlast.tasks.decisions import advise_actions
 from outlast.tasks.demonstrations import judge_demonstrations
 from outlast.tasks.diagnosis import diagnose_failures
 from outlast.tasks.ingest import (
@@ -99,6 +100,7 @@ def compute_tables(runner: Runner) -> Output:
     tables.compute(compose_systems)
     tables.compute(compute_vitality)
     tables.compute(forecast_outlook)
+    tables.compute(advise_actions)
     tables.compute(judge_demonstrations)
     tables.compute(summarise_tests)
     tables.compute(evaluate_voters)

@@ -67,6 +67,14 @@ def test_the_tutorial(workspace, reference_data, monkeypatch):
     run_console(page)
 
 
+def test_the_maintenance_tutorial(workspace, monkeypatch):
+    page = ROOT / "docs/maintenance-tutorial.md"
+    workspace.write("outlast.yaml", blocks(page, "yaml")[0])
+    workspace.write("work-orders.csv", (ROOT / "docs/work-orders.csv").read_bytes())
+    monkeypatch.chdir(workspace.folder)
+    run_console(page)
+
+
 def test_commands_and_sql_on_the_demo(tmp_path, monkeypatch):
     assert command("demo", tmp_path, "--direct").status == 0
     monkeypatch.chdir(tmp_path)

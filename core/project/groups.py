@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from .ages import PositiveAge
+from .costs import Costs, Spares
 from .fields import KeyProblem, Probability, Section, Texts
 from .targets import ReliabilityTarget
 
@@ -72,6 +73,10 @@ class Group(Section):
     """The availability, reliability, MTBF or MTTR that the group must achieve."""
     stress: dict[str, Stress] = Field(default_factory=dict)
     """For an accelerated life test, each attribute that is a stress, with its relation and its level in use."""
+    costs: Costs | None = None
+    """What failures, planned replacements, downtime and new units cost. It asks for the best replacement age."""
+    spares: Spares | None = None
+    """The lead time and service level for which to size the stock of spares."""
 
     @model_validator(mode="after")
     def _use_levels_are_possible(self) -> Self:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
 from .components import Correlation, DependenceChoice
+from .costs import ModelCosts
 from .fields import KeyProblem, Probability, Section, Texts
 from .targets import ReliabilityTarget
 
@@ -136,3 +137,5 @@ class System(Block):
     """The correlation of being down between any two of the system's units, from 0 to 1."""
     target: ReliabilityTarget | None = None
     """The availability, reliability, MTBF or MTTR that the system must achieve."""
+    costs: ModelCosts | None = None
+    """What it costs to be down, which puts a price on the actions that would help."""

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from .components import MAX_COUNT, Correlation, Count, DependenceChoice
+from .costs import ModelCosts
 from .fields import KeyProblem, Probability, Section, Texts, suggestion
 from .targets import VitalityTarget
 
@@ -99,6 +100,8 @@ class VitalityModel(Section):
     """Damage scenarios, by name."""
     target: VitalityTarget | None = None
     """The mean throughput, or the probability of meeting the demand, that the plant must achieve."""
+    costs: ModelCosts | None = None
+    """What it costs to be short of the demand, which puts a price on the actions that would help."""
 
     @model_validator(mode="after")
     def _is_within_limits(self) -> Self:

@@ -211,6 +211,7 @@ def summary(results: Results, overview: Overview, provenance: Provenance) -> byt
         "now": [asdict(remark) for remark in overview.now],
         "next": [asdict(remark) for remark in overview.ahead],
         "findings": [asdict(remark) for remark in (*overview.findings, *_still_down(results))],
+        "what_to_do": [asdict(remark) for remark in overview.actions],
         "changes": [asdict(remark) for remark in overview.changes],
         **{name: [_record(row) for row in results.table(row_types()[name])] for name in tables},
     }

@@ -111,6 +111,15 @@ def hours(value: float, /, *, digits: int = 3, rounding: str = NEAREST) -> str:
     return f"{number(value, digits=digits, rounding=rounding)}{SPACE}h"
 
 
+def money(value: float, /, *, digits: int = 3, rounding: str = NEAREST) -> str:
+    """An estimated amount, in the currency of the project's costs.
+
+    >>> money(1234567.8), money(12.345)
+    ('1,230,000', '12.3')
+    """
+    return f"{Context(digits, rounding).create_decimal(f'{value:.14g}').normalize():,f}".replace("-", "−")
+
+
 def p_value(value: float, /, *, digits: int = 2, rounding: str = NEAREST) -> str:
     return f"<{SPACE}0.001" if value < 0.001 else number(value, digits=digits, rounding=rounding)
 

@@ -14,6 +14,7 @@ from .provenance import Provenance
 from .rendering import render
 from .results import Results
 from .sections import first_screen_chart, sections_of
+from .sections.actions import OVERLAP
 from .sections.assets import listed_assets
 from .sections.outages import listed_outages
 
@@ -72,6 +73,7 @@ def _first_screen(results: Results, overview: Overview, provenance: Provenance) 
         "changed_title": "Changed" if overview.now or overview.rate_changes else "Since the last run",
         "steady": _STEADY if overview.now and not overview.rate_changes else "",
         "findings": [remark for remark in overview.findings if remark not in overview.rate_changes],
+        "overlap": OVERLAP,
         "horizon": results.horizon,
         "confidence": percent(run.confidence),
         "overview": overview,

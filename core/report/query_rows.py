@@ -2,6 +2,7 @@
 
 from typing import ClassVar
 
+from ..tables.decisions import ReplacementsDue
 from ..tables.lifetime import Assets
 from ..tables.outlook import OpenOutages
 from ..tables.pass_rate import RunCounts, TrialTotals
@@ -26,6 +27,10 @@ class AssetAttribute(QueryRow):
     asset = Text("Name of the asset.")
     attribute = Text("Name of the attribute.")
     value = Text("Its value.")
+
+
+class DueUnit(QueryRow, ReplacementsDue):
+    query = "due_units"
 
 
 class FailureCount(QueryRow):

@@ -34,6 +34,11 @@ maintenance:                  # patching, on the first Sunday of each month
 
 groups:
   control-servers: {match: "scada-*", size: 2}
+  filters:
+    costs: {failure: 1500, unit: 90000}             # of a repair, and of one more filter
+    spares: {lead_time: 2w, service_level: 0.95, stock: 6}
+  intake-pumps: {costs: {failure: 9000, planned: 2500}}
+  seal-lot-A: {costs: {failure: 2000, planned: 300}}   # what if the seals were replaced by age?
   high-lift-pumps: {target: {availability: 0.995, window: 90d}}   # judged on the last 90 days
   seal-lot-C: {target: {reliability: 0.95}}
 
@@ -65,6 +70,7 @@ vitality:                     # the probability that throughput meets the demand
         loss: {intake-pumps: 0.2}
         shocks: [{of: [filters, high-lift-pumps], probability: 0.3, loss: 0.25}]
     target: {p_demand: 0.99, window: month}
+    costs: {down_per_hour: 2000}                    # of an hour short of the demand
 
 demonstrations:               # do the trials show the required reliability?
   shutoff-valve:              # the manufacturer's earlier tests are a prior, so fewer trials are needed

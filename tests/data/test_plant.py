@@ -75,3 +75,10 @@ def test_the_demo_overwrites_nothing(tmp_path):
     (tmp_path / "outlast.yaml").write_text("name: mine")
     assert command("demo", tmp_path, "--direct").status == 2
     assert (tmp_path / "outlast.yaml").read_text() == "name: mine"
+
+
+def test_the_top_action_is_about_silt(tables):
+    assert "silt" in tables["actions"].action[0]
+    verdicts = tables["replacement"].set_index("name").verdict
+    assert (verdicts["seal-lot-A"], verdicts["intake-pumps"]) == ("replace", "run to failure")
+    assert tables["spares"].dispersion[0] > 2

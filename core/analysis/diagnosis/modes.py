@@ -27,8 +27,8 @@ _MAX_SURVIVING = 0.25
 
 
 def mode_tables(samples: Sequence[Sample], confidence: float) -> Iterator[tuple[str, Columns]]:
-    labelled = [_modes_of(sample) for sample in samples]
-    inputs = [_to_fit(sample, codes, len(modes)) for sample, (modes, codes) in zip(samples, labelled, strict=True)]
+    labelled = [modes_of(sample) for sample in samples]
+    inputs = [to_fit(sample, codes, len(modes)) for sample, (modes, codes) in zip(samples, labelled, strict=True)]
     fitted = np.split(fit_samples(inputs, confidence), np.cumsum([len(modes) for modes, _ in labelled]), axis=1)
     for sample, (modes, codes), (_, extras, _), values in zip(samples, labelled, inputs, fitted, strict=False):
         fits, incidence = ModeFits(modes, *values), np.full((3, len(modes), 1), np.nan)
@@ -56,7 +56,7 @@ def with_patterns(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(pattern=pattern)
 
 
-def _modes_of(sample: Sample) -> tuple[np.ndarray, Ints]:
+def modes_of(sample: Sample) -> tuple[np.ndarray, Ints]:
     """The modes, the commonest first, and each failed spell's position among them."""
     texts = np.append(sample.causes.texts, UNKNOWN_CAUSE)
     names, position = np.unique(texts, return_inverse=True)
@@ -69,7 +69,7 @@ def _modes_of(sample: Sample) -> tuple[np.ndarray, Ints]:
     return modes, rank[codes]
 
 
-def _to_fit(sample: Sample, codes: Ints, modes: int) -> ModeSample:
+def to_fit(sample: Sample, codes: Ints, modes: int) -> ModeSample:
     """As in the group's own fit, failures that were plainly found at inspections are interval-censored."""
     lower, failures = np.where(sample.failed, sample.lower, sample.duration), np.flatnonzero(sample.failed)
     if not sample.has_intervals:

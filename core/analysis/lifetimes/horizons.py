@@ -5,6 +5,7 @@ import pandas as pd
 
 from ...methods.arrays import Floats
 from ...project.ages import HOURS, unit_of
+from ...project.document import Key
 from ..step import Inputs
 
 
@@ -27,15 +28,20 @@ def group_horizons(inputs: Inputs, groups: pd.DataFrame, as_hours: set[str]) -> 
         group = project.groups[name]
         ages = {("horizon",): group.horizon, ("target", "mtbf"): group.target and group.target.mtbf}
         for key, age in ages.items():
-            if isinstance(age, float) and unit_of(age) not in (unit, HOURS if name in as_hours else unit):
-                cause = f'this is in {_spoken(unit_of(age))}, but the ages of "{name}" are in {_spoken(unit)}.'
-                raise inputs.error(("groups", name, *key), cause, f"Write it like {_example(unit)}.")
+            check_unit(inputs, name, key, age, unit, as_hours)
         horizons[row] = group.horizon or horizons[row]
         if group.target and group.target.reliability is not None and np.isnan(horizons[row]):
             cause = f'the ages of "{name}" are in {unit}, so the project\'s horizon does not apply to it.'
             remedy = f"Give the group a `horizon` of its own, such as {_example(unit)}."
             raise inputs.error(("groups", name, "target", "reliability"), cause, remedy)
     return horizons
+
+
+def check_unit(inputs: Inputs, name: str, key: Key, age: object, unit: str, as_hours: set[str]) -> None:
+    """Refuse an age in the group's settings that is not in the unit of the group's records."""
+    if isinstance(age, float) and unit_of(age) not in (unit, HOURS if name in as_hours else unit):
+        cause = f'this is in {_spoken(unit_of(age))}, but the ages of "{name}" are in {_spoken(unit)}.'
+        raise inputs.error(("groups", name, *key), cause, f"Write it like {_example(unit)}.")
 
 
 def _spoken(unit: str) -> str:

@@ -11,6 +11,7 @@ from ..document import Tone, sentences
 from ..formatting import is_are, listed, quoted, shortened
 from ..results import Results
 from . import on_groups
+from .actions import what_to_do
 from .ahead import forecasts
 from .changes import changes_since_previous
 from .findings import ranked_findings
@@ -50,6 +51,7 @@ class Summary:
 class Overview(Summary):
     targets: list[Targets]
     ahead: list[Remark]
+    actions: list[Remark]
     rate_changes: list[Remark]
     """They are among the findings too."""
     changes: list[Remark]
@@ -120,6 +122,7 @@ def overview_of(results: Results) -> Overview:
         headline=headline,
         headline_tone="bad" if short else summary.tone,
         ahead=forecasts(results),
+        actions=what_to_do(results),
         rate_changes=list(on_groups.rate_changes(results)),
         targets=targets.worst_first(results.table(Targets)),
         changes=changes_since_previous(results),

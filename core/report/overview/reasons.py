@@ -1,6 +1,7 @@
 """Explains a result, and says what would improve it. Each `for_…` function returns whole sentences, or ""."""
 
 from ...plain_text import counted
+from ...tables.decisions import REMOVE_CAUSE, Actions
 from ...tables.demonstration import Demonstrations
 from ...tables.lifetime import Forecasts, Groups
 from ...tables.summary import Targets
@@ -124,10 +125,18 @@ def for_model(results: Results, name: str, *, with_recent: bool = True) -> str:
         _recent_change(results, model.p_demand_observed, model.p_demand_recent_observed) if with_recent else "",
         "Its units tend to fail together, so spares protect less than their number suggests." if together else "",
         f"The bottleneck is {quoted(model.bottleneck)}." if model.bottleneck and stages > 1 else "",
+        _without_cause(results, name),
         f"Adding {additions} would raise the long-run probability of meeting demand to {probability(plan[0].p_demand)}."
         if plan
         else "",
     )
+
+
+def _without_cause(results: Results, model: str) -> str:
+    for row in results.table(Actions):
+        if (row.section, row.name, row.kind) == ("vitality", model, REMOVE_CAUSE):
+            return f"Without {quoted(row.subject)}, {percent(row.share)} of its shortfall would not have happened."
+    return ""
 
 
 def for_demonstration(row: Demonstrations) -> str:

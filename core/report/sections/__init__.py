@@ -5,6 +5,7 @@ from ..provenance import Provenance
 from ..query_rows import ListedAsset, ListedOutage
 from ..results import Results
 from . import (
+    actions,
     assets,
     availability,
     corrections,
@@ -39,6 +40,7 @@ def sections_of(
 ) -> list[Section]:
     sections = [
         outlook.section(results),
+        actions.section(results),
         availability.section(results),
         outages.section(results, listed_outages),
         assets.section(results, listed_assets),

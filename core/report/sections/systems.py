@@ -140,12 +140,13 @@ def _signed_percent(value: float, /, *, digits: int = 3, rounding: str = formatt
 
 
 def _importance(horizon: str, units: list[Importance], basis: str) -> Grid | None:
-    largest = max([1e-300, *(row.fussell_vesely or 0 for row in units)])
+    total = sum(row.units * abs(row.fussell_vesely or 0) for row in units) or 1
 
-    def fussell_vesely(row: Importance) -> Cell:
+    def share(row: Importance) -> Cell:
         if row.fussell_vesely is None:
             return Cell("cannot fail", missing=True)
-        return Cell(_signed_percent(row.fussell_vesely), row.fussell_vesely, bar=max(0, row.fussell_vesely / largest))
+        ranked_by = row.units * row.fussell_vesely / total
+        return Cell(_signed_percent(ranked_by), ranked_by, bar=max(0, ranked_by))
 
     def unit(row: Importance) -> Cell:
         below = "single point of failure" if row.single_point else ""
@@ -155,7 +156,8 @@ def _importance(horizon: str, units: list[Importance], basis: str) -> Grid | Non
     columns: list[Column[Importance]] = [
         text_column("Unit", unit),
         number_column("Rank", Importance.rank, count),
-        Column("Fussell–Vesely", fussell_vesely),
+        Column("Share of importance", share),
+        number_column("Fussell–Vesely", Importance.fussell_vesely, _signed_percent, "cannot fail"),
         number_column(down, Importance.probability, probability),
         number_column("Birnbaum", Importance.birnbaum, _signed_percent),
         number_column("Risk achievement worth", Importance.risk_achievement_worth, number, "cannot fail"),
@@ -165,7 +167,7 @@ def _importance(horizon: str, units: list[Importance], basis: str) -> Grid | Non
         f"Fussell–Vesely importance is the part of the system's {risk} that would be removed if the unit never failed. "
         "Birnbaum importance is the probability that the unit's state decides whether the system works. "
         "Risk achievement worth is the factor by which the risk rises while the unit is down. "
-        "Identical units are ranked together."
+        "Rows are ranked by their share of all units' Fussell–Vesely importance, in which identical units are added up."
     )
     return grid("Importance: what to improve first", units, columns, note=note, table=Importance, max_rows=30)
 

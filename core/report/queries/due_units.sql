@@ -1,0 +1,1 @@
+FROM replacements_due ORDER BY due_in_h, name, asset LIMIT $most
