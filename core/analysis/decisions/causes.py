@@ -49,7 +49,7 @@ def logged_actions(inputs: Inputs, outages: Outages, covered: Covered) -> list[R
             row = {"kind": HALVE_REPAIR, "subject": name, "action": faster_repair(name)}
             options.append((row, np.full(len(rows), 0.5), outages.downtime_cost))
         for row, removed, prices in options:
-            gain = Gain.of(outages.start[rows], size * removed, *span)
+            gain = Gain.of(outages.start[rows], np.asarray(size * removed, np.float64), *span)
             money = money_saved(inputs, outages.start[rows], prices[rows] * removed, span)
             share = gain.total / size.sum() if size.any() else 0.0
             if (number, row["kind"], row["subject"]) in covered or (share < MIN_SHARE and money is None):

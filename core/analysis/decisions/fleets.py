@@ -68,7 +68,7 @@ def _add_lives(fleet: Fleet, sample: Sample) -> None:
     modes, codes = modes_of(sample)
     _, extras, _ = to_fit(sample, codes, len(modes))
     is_first, kept = sample.units > 0, np.ones(len(codes), np.bool_)
-    if sample.group.clock == "uptime" and _ratio(sample, 1.0 * is_first, kept) > _MIN_RATIO:
+    if sample.group.clock == "uptime" and _ratio(sample, is_first.astype(np.float64), kept) > _MIN_RATIO:
         kept = ~is_first
         fleet.notes.append("Each unit's first spell is left out, since the units were evidently not new at the start.")
     lived: Floats = pd.Series(sample.duration).groupby(sample.unit).cumsum().to_numpy() - sample.duration

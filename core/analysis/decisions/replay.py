@@ -96,7 +96,7 @@ class _Replayer:
         """An outage that began with several causes would have happened without any one of them."""
         outages = self._outages
         overlap = np.bincount(np.searchsorted(own := np.sort(own), shortfall.outage), shortfall.overlap, len(own) + 1)
-        for cause in outages.leading_causes(own, overlap[:-1] * ~outages.is_joint[own], MAX_CAUSES):
+        for cause in outages.leading_causes(own, np.where(outages.is_joint[own], 0.0, overlap[:-1]), MAX_CAUSES):
             subject, rows = outages.causes[cause], own[(outages.cause[own] == cause) & ~outages.is_joint[own]]
             gain = shortfall.without((outages.cause[shortfall.outage] == cause) & ~outages.is_joint[shortfall.outage])
             row = {"kind": REMOVE_CAUSE, "subject": subject, "action": removal(subject)}

@@ -184,4 +184,4 @@ def _at_least(
     while renew and found[-1].max(initial=0) > 1e-9 and len(found) < _STEPS:
         found.append(np.einsum("sat,st->sa", first, within[:, ::-1]))
         within = np.fft.irfft(np.fft.rfft(within, 2 * _STEPS) * life)[:, :_STEPS]
-    return np.clip(found, 0, 1)
+    return np.asarray(np.clip(found, 0, 1))
