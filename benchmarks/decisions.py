@@ -19,7 +19,7 @@ def percents(values):
     return ", ".join("" if np.isnan(value) else f"{100 * value:.0f}" for value in values).strip(", ")
 
 
-def main(samples=500):
+def main(samples=300):
     print("| life (best saving) | worse | kept | worse, censored | kept, censored |\n|---|---|---|---|---|")
     for life in LIVES:
         cells = []

@@ -20,6 +20,8 @@ from ..step import Inputs
 
 _SIGNIFICANCE, _MIN_RATIO, _MIN_FAILURES = 0.01, 1.3, 5
 """Later lives differ from earlier ones if the test is this clear, and their hazard rates differ by this factor."""
+_MIN_SWAPS, _SWAP_TOLERANCE = 5, 0.2
+"""Planned replacements follow a rule if there are this many, and most of their ages agree within this fraction."""
 
 
 @dataclass
@@ -32,6 +34,8 @@ class Fleet:
     in_service: pd.DataFrame = field(default_factory=pd.DataFrame)
     swaps: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     """The times of the planned replacements, in microseconds. They are 0 in life data."""
+    swap_age: float | None = None
+    """The age at which they were made, if that is evidently a rule for all units."""
     lives: dict[str, Any] = field(default_factory=dict)
     """The life data, as arguments of the methods. Empty if there are none."""
     renews: bool = True
@@ -57,11 +61,20 @@ def read_fleets(inputs: Inputs) -> list[Fleet]:
         fleet, name = fleets[row["name"]], {"name": row["name"]}
         fleet.totals, fleet.facts = Groups(row), row
         fleet.in_service = database.execute(script(__package__, "in_service"), name | {"slack_us": slack_us}).df()
-        fleet.swaps = np.asarray(database.execute(script(__package__, "swaps"), name).fetchnumpy()["time"], np.int64)
+        swaps = database.execute(script(__package__, "swaps"), name).df()
+        fleet.swaps, fleet.swap_age = swaps["time"].to_numpy(np.int64), _usual_age(swaps["age_h"], fleet.in_service)
     for samples in read_batches(inputs, [group for group in read_groups(inputs) if group.name in fleets]):
         for sample in samples:
             _add_lives(fleets[sample.group.name], sample)
     return [fleets[name] for name in sorted(fleets)]
+
+
+def _usual_age(ages: "pd.Series[float]", in_service: pd.DataFrame) -> float | None:
+    if len(ages) < _MIN_SWAPS:
+        return None
+    low, middle, high = np.quantile(ages, [0.1, 0.5, 0.9])
+    is_kept = (in_service["age_h"] > (1 + _SWAP_TOLERANCE) * middle).mean() <= 0.1
+    return float(middle) if is_kept and high - low < _SWAP_TOLERANCE * middle else None
 
 
 def _add_lives(fleet: Fleet, sample: Sample) -> None:

@@ -42,7 +42,13 @@ def advise(inputs: Inputs, fleets: list[Fleet], advised_ages: Mapping[str, float
         if (refusal := _refusal(fleet)) or not fleet.totals:
             row["note"] = refusal
             continue
-        dispersion, notes = _dispersion(inputs, fleet, fleet.totals, spares), list[str]()
+        notes = []
+        if fleet.swap_age and not spares.replace_at:
+            spares = spares.model_copy(update={"replace_at": fleet.swap_age})
+            notes.append(
+                f"Planned replacements go on at their usual age of {fleet.swap_age:,.5g} {fleet.totals.age_unit}."
+            )
+        dispersion = _dispersion(inputs, fleet, fleet.totals, spares)
         demand, with_replacement = _demand(fleet, fleet.totals, spares, dispersion, notes)
         if dispersion > 1:
             notes.append(f"Demands come in clusters, which multiplies their variance by {dispersion:.2g}.")

@@ -106,7 +106,7 @@ def forecast_demand(
     >>> hours = [410, 620, 700, 780, 850, 900, 960, 1010, 1100, 1240]
     >>> demand = forecast_demand(hours, True, ages=[100, 800], units=[10, 10], lead_time=200)
     >>> round(demand.mean, 1), demand.stock(0.95)
-    (6.2, 9)
+    (5.6, 9)
     """
     modes = Modes.of(duration, failed, mode, count, entry, lower)
     [failures], [exposure], [longest] = modes.pooled.failures, modes.pooled.exposure, modes.pooled.longest

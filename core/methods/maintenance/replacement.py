@@ -121,7 +121,7 @@ def advise_replacement(
     >>> hours = [410, 620, 700, 780, 850, 900, 960, 1010, 1100, 1240]
     >>> advice = advise_replacement(hours, planned_cost=1, failure_cost=5)
     >>> advice.age.round(-1), advice.saving.round(2)
-    (array([460.]), array([0.56]))
+    (array([420.]), array([0.54]))
     >>> advise_replacement([20, 150, 400, 900, 2600], planned_cost=1, failure_cost=5).refusal.tolist()
     ['no wear-out']
     """

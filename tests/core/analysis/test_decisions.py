@@ -9,6 +9,7 @@ from scipy import stats
 
 from outlast.core.analysis.decisions.gains import Gain
 from outlast.core.errors import UsageError
+from outlast.core.methods.maintenance import demand_by_age
 from tests.support import Workspace
 
 pytestmark = pytest.mark.xdist_group("decisions")
@@ -143,13 +144,14 @@ def test_the_units_that_are_due(run):
 
 
 def test_spares(run):
-    rows = run[1]["spares"].set_index("name")
+    _, tables, _, orders = run
+    rows = tables["spares"].set_index("name")
     assert (rows.demand["few"], rows.stock_needed["few"]) == (5, 12)
     assert rows.p_enough["few"] == pytest.approx(stats.nbinom(4.5, 4 / 9).cdf(3))
     assert rows.dispersion["stormy"] > 4 > rows.dispersion["belts"] == 1
     assert rows.stock_if_replaced["belts"] > rows.stock_needed["belts"]
-    cycle = stats.weibull_min(3, scale=3000).expect(lambda life: np.minimum(life, 1800))
-    assert rows.demand["swapped"] == pytest.approx(20 * 720 / cycle, rel=0.15)
+    ages = HOURS - orders[orders.asset.str.startswith("swapped")].groupby("asset")["at"].max()
+    assert rows.demand["swapped"] == pytest.approx(demand_by_age(ages, 720, 3, 3000, replace_at=1800).mean, rel=0.05)
     assert rows.demand["patched"] == pytest.approx(20 * 3 * HOURS**2 / 8000**3 * 720, rel=0.25)
     assert "no failure rate" in rows.note["absent"]
 
