@@ -61,7 +61,7 @@ def logged_actions(inputs: Inputs, outages: Outages, covered: Covered) -> list[R
 
 
 def failures_avoided(outages: Outages, rows: Ints, span: tuple[int, int]) -> Row:
-    gain = Gain.of(outages.start[rows], 1.0 * outages.failure[rows], *span)
+    gain = Gain.of(outages.start[rows], outages.failure[rows].astype(np.float64), *span)
     return {"failures_avoided": gain.total / gain.years}
 
 

@@ -148,7 +148,8 @@ def test_planned_replacements_take_spares():
     [((1, 20, 1, 0.25), np.inf), ((3, 100, 0.5, 0.2), np.inf), ((3, 30, 3, 1.5), np.inf), ((3, 50, 3, 0.25), 0.6)],
 )
 def test_the_stock_meets_its_service_level(fleet, replace_at):
-    assert service_by_age(*fleet, 25, replace_at=replace_at) == pytest.approx([0.95, 0.95], abs=0.03)
+    fleets = 75 if fleet[2] < 3 else 25  # Young fleets have few failures, so their stocks vary more.
+    assert service_by_age(*fleet, fleets, replace_at=replace_at) == pytest.approx([0.95, 0.95], abs=0.03)
 
 
 def test_the_stock_allows_for_storms():
