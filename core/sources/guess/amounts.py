@@ -75,6 +75,7 @@ def counts_failures(column: Column) -> bool:
     )
     is_plural |= column.name.lower() == "occurrences"
     is_counted = column.suggests("count") or (is_plural and not re.search(r"(?i)status|class|code|\bid", column.name))
+    is_other |= column.suggests("affected") and bool(re.search(r"(?i)ed\b", column.name))  # "Customers interrupted"
     is_named = column.suggests("trouble", "stop") or "occurrence" in column.name.lower()
     return column.is_whole and not column.unit and is_named and is_counted and not is_other
 

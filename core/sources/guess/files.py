@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 from ...errors import InputError
@@ -56,7 +57,20 @@ def _parts(file: File) -> Iterator[dict[str, Any]]:
         from ..table.workbook import table_sheets
 
         sheets = table_sheets(file.path, file.shown)
-    yield from [{"sheet": sheet} for sheet in sheets] if len(sheets) > 1 else [{}]
+    yield from [{"sheet": sheet} for sheet in sheets] if len(sheets) > 1 else [_encoding(file)]
+
+
+def _encoding(file: File) -> Keys:
+    """The East Asian code page, if any, in which the first line has known names of columns."""
+    line = decoding.first_bytes(file).partition(b"\n")[0]
+    for encoding in ("utf-8", "gbk", "cp932", "cp949"):
+        with suppress(UnicodeDecodeError):
+            words = re.findall(r"[\u3040-\ud7af]+", line.decode(encoding))
+            if encoding == "utf-8":
+                break
+            if sum(bool(hints.of_name(word)) for word in words) >= 2:
+                return {"encoding": encoding}
+    return {}
 
 
 def _columns(file: File, keys: Keys, columns_under: dict[bytes, frozenset[str]]) -> frozenset[str]:

@@ -20,6 +20,9 @@ _SCALES = {
     "million": r"million|10\^6|1e6",
 }
 
+_JOINED_ID = re.compile(r"(?i)(asset|unit|object|ticket|part|plant|circuit|host|point|[mndv]ent)id\b")
+"""Names of identifiers that end as the Scandinavian names of times do, in "tid"."""
+
 Meaning = Literal["down", "stop", "up", "idle", "warning", "planned", "maintenance", "cancelled", "acknowledged"]
 
 
@@ -46,8 +49,10 @@ def of_name(name: str) -> frozenset[str]:
 
     >>> sorted(of_name("Störungsbeginn"))
     ['start', 'trouble']
+    >>> sorted(of_name("ASSETID")), sorted(of_name("STOPPTID") & {"id", "duration"})
+    (['asset', 'id'], ['duration'])
     """
-    return _matching(NAMES, name)
+    return _matching(NAMES, _JOINED_ID.sub(r"\1 id", name))
 
 
 @lru_cache(maxsize=10_000)

@@ -17,7 +17,7 @@ _SURE = 2.5
 """A column is taken as the asset from this score, and offered in a question from `_POSSIBLE`."""
 _POSSIBLE = 1.0
 _NOT_ASSET = ("type", "state", "cause", "category", "severity", "person", "other")
-_NOT_NUMBERED = ("time", "cost", "count", "duration", "age")
+_NOT_NUMBERED = ("time", "cost", "count", "duration", "age", "dimension", "install")
 _DATE_IN_NAME = re.compile(
     r"(?i)[-_ .]*(?<!\d)((19|20)\d\d([-_.]?(q[1-4]|w?\d\d)){0,2}(?!\d).*"
     r"|(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(uary|ruary|ch|il|e|y|ust|t?ember|ober)?(?![a-z]).*)"
@@ -77,7 +77,10 @@ def ranked_assets(columns: Iterable[Column], *, repeats: bool = True) -> list[Co
 def _is_fault_code(candidate: Candidate, column: Column) -> bool:
     """Whether each value always comes with the same message, as a code does and an asset does not."""
     texts = [c for c in candidate.spare if c is not column and c.is_text and 2 < len(c.distinct) < 500]
-    texts = [c for c in texts if values.share(c.rows_where(hints.is_failure)) > 0.5]
+    is_code = "code" in column.name.lower() and column.hints == {"id"}
+    texts = [
+        c for c in texts if values.share(c.rows_where(hints.is_failure)) > 0.5 or (is_code and "mess" in c.name.lower())
+    ]
     is_repeated = column.variety < 0.5 and not column.suggests("asset", "part", "place")
     return is_repeated and any(text.is_constant_within(column) for text in texts)
 
@@ -163,7 +166,10 @@ def _check_rivals(candidate: Candidate, asset: Column, rivals: list[Column]) -> 
             return
         if asset.is_tag and not other.is_tag and other.suggests("model"):
             continue
-        if asset_score(asset) - asset_score(other) < 0.5 and not asset.is_constant_within(other):
+        is_close = asset_score(asset) - asset_score(other) < 0.5 and not asset.is_constant_within(other)
+        # One word in every row, such as Truck, may be the class of the assets that another column names.
+        is_class = len(asset.distinct) == 1 and not asset.is_tag and other.is_tag and other.hints <= {"asset", "name"}
+        if is_close or is_class:
             answers: dict[str, Keys] = {
                 str(asset): {},
                 str(other): {"columns": {"asset": other.name}},

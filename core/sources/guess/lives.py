@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ...project.fields import HOURS_IN
 from ...project.groups import scale_in_name
 from ..table import durations, words
 from ..table.names import listed
@@ -13,7 +15,7 @@ from . import hints, labels, units, values
 from .ages import age_columns, first_reading, is_meter, other_ages
 from .amounts import counts_failures
 from .profile import Column, Moment, Table
-from .proposal import LEAVE_OUT, Candidate, Keys
+from .proposal import LEAVE_OUT, Candidate, Keys, mapped
 from .spans import matching_unit, possible_spans
 
 _LONG_H = 60 * 24
@@ -308,11 +310,13 @@ def _by_dates(table: Table) -> Candidate | None:
     failure = next((m for m in later if m.suggests("trouble", "repair", "record") or "return" in str(m).lower()), None)
     ends = [moment for moment in later if moment is not failure and (failure is None or _follows(moment, failure, 1))]
     end = next((m for m in ends if m.suggests("removal", "end")), ends[0] if ends and failure is None else None)
+    doubtful: list[Moment] = []
     if end is None and failure is not None:
         # Some other date may say until when the units that did not fail were observed.
         survived = np.isnan(failure.hours)
-        seen = [m for m in ends if np.isfinite(m.hours[survived]).any() and not np.isfinite(m.hours[~survived]).any()]
-        end = next(iter(seen), None)
+        seen = [m for m in ends if np.isfinite(m.hours[survived]).any()]
+        end = next((m for m in seen if not np.isfinite(m.hours[~survived]).any()), None)
+        doubtful = [m for m in seen if end is None and len(m.columns[0].distinct) > 1]  # not the date of the export
     last = failure or end
     if last is None or (failure is None and table.rows > 2 and np.ptp(start.hours) == np.ptp(last.hours) == 0):
         return None  # one period for all is that of a report
@@ -326,6 +330,9 @@ def _by_dates(table: Table) -> Candidate | None:
         candidate.take("end", end)
     if failure is not None:
         candidate.take("failed_at", failure)
+    for moment in doubtful[:1]:
+        text = f"Did the units that have not failed leave service, or observation, at {moment}? It is assumed not."
+        candidate.ask("which_end", text, {"yes": {"columns": {"end": mapped(moment.columns)}}, "no": {}})
     outcome = failure is not None or any(_outcome_evidence(column) > 2 for column in candidate.spare)
     if failure is None and outcome:
         _find_outcome(candidate)
@@ -337,18 +344,29 @@ def _by_dates(table: Table) -> Candidate | None:
     elif not outcome:
         _ask_if_ends_are_failures(candidate, last)
     candidate.score += 1.5 * outcome - (not outcome and last.filled < 0.5) / 2
-    if (np.isnan(last.hours) & np.isnan((end or last).hours)).any():
+    if (working := np.isnan(last.hours) & np.isnan((end or last).hours)).any():
         latest = max(np.nanmax(moment.hours) for moment in (start, *later))
-        until = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(days=latest // 24 + 1)
+        day, why = int(latest // 24) + 1, "after the last date in the file"
+        if (aged := _day_of_ages(table, start, last, working)) and aged[0] >= day:
+            day, why = aged[0], f"going by {aged[1]}"
+        until = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(days=day)
         named = [int(year) for year in re.findall(r"(?<!\d)20\d\d(?!\d)", table.title)] if start.pattern == "%Y" else []
         until = max([until, *(datetime(year, 1, 1, tzinfo=UTC) for year in named)])
         candidate.keys["until"] = f"{until:%Y-%m-%d}"
         candidate.comments["until"] = "units with no end were still working then; put the date of the export"
-        candidate.remarks.append(
-            f"units with no end count as working until {until:%Y-%m-%d}, after the last date in the file"
-        )
+        candidate.remarks.append(f"units with no end count as working until {until:%Y-%m-%d}, {why}")
     candidate.row = f"one unit's life, from {start} to {last}"
     return candidate
+
+
+def _day_of_ages(table: Table, start: Moment, end: Moment, working: NDArray[np.bool_]) -> tuple[int, Column] | None:
+    """The day of the export, counted from 1970, if the working units' ages all lead to it; and the column of ages."""
+    for column in age_columns(table):
+        if unit := matching_unit(column, end.hours - start.hours):
+            days = (start.hours + column.numbers * HOURS_IN[unit])[working] / 24
+            if len(days) > 1 and np.ptp(days) <= 1:
+                return round(values.median(days)), column
+    return None
 
 
 def _ask_if_ends_are_failures(candidate: Candidate, end: Moment) -> None:

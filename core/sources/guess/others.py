@@ -10,6 +10,7 @@ from ..table.names import listed
 from . import hints, labels, values
 from .profile import Column, Table
 from .proposal import LEAVE_OUT, Candidate
+from .spans import length_columns
 
 _PURCHASE = re.compile(r"(?i)bought|purchas|manufact|buil[dt]")
 """Dates that may come long before an asset entered service."""
@@ -44,7 +45,9 @@ def _readings(table: Table) -> Candidate | None:
 
 def _trials(table: Table) -> Candidate | None:
     candidate = Candidate(table, "trials", 5)
-    verdicts = [column for column in table.columns if column.words and _is_verdict(column)]
+    verdicts = [
+        column for column in table.columns if column.words and _is_verdict(column) and not _is_sign_off(table, column)
+    ]
     if _take(candidate, "trials", "trials", lambda column: column.is_whole and not column.is_flag and not column.unit):
         total = candidate.roles["trials"][0]
 
@@ -92,13 +95,25 @@ def _verdict(word: str) -> str | None:
 def _is_verdict(column: Column) -> bool:
     usual = values.share(column.rows_where(lambda word: word.lower() in _VERDICTS))
     has_pass = any(_verdict(word) == "passed" for word in column.words) and column.suggests("passed", "state")
-    return usual > 0.9 or (has_pass and values.share(column.rows_where(_verdict)) > 0.7)
+    is_initials = {word.lower() for word in column.words} == {"p", "f"} and column.suggests("passed")
+    return is_initials or usual > 0.9 or (has_pass and values.share(column.rows_where(_verdict)) > 0.7)
+
+
+def _is_sign_off(table: Table, column: Column) -> bool:
+    """Whether it says that a record of something else was approved, and not that a test was passed."""
+    is_approval = any(re.match(r"(?i)app?ro[vb]|accept|goedgek|godk", word) for word in column.words)
+    names = " ".join([table.title, *(each.name for each in table.columns)])
+    is_result = column.suggests("passed") or re.search(r"(?i)test|inspec|ensa[iy]o", names)
+    has_downtime = any(length_columns(table, moment) for moment in table.moments[:1])
+    has_failed = any(_verdict(word) == "failed" for word in column.words)
+    return is_approval and not is_result and (has_downtime or not has_failed)
 
 
 def _settle_verdicts(candidate: Candidate, column: Column) -> None:
     states: dict[str, list[str]] = {}
+    initials = {"f": "failed"} if "p" in map(str.lower, column.words) else {}
     for word in column.words:
-        states.setdefault(_verdict(word) or "unknown", []).append(word)
+        states.setdefault(_verdict(word) or initials.get(word.lower(), "unknown"), []).append(word)
     if column.filled < 1:
         states.setdefault("ignore", []).append("")
     unknown = states.pop("unknown", [])
@@ -139,9 +154,14 @@ def _summed_trials(table: Table) -> Candidate | None:
     return None
 
 
+def _is_amount(column: Column) -> bool:
+    return column.is_number and (column.unit is not None or column.suggests("age", "duration", "count", "cost"))
+
+
 def _described(candidate: Candidate) -> Candidate:
     table = candidate.table
-    if not _take(candidate, "item", "item", lambda c: c.is_label and not c.suggests("id", "time", "type", "person")):
+    others = ("id", "time", "type", "person")
+    if not _take(candidate, "item", "item", lambda c: c.is_label and not c.suggests(*others) and not _is_amount(c)):
         candidate.keys["item"] = table.title
     for moment in [moment for moment in table.moments if not moment.is_counted][:1]:
         candidate.take("time", moment)
@@ -176,7 +196,8 @@ def _roster(table: Table) -> Candidate | None:
             candidate.score += (2 if role == "since" else 0.75) if is_service else -1
     labels.find_properties(candidate)
     candidate.row = f"one asset of the fleet, named by {asset}"
-    if failures := [column for column in candidate.spare if column.suggests("trouble")]:
+    outcomes = [c for c in candidate.spare if c.suggests("passed") and any(map(hints.is_failure, c.words))]
+    if failures := [column for column in candidate.spare if column.suggests("trouble")] + outcomes:
         text = f"{failures[0]} seems to record failures, but a list of assets counts none. Is the file only a list?"
         candidate.ask("reading", text, {"yes": {}, "no, leave the file out": LEAVE_OUT})
         candidate.score -= 2

@@ -266,6 +266,17 @@ def _settle_single_failures(candidate: Candidate) -> None:
     candidate.ask("size", text, {"this many (put the true number)": {"size": str(seen)}, "only those": {}})
 
 
+def _down_at_zero(candidate: Candidate, time: Moment) -> dict[str, Keys]:
+    """Answers that read a level of output, such as a percentage of full power, as a check."""
+    answers: dict[str, Keys] = {}
+    for level in [c for c in candidate.spare if c.is_whole and "0" in c.distinct and 2 < len(c.distinct) <= 101][:2]:
+        columns = {"time": mapped(time.columns), "asset": mapped(candidate.roles["asset"]), "state": level.name}
+        states = {"down": ["0"], "up": [value for value in level.distinct if value != "0"]}
+        keys = {"kind": "checks", "columns": columns, "states": states}
+        answers[f"no, each is a check, and the asset is down while {level} is 0"] = keys
+    return answers
+
+
 def _failures(table: Table, time: Moment) -> Candidate:
     candidate = Candidate(table, "failures", 2 + min(start_score(time), 1) + table.tells_of_trouble)
     candidate.take("time", time)
@@ -291,6 +302,8 @@ def _failures(table: Table, time: Moment) -> Candidate:
                 for role, each in (("asset", candidate.roles["asset"]), ("start", time.columns), ("end", time.columns))
             }
             answers["no, each is a planned replacement"] = {"kind": "maintenance", "columns": columns, "renews": True}
+        if is_steady and "asset" in candidate.roles:
+            answers = _down_at_zero(candidate, time) | answers
         is_doubted = not table.tells_of_trouble or len(candidate.spare) > 1
         candidate.ask("reading", f"{why}. Is each row a failure?", answers, LEAVE_OUT if is_doubted else None)
         candidate.score -= 1

@@ -3,6 +3,7 @@
 from ...database import identifier
 from ..preview import Preview
 from ..reader import BATCH, LINE
+from .profile import Column
 from .proposal import Candidate
 
 MAX_CANDIDATES = 12
@@ -17,11 +18,15 @@ _SHARED_STARTS = """
     FROM tried"""
 
 
+def _counts_people(column: Column) -> bool:
+    return column.is_number and column.suggests("affected") and not column.suggests("id")
+
+
 def choose_problem(candidate: Candidate, preview: Preview) -> None:
     """Take the column with which the fewest events come out of turn, or the fewest different outages share a start."""
     kind, causes = candidate.keys["kind"], candidate.roles.get("cause", ())
     labels = [c for c in (*candidate.spare, *causes) if c.is_label and not c.suggests("duration", "time", "cost")]
-    candidates = [column for column in labels if not column.unit][:MAX_CANDIDATES]
+    candidates = [column for column in labels if not column.unit and not _counts_people(column)][:MAX_CANDIDATES]
     if kind not in ("events", "outages") or not candidates or not 0 < preview.counts.get(kind, 0) <= MAX_RECORDS:
         return
     database = preview.reading.database

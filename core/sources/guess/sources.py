@@ -3,6 +3,7 @@
 import re
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 
 from ...errors import InputError, OutlastError
@@ -88,7 +89,8 @@ def _keys_to_try(proposal: Proposal) -> Keys:
 
 def _try(proposal: Proposal, preview: Preview, now: datetime, *, is_whole: bool) -> None:
     for _ in range(_MAX_ATTEMPTS):
-        source = source_of(_keys_to_try(proposal))
+        source = source_of(keys := _keys_to_try(proposal))
+        preview.reading = replace(preview.reading, timezone=keys.get("timezone", "UTC"))
         try:
             preview.convert(source)
             break

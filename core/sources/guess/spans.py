@@ -1,5 +1,6 @@
 """Tests which of a table's columns could be the start, the end and the duration of an outage."""
 
+import re
 from dataclasses import dataclass
 from itertools import permutations
 
@@ -98,6 +99,8 @@ def length_columns(table: Table, start: Moment) -> list[Column]:
             return 0
         if column.suggests("effort", "age", "cost", "count", "id", "planned") or column.unit not in (None, *HOURS_IN):
             return 0
+        if re.search(r"(?i)(customer|consumer|passenger|user)s?.?(min|hour|hrs)", column.name):
+            return 0  # a length times the number of people affected
         is_length = column.suggests("duration") or column.is_spelled or column.unit not in (None, "ms", "y")
         is_length |= column.suggests("time") and column.suggests("trouble", "stop", "repair", "restored")
         is_length |= column.suggests("trouble", "stop") and not column.is_whole and column.unit is None

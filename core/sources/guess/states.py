@@ -14,6 +14,7 @@ from .others import ONLY_IN_TESTS
 from .profile import Column, Moment, Table, in_sequence, steadiness
 from .proposal import LEAVE_OUT, Candidate
 from .spans import start_score
+from .subunits import find_subunit
 
 States = dict[str, list[str]]
 
@@ -53,6 +54,10 @@ def _evidence(column: Column) -> float:
         and not column.meaning("up")
     ):
         return 0  # the names of faults
+    has_symptom = any("symptom" in hints.of_value(word) for word in column.words)
+    is_ever_up = column.meaning("up", "idle") or column.rows_hinting("ends").any()
+    if has_symptom and not is_ever_up and values.share(column.rows_where(hints.is_failure)) > 0.4:
+        return 0  # what was found wrong
     if _is_http_status(column):
         return 2.0 if column.suggests("state", "id") or "http" in column.name.lower() else 0
     if column.is_flag:
@@ -100,6 +105,7 @@ def _candidate(table: Table, time: Moment, column: Column) -> Candidate | None:
     candidate.take("time", time)
     candidate.take("state", column)
     labels.find_asset(candidate, time)
+    find_subunit(candidate, time, column)
     states = _known_states(table, column)
     _settle_other_words(candidate, time, column, states)
     assumed = states | candidate.assumed_keys.get("states", {})

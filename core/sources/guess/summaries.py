@@ -10,6 +10,7 @@ from .ages import age_columns, first_reading
 from .amounts import counts_failures
 from .profile import Column, Table, in_sequence
 from .proposal import LEAVE_OUT, Candidate, Keys
+from .spans import possible_spans
 
 _PERIODS = {"week": "w", "month": "months", "year": "y"}
 _IS_FLEET = re.compile(r"(?i)in.(field|service|use|operation)|installed.base|population|fleet.size|active")
@@ -31,6 +32,7 @@ def _totals(table: Table, ages: list[Column]) -> Candidate | None:
         for column in table.columns
         if column.is_whole and column.suggests("trouble", "repair", "rejects", "stop") and not column.unit
         if not column.suggests("cost", "time", "duration", "age", "cause", "type", "state")
+        if not column.suggests("affected") or counts_failures(column) or column.suggests("rejects")
         if column.suggests("count") or not column.suggests("id") or counts_failures(column)
         if column.known.max() > 1 or column.name.lower().endswith("failures")
     ]
@@ -80,11 +82,21 @@ def _totals(table: Table, ages: list[Column]) -> Candidate | None:
         candidate.take("units", sizes[0])
     if sizes:
         _settle_summing(candidate, exposure, sizes[0])
+    candidate.score -= 4 * _is_log(table, exposure)
     units.settle_age(candidate, [exposure])
     _find_downtime(candidate, exposure)
     _ask_if_running(candidate, exposure)
     candidate.row = f"a group's total exposure, {exposure}, with its failures, {counts[0]}"
     return candidate
+
+
+def _is_log(table: Table, exposure: Column) -> bool:
+    """Whether the rows are short periods, timed by the clock, into which the supposed exposure does not fit."""
+    hours = exposure.numbers * (units.hours_per_unit(exposure) or np.nan)
+    return any(
+        span.start.has_clock and values.median(span.lengths) < 24 and values.share(hours > 2 * span.lengths) > 0.5
+        for span in possible_spans(table)[:1]
+    )
 
 
 def _by_period(table: Table, failures: Column) -> Candidate | None:

@@ -1,9 +1,11 @@
 """The units of durations, ages and numeric times."""
 
+import re
 from collections.abc import Collection, Sequence
 
 from ...project.fields import HOURS_IN
-from ..table import durations
+from ..table import durations, zones
+from ..table.names import listed
 from . import hints, values
 from .profile import Column, Moment
 from .proposal import Candidate, Proposal
@@ -11,6 +13,13 @@ from .proposal import Candidate, Proposal
 TIME_UNITS = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
 _AGE_UNITS = {"h": "hours", "d": "days", "months": "months", "y": "years", "km": "km", "miles": "miles"}
 _AGE_UNITS |= {"cycles": "cycles"}
+_ZONES = (
+    *("America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles", "America/Halifax"),
+    *("Europe/London", "Europe/Berlin", "Europe/Athens", "Europe/Lisbon", "Asia/Kolkata", "Europe/Dublin"),
+    *("Asia/Jerusalem", "Asia/Shanghai", "Asia/Tokyo", "Asia/Seoul", "Africa/Johannesburg", "Australia/Sydney"),
+    *("Australia/Adelaide", "Australia/Perth", "Pacific/Auckland"),
+)
+"""The zones that are offered for an abbreviation such as EST."""
 
 
 def hours_per_unit(column: Column) -> float | None:
@@ -86,7 +95,18 @@ def ask_for_origin(proposal: Proposal, name: str, unit: str) -> None:
     proposal.ask("time", f"{text} {TIME_UNITS[unit].capitalize()} from 2000-01-01 are assumed.", answers, assumed)
 
 
+def _ask_for_zone(candidate: Candidate, time: Moment) -> None:
+    """The reader takes an abbreviation only from the source's own zone, since many have several meanings."""
+    written = {found[1] for cell in time.columns[-1].distinct if (found := re.search(r" ([A-Z]{3,4})( \d{4})?$", cell))}
+    written -= {"UTC", "GMT"}
+    if fitting := [zone for zone in _ZONES if written and written <= zones.abbreviations(zone).keys()]:
+        answers = {zone: {"timezone": zone} for zone in fitting}
+        text = f"The times are marked {listed(sorted(written))}. Which time zone is that? {fitting[0]} is assumed."
+        candidate.ask("timezone", text, answers, answers[fitting[0]])
+
+
 def settle_time(candidate: Candidate, time: Moment) -> None:
+    _ask_for_zone(candidate, time)
     if time.pattern:
         candidate.keys["time"] = {"format": time.pattern}
     elif time.is_counted:

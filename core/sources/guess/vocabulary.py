@@ -7,7 +7,7 @@ _TROUBLE = (
     "defaut* averia* avaria* fallo* falla* falha* guast* storing* uitval awari* usterk* porucha ariza* fel "
     "haveri* vika* отказ* авари* просто* неисправ* поломк* 故障 停机 停止 障害 异常 고장 callout* call_out* roadcall* "
     "road_call* stoerfall interrup* incidencia* quebra* rottur* rotura* feil fejl hiba* porucha kerusakan "
-    "gangguan"
+    "gangguan difficulty"
 )
 NAMES = {
     "asset": "asset* host* node* server* machine* device* equip* eq eqp* instance serial* sn s_n vin vehicle* "
@@ -21,7 +21,11 @@ NAMES = {
     "mill reactor meter_id meter_no meter_serial printer scanner analyser analyzer instrument atm kiosk terminal "
     "router switch breaker circuit battery well reg registration fleet_no fleet_number fleet_id aufzug pumpe kran "
     "appareil engin pompe ascenseur bomba grua unidad unidade apparecchi* mezzo pompa voertuig apparaat pojazd "
-    "fordon laite kone stroj ekipman cihaz gep mesin utstyr anlaeg anlegg",
+    "fordon laite kone stroj ekipman cihaz gep mesin utstyr anlaeg anlegg eqmt",
+    "subunit": "connector evse port outlet socket slot bay nozzle hose lane channel spindle cavity string",
+    "dimension": "size diameter diam width height depth weight rating capacity",
+    "affected": "customer* consumer* subscriber* passenger* users people households premises affected impacted "
+    "kunden clientes clients abonnes",
     "part": "component* service* system* application app provider vendor check item part object resource "
     "work_center workcenter bauteil* komponente composant componente "
     "tool mould mold aggregat* baugruppe organe",
@@ -74,11 +78,12 @@ NAMES = {
     "stop": "stop* halt arret* parada* paro fermo fermata stilstand przestoj durus",
     "repair": "repair* reparatur* reparation* reparac* reparo riparazion* replace* work ремонт* 维修",
     "clerical": "updat* modifi* edit* ack* quittiert due target targ* deadline sla assign* respon* dispatch* "
-    "arriv* approv* export* invoice* next estimat* est expir* status_date statusdate change_date changedate",
+    "arriv* approv* export* invoice* next estimat* est expir* status_date statusdate change_date changedate "
+    "submission",
     "install": "install* commission* insert* in_service inservice deploy* purchas* bought sale sold ship* "
     "deliver* manufactur* built build fitted einbau* inbetrieb* mise_en_service pose instala* venta ввод* "
-    "установк* 安装",
-    "removal": "remov* retire* decommission* scrap* dispos* pulled last_seen ausbau* depose retir* baja",
+    "установк* 安装 implant*",
+    "removal": "remov* retire* decommission* scrap* dispos* pull pulled explant* last_seen ausbau* depose retir* baja",
     "time": "time* *time date* *date ts at when clock epoch day *zeit* *datum fecha data hora heure ora tijd czas "
     "tarih время дата 时间 日期 日時",
     "duration": "duration* dur *downtime* down_time lost elapsed length ttr mttr delay *dauer* duree duracion "
@@ -130,7 +135,7 @@ UNITS = {
     "months": "month months monate mois meses mesi maanden",
     "y": "jahre ans annees anos anni лет",
     "km": "km *kilomet* км 公里",
-    "cycles": "*zyklen lastwechsel schaltspiele ciclos cicli циклы циклов schaltungen schaltzyklen manoeuvres cycli",
+    "cycles": "*zyklen lastwechsel schaltspiele ciclos cicli циклы циклов schaltungen schaltzyklen manoeuvres cycli nf",
 }
 DATE_PARTS = {
     "year": {"year", "yr", "yyyy", "jahr", "année", "annee", "año", "ano", "anno", "jaar", "rok", "år", "год", "年"},
@@ -163,12 +168,12 @@ VALUES = {
     "controle reglementaire kontrolle verifica* recall "
     "sched",
     "maintenance": "maint* service servicing mantenimiento manutenc* manutenz* entretien onderhoud*",
-    "trouble": f"{_TROUBLE} offline unreachable timeout timed_out unhealthy ko nok hs caido",
+    "trouble": f"{_TROUBLE} offline unreachable timeout timed_out unhealthy ko nok hs caido offnormal off_normal",
     "stop": "stop stopped stoppage shutdown halted stopp arret* parad* paro ferm* gestopt",
     "up": "up ok run running operating operational operative producing production productive online available "
     "normal healthy success* good active in_use full_performance pass passed betrieb lauft produktion marche "
     "en_service operando operativo operacion operacao produccion producao funcionando marcha marcia работа* 运行 正常 "
-    "稼働",
+    "稼働 charging",
     "idle": "idle standby stand_by starved blocked waiting info informational information leerlauf bereit attente",
     "warning": "warn* degraded slow partial* warnung avertissement advertencia aviso derat* reduced advisory",
     "begins": "start* begin* began raise* open opened on set detected active activated in came triggered kommt "
@@ -200,7 +205,8 @@ VALUES = {
     "outside": "no_operator* no_order* no_material* no_demand no_work no_staff no_crew no_product* shortage "
     "lack_of starved curtail* economic reserve out_of_environmental* low_wind requested_shutdown "
     "cannibal* robbed convenience stolen theft *mangel manque* falta_de mancanza "
-    "waiting_for_material* waiting_material* waiting_for_operator waiting_for_product attente_matiere",
+    "waiting_for_material* waiting_material* waiting_for_operator waiting_for_product attente_matiere "
+    "patient_death patient_died patient_deceased patient_expired",
 }
 USES = frozenset(
     [

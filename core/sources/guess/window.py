@@ -8,6 +8,7 @@ from itertools import permutations
 import numpy as np
 from numpy.typing import NDArray
 
+from ...database import literal
 from ..preview import Preview
 from ..table import decoding
 from . import values
@@ -27,12 +28,17 @@ _MIN_STRAY_SPAN = 0.2
 
 
 def set_window(proposal: Proposal, preview: Preview, now: datetime) -> None:
-    """Whole days in UTC around the records, except for a few that lie far from the rest."""
+    """Whole days, in the source's time zone, around the records, except for a few that lie far from the rest."""
+
+    def day(time: str) -> str:
+        zone = preview.reading.timezone
+        return f"{time}::DATE" if zone == "UTC" else f"timezone({literal(zone)}, {time}::TIMESTAMPTZ)::DATE"
+
     rows = [
         row
         for kind, (start, end) in _TIMES.items()
         if kind in preview.counts
-        for row in preview.records(kind).aggregate(f"{start}::DATE, max({end})::DATE, count(*)").fetchall()
+        for row in preview.records(kind).aggregate(f"{day(start)}, max({day(end)}), count(*)").fetchall()
     ]
     if not rows:
         return

@@ -1,6 +1,6 @@
 """Tables with a column that changes the results if it is overlooked, and tables that only seem to have one."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from .exports import PUMPS, changes, later, polls, rows
 
@@ -26,7 +26,101 @@ def turns(*words):
     return lambda n: words[n % len(words)].split("|")
 
 
+def sessions(name):
+    """Each charger has two sockets, whose states interleave."""
+    cycle = ("Available", "Charging", "Available", "Faulted")
+    times = [(datetime(2024, 3, 14) + timedelta(minutes=97 * n + n**3 % 89), n) for n in range(40)]
+    lines = [
+        f"{later(t, 31 * socket + unit, '%Y-%m-%d %H:%M')},CP-{unit},{socket},{cycle[n % 4]}\n"
+        for t, n in times
+        for unit in (1, 2)
+        for socket in (1, 2)
+    ]
+    return f"Time,Charger,{name},Status\n" + "".join(lines)
+
+
+def runs(removed):
+    """Units that failed, were taken out in working order, or still worked on 1 June 2035."""
+
+    def run(r, n, t):
+        days = (datetime(2035, 6, 1).date() - t.date()).days if n % 3 == 2 else r.randint(100, 900)
+        end = t.date() + timedelta(days)
+        return f"K{n}7", t.date(), *((end, end + timedelta(3)), ("", end), ("", ""))[n % 3], days
+
+    return rows(f"Serial,Installed,Fail date,{removed},Age (days)", run, 24)
+
+
 DOUBTS = {
+    "subunits with states of their own": (sessions("Connector"), {"asset": ["Charger", "Connector"]}, []),
+    "subunits under an unknown name": (sessions("Gun"), {"asset": "Charger"}, ["which_asset"]),
+    "units removed in working order": (runs("Pull date"), {"end": "Pull date", "until": "2035-06-01"}, []),
+    "an unexplained last date": (runs("Workover"), {"failed_at": "Fail date", "end": None}, ["which_end"]),
+    "customers are not failures": (
+        stops("Customers interrupted,Customer minutes lost", lambda n: (n * 37 % 400 + 9, n * 9973 % 70_000 + 900)),
+        {"kind": "outages", "end": "End"},
+        [],
+    ),
+    "an exposure that does not fit into its row": (
+        stops("Alarms,Engine hours", lambda n: (n % 7 + 1, n * 9973 % 7000 + 900)),
+        {"kind": "outages"},
+        ["count"],
+    ),
+    "approved records are not tests": (
+        dated("Status,Problem,Downtime (h)", lambda r, n: ("Rejected" if n == 5 else "Approved", "Leak", n % 7 + 0.5)),
+        {"kind": "outages", "where": {"Status": {"not": ["Rejected"]}}},
+        [],
+    ),
+    "initials for verdicts": (
+        dated("Test mileage,Result", lambda r, n: (9000 + 71 * n, "PPF"[n % 3])),
+        {"kind": "trials", "item": "export", "states": {"passed": ["P"], "failed": ["F"]}},
+        [],
+    ),
+    "an identifier that ends like a time": (
+        rows(
+            "BREAK_DATE,ASSETID,ASSET_SIZE",
+            lambda r, n, t: (t.date(), (pipe := r.randrange(7000, 7009)), 100 + pipe % 3 * 50),
+        ),
+        {"kind": "failures", "asset": "ASSETID"},
+        [],
+    ),
+    "a class of assets beside their tags": (
+        rows("Unit,Callsign,Fault start,Fault end", lambda r, n, t: ("Truck", f"T-{n % 4}", later(t, 0), later(t, 50))),
+        {"kind": "outages"},
+        ["which_asset"],
+    ),
+    "a code for each message": (
+        rows(
+            "Start,End,Code,Message",
+            lambda r, n, t: (later(t, 0), later(t, 50), 70 + n % 3, ("Pitch fault", "Yaw limit", "Gust")[n % 3]),
+        ),
+        {"cause": "Message", "asset": "export"},
+        [],
+    ),
+    "what was found is not a state": (
+        dated("Part condition", lambda r, n: (("Failed", "Corroded", "Cracked", "Odd")[n % 4],)),
+        {"kind": "failures"},
+        [],
+    ),
+    "cycles to failure": (
+        lives("Nf,Result", lambda age, n: (age * 1000, "Fracture" if n % 4 else "Run-out")),
+        {"kind": "lifetimes", "duration": "Nf", "unit": "cycles"},
+        [],
+    ),
+    "outcomes with no known age": (
+        lives("Q,Result", lambda age, n: (age * 1000, "Fracture" if n % 4 else "Run-out")),
+        {"kind": "assets"},
+        ["reading"],
+    ),
+    "a patient's death": (
+        lives("Age (days),Outcome", lambda age, n: (age, ("Lead fracture", "Patient death", "Active")[n % 3])),
+        {"states": {"failed": ["Lead fracture"], "censored": ["Patient death", "Active"]}},
+        [],
+    ),
+    "an abbreviated time zone": (
+        changes("Time,Asset,State", lambda t, a, down: (f"{t} CET", a, "Offnormal" if down else "Normal"), PUMPS),
+        {"kind": "events", "timezone": "Europe/Berlin"},
+        ["timezone"],
+    ),
     "readings that differ in their dates": (
         lives("Hours 2023-12-31,Hours 2024-12-31,Failures", lambda age, n: (n * 997, n * 997 + age, n % 5)),
         {"exposure": "Hours 2024-12-31", "entry": "Hours 2023-12-31"},

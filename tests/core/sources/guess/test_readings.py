@@ -9,11 +9,11 @@ from outlast.core.sources.project_file import load_project
 from outlast.core.sources.reader import File
 
 from .doubts import DOUBTS
-from .exports import EXPORTS
+from .exports import EXPORTS, PUMPS, later, polls, rows
 
 
-def proposed(tmp_path, text):
-    (tmp_path / "export.csv").write_text(text, encoding="utf-8")
+def proposed(tmp_path, text, encoding="utf-8"):
+    (tmp_path / "export.csv").write_text(text, encoding=encoding)
     (proposal,) = propose_sources([File(tmp_path / "export.csv", "export.csv")], datetime(2030, 1, 1, tzinfo=UTC))
     return proposal
 
@@ -44,3 +44,25 @@ def test_the_order_of_rows_and_columns_does_not_matter(tmp_path, name):
     header, *rows = (line.split(",")[::-1] for line in text.splitlines())
     random.Random(1).shuffle(rows)
     assert_reading(proposed(tmp_path, "".join(",".join(row) + "\n" for row in (header, *rows))), expected, questions)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "header"),
+    [("gbk", "设备,开始时间,结束时间"), ("cp932", "設備,開始,終了"), ("cp949", "설비,시작,종료")],
+)
+def test_known_names_of_columns_prove_an_east_asian_encoding(tmp_path, encoding, header):
+    text = rows(header, lambda r, n, t: (r.choice(PUMPS), later(t, 0), later(t, 30 + n)))
+    expected = dict(zip(("asset", "start", "end"), header.split(","), strict=True), encoding=encoding)
+    assert_reading(proposed(tmp_path, text, encoding), expected, [])
+
+
+def test_a_level_of_output_can_be_answered_to_be_down_at_zero(tmp_path):
+    text = polls("Time,Unit,Power", lambda t, a, down: (t, a, 0 if down else 100 - t.minute % 2), PUMPS)
+    (question,) = proposed(tmp_path, text).questions
+    answer = next(iter(question.answers.values()))
+    assert (answer["kind"], answer["states"]) == ("checks", {"down": ["0"], "up": ["100", "99"]})
+
+
+def test_the_observed_days_are_those_of_the_assumed_time_zone(tmp_path):
+    text = "Asset,Start,End\n" + "".join(f"P-1,2024-01-{d} 22:00 EST,2024-01-{d} 23:00 EST\n" for d in (13, 17, 26))
+    assert_reading(proposed(tmp_path, text), {"since": "2024-01-13", "until": "2024-01-27"}, ["timezone"])
