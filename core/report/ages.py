@@ -3,13 +3,13 @@
 import math
 from dataclasses import dataclass
 
+from ..moments import YEAR_H
 from ..tables.lifetime import Groups
 from ..tables.system import Systems
 from ..tables.vitality import Vitality
 from . import formatting
 from .formatting import NEAREST, SPACE, UP, Format, number
 
-YEAR_H = 8760
 _MIN_UNIT_YEARS = 100
 """From this many unit-years, uptime is given in those and not in hours."""
 _TIME_UNIT_NAMES = {"s": "second", "min": "minute", "h": "hour", "d": "day", "y": "year"}

@@ -7,10 +7,9 @@ import numpy as np
 from scipy.special import gammaincinv
 
 from ...methods.arrays import Floats, Ints
-from ...moments import HOUR_US
+from ...moments import HOUR_US, YEAR_H
 from ..named_rows import Row
 
-YEAR_H = 8760
 PERIODS = 20
 """The log is divided into this many periods, which count as independent. So failures that cluster count as one."""
 MIN_SHARE = 0.01

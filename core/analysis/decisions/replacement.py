@@ -6,12 +6,13 @@ import pandas as pd
 from ...methods.arrays import Floats
 from ...methods.maintenance import Replacement, advise_replacement, optimal_age
 from ...methods.maintenance.replacement import MIN_SAVING
+from ...moments import YEAR_H
 from ...tables.decisions import REPLACE, REPLACE_BY_AGE, RUN_TO_FAILURE, TOO_FEW_DATA
 from ...tables.lifetime import Groups
 from ..named_rows import Row
 from ..step import Inputs
 from .fleets import Fleet
-from .gains import YEAR_H, limited
+from .gains import limited
 
 _REFUSALS = {
     "no records": (TOO_FEW_DATA, "The records give no lifetimes for this group."),

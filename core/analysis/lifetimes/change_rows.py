@@ -8,12 +8,10 @@ import pandas as pd
 from ...database import script
 from ...methods.lifetime.changes import alarm_threshold, rate_changes
 from ...methods.lifetime.forecast import MIN_FAILURES
-from ...moments import to_microseconds
+from ...moments import YEAR_H, to_microseconds
 from ...tables.rate_changes import RECENT_DAYS
 from ..step import Inputs
 from .days import DAY_US, Days
-
-_YEAR_H = 8760
 
 
 def change_table(inputs: Inputs, names: Sequence[str], days: Mapping[int, Days]) -> pd.DataFrame:
@@ -50,8 +48,8 @@ def _rows(days: Days, threshold: float, news_us: int) -> Iterator[dict[str, Any]
             "detected_us": detected_us,
             "until_us": start_us[change.until - 1] + DAY_US,
             "recent": change is changes[-1] and detected_us >= news_us,
-            "afr_before": rate_before * _YEAR_H,
-            "afr_after": daily.rate(after) * _YEAR_H,
+            "afr_before": rate_before * YEAR_H,
+            "afr_after": daily.rate(after) * YEAR_H,
             "failures": int(daily.failures[after].sum()),
             "failures_expected": rate_before * uptime_after,
             "uptime_ratio": uptime_after / daily.uptime[before].sum(),

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
+from ...moments import YEAR_H
 from ...plain_text import counted
 from ...tables.corrections import Corrections
 from ...tables.demonstration import Demonstrations
 from ...tables.lifetime import Groups
 from ...tables.summary import Tickets
-from ..ages import YEAR_H, failure_rate, is_tickets, unit_of
+from ..ages import failure_rate, is_tickets, unit_of
 from ..document import sentences
 from ..formatting import duration, hours, is_are, listed, percent, quoted
 from ..results import Results
