@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
 from .paths import choose_paths
+from .record import Known
 from .units import Configured, Logged, Outages, Units
 
 Works = Callable[[Ints], NDArray[np.bool_]]
@@ -15,6 +16,7 @@ Works = Callable[[Ints], NDArray[np.bool_]]
 _TICK_BITS = 30
 """Times are counted in 2³⁰ ticks of the simulated period, so that one integer can order them by path and unit too."""
 _CELLS_PER_CHUNK = 1 << 21
+_STEP_SAMPLES = 400
 _OVERHEAD_PER_PATH, _KINDS_PER_OUTAGE = 10, 16
 """Setting up a path costs as much as so many outages, and counting so many kinds at an outage as much as one more."""
 
@@ -40,9 +42,17 @@ def simulate_shortfall(
 
     The units of a kind that is None never fail.
     """
-    logs = [kind.known for kind in kinds if isinstance(kind, Logged) and not kind.copies]
-    chosen = choose_paths(logs, hours, paths, rng, replay=replay)
+    chosen = choose_paths(_logs(kinds), hours, paths, rng, replay=replay)
     return _shortfall(kinds, [kind.simulate(chosen, rng) if kind else [] for kind in kinds], works, hours, paths)
+
+
+def p_step(kinds: Sequence[Units | None], rng: np.random.Generator) -> float:
+    """The probability that the logged units' failure rate has taken a lasting step within the last year."""
+    return float(np.mean(choose_paths(_logs(kinds), 1.0, _STEP_SAMPLES, rng, replay=False).since_step > 0))
+
+
+def _logs(kinds: Sequence[Units | None]) -> list[Known]:
+    return [kind.known for kind in kinds if isinstance(kind, Logged) and not kind.copies]
 
 
 def time_short(

@@ -41,7 +41,7 @@ def sample_steps(failures: Ints, expected: Floats, scores: Floats, count: int, r
 def sample_by_score(scores: Floats, count: int, rng: np.random.Generator) -> Ints:
     """Positions in `scores`, which are the logarithms of their weights."""
     shares = np.cumsum(np.exp(scores - scores.max()))
-    return np.searchsorted(shares, shares[-1] * rng.random(count), side="right")
+    return np.asarray(np.searchsorted(shares, shares[-1] * rng.random(count), side="right"))
 
 
 def _dispersions(failures: Ints, expected: Floats) -> Floats:

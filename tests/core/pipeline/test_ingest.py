@@ -219,7 +219,7 @@ def test_a_project_folder_may_have_any_name(tmp_path):
     workspace = Workspace(tmp_path / "it's [a] plant=1 *")
     workspace.write("logs/it's [1].csv", HEADER + outage("a", 2))
     assert figures(workspace.totals(LOG % "")) == (1, 12)
-    assert workspace.command("query", "SELECT failures FROM history('groups')", "--format", "json").json == [
+    assert workspace.command("query", "SELECT failures FROM history('group_totals')", "--format", "json").json == [
         {"failures": 1}
     ]
 

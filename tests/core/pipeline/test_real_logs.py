@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import assert_same_tables
+from tests.support import assert_same_tables, findings
 
 CLUSTER = """
 sources:
@@ -40,7 +40,9 @@ def test_gpu_cluster_kaplan_meier(workspace, reference_data, horizon, expected):
 
 
 def test_gpu_cluster_without_problems(workspace, reference_data):
-    assert workspace.tables(CLUSTER % (reference_data, ""))["groups"].failures[0] == 583
+    """Of the 584 starts, one follows another start, 69 days later. Without its problem, that shows a lost recovery."""
+    tables = workspace.totals(CLUSTER % (reference_data, ""))
+    assert (tables["group_totals"].failures[0], findings(tables)["restarted_outages"]) == (584, 1)
 
 
 def test_github_incidents(workspace, reference_data):

@@ -27,6 +27,7 @@ groups:
   stuck: {match: "stuck-*", size: 2}
   quiet: {match: "quiet-*", size: 2}
   clock: {match: "clock-*", size: 1}
+  surge: {match: "surge-*", size: 1}
   retired: {source: old, size: 2}
   young: {source: new, size: 2}
 components:
@@ -66,6 +67,7 @@ def ended(faults):
 def tables(tmp_path_factory):
     workspace, rng = Workspace(tmp_path_factory.mktemp("outlook")), np.random.default_rng(0)
     every_horizon = np.arange(100, SPAN - 100, 720)
+    surge = np.append(every_horizon, SPAN - 40 - 36 * np.arange(12)[::-1])
     logs = {
         "fan": independent(rng, 20, SPAN, 2000, 10),
         "pump": independent(rng, 4, SPAN, 400, 20),
@@ -73,6 +75,7 @@ def tables(tmp_path_factory):
         "pair": independent(rng, 2, SPAN, 1000, 5),
         "stuck": independent(rng, 2, SPAN, 1000, 5),
         "clock": (np.zeros(len(every_horizon), int), every_horizon, every_horizon + 5),
+        "surge": (np.zeros(len(surge), int), surge, surge + np.where(np.isin(surge, every_horizon), 5, 0.02)),
     }
     for name, faults in logs.items():
         workspace.write(f"log/{name}.csv", outages_csv(ended(faults), [f"{name}-{unit}" for unit in range(20)]))
@@ -168,6 +171,11 @@ def test_the_baseline_is_used_where_it_does_clearly_better(outlook):
     assert (clock.method, clock.backtests) == ("baseline", 12)
     assert (clock.shortfall_h_lo, clock.shortfall_h_hi, clock.baseline_loss_h) == pytest.approx((5, 5, 0), abs=1e-4)
     assert "baseline" in clock.note
+
+
+def test_the_baseline_is_not_used_after_a_step_in_the_failure_rate(outlook):
+    assert outlook["surge"].method == "simulation"
+    assert "but is not used: the failure rate has probably changed" in outlook["surge"].note
 
 
 def test_the_backtests_have_the_downtime_that_followed(tables):
