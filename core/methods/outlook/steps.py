@@ -4,7 +4,7 @@ The arrays `failures` and `expected` have an entry for each block, latest first.
 """
 
 import numpy as np
-from scipy.special import gammaln, logsumexp
+from scipy.special import gammaln
 
 from ..arrays import Floats, Ints
 
@@ -33,7 +33,7 @@ def sample_steps(failures: Ints, expected: Floats, scores: Floats, count: int, r
     totals = np.cumsum([failures, expected], axis=1)
     since, whole = totals[:, lengths - 1] / dispersion, totals[:, -1:] / dispersion
     step = _evidence(*since) + _evidence(*(whole - since)) - _evidence(*whole) + np.log(_STEPS_PER_BLOCK)
-    no_step = logsumexp((scores - scores[-1]) / dispersions[-1]) - np.log(len(scores))
+    no_step = np.logaddexp.reduce((scores - scores[-1]) / dispersions[-1]) - np.log(len(scores))
     odds = np.append(no_step, np.where(since[1] > 0, step, -np.inf))
     return np.append(0, lengths)[sample_by_score(odds, count, rng)]
 
