@@ -8,6 +8,7 @@ from ..plain_text import counted, for_terminal
 from ..tables.run import Quality, Sources
 from ..tables.summary import Targets
 from . import exports, page, targets
+from .metrics import metrics
 from .overview import DataProblem, overview_of, summary_of
 from .provenance import Provenance
 from .results import Results
@@ -28,7 +29,7 @@ def write_report(results: Results, provenance: Provenance, folder: Path) -> None
         (folder / "index.html").write_bytes(page.page(results, overview, provenance))
         (folder / "summary.md").write_bytes(page.markdown(results, overview, provenance))
         (folder / "summary.json").write_bytes(exports.summary(results, overview, provenance))
-        (folder / "metrics.prom").write_bytes(exports.metrics(results, provenance))
+        (folder / "metrics.prom").write_bytes(metrics(results, provenance))
         tables.result()
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..table.names import listed
 from . import hints, labels, units, values
 from .ages import age_columns
-from .lives import life_state
+from .outcomes import life_state
 from .profile import Column, Table, in_sequence, steadiness
 from .proposal import LEAVE_OUT, Candidate
 from .spans import length_columns, possible_spans
