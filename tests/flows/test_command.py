@@ -27,7 +27,9 @@ def test_the_embedded_server_is_silent_and_keeps_every_task(server, machine, wor
     machine.copy_database(server.machine)
     folder = plant(workspace)
     for number in range(28):
-        workspace.write(f"{number}.csv", f"asset,start,end\na,2025-01-05T00:{number:02d},2025-01-05T01:00\n")
+        # A file of a megabyte gets a task run of its own. Smaller ones join another file's.
+        row = f"a,2025-01-05T00:{number:02d},2025-01-05T01:00,{'x' * 10_000}\n"
+        workspace.write(f"{number}.csv", "asset,start,end,remark\n" + row * 100)
     with outlast_run(machine, folder, "--check") as run:
         assert run.ended() == 3, run.said()
 
@@ -41,7 +43,7 @@ def test_the_embedded_server_is_silent_and_keeps_every_task(server, machine, wor
                WHERE task_run.name LIKE 'extract_rows%' AND parameters ->> 'project' = ?""",
             [str(folder)],
         ).fetchall()
-    assert states == [("Completed",)] * 30
+    assert states == [("Completed",)] * 28
     assert (machine.home / "outlast-server.log").read_text() == ""
     machine.assert_nothing_called_out()
 

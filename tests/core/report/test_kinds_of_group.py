@@ -32,7 +32,7 @@ def test_failures_with_no_repair_time(workspace):
     assert lines[0] == "6 failures among 2 units."
     assert "so there is no availability. In 17,520 h of uptime, the failure rate is 3 per unit-year (" in lines[1]
     assert "The most frequent cause is “seal”, with 66.7 % of the failures." in lines
-    assert sections(page)[0] == "Failures"
+    assert sections(page)[:2] == ["What to do", "Failures"]
     assert "Failures by month" in page
     assert "<td>M1</td>" in page
     assert not re.search(">(Availability|Downtime|MTTR)<", page)

@@ -70,10 +70,10 @@ def summary(report):
 
 def test_the_page_and_the_markdown_answer_in_order(report):
     title = "Model “supply” is short now. 1 of 3 targets is missed"
-    order = ["Now", "Next", "Changed", "Targets", "Findings", "Whole history"]
+    order = ["Now", "Next", "Changed", "Targets", "What to do", "Findings", "Whole history"]
     assert re.search("<h1[^>]*>(.*)</h1>", report["index.html"])[1] == title
-    assert re.findall("<h2>(.*?)</h2>", report["index.html"])[:6] == order
-    assert re.findall("(?m)^#+ (.*)", report["summary.md"])[:7] == [f"Works: {title}", *order]
+    assert re.findall("<h2>(.*?)</h2>", report["index.html"])[:7] == order
+    assert re.findall("(?m)^#+ (.*)", report["summary.md"])[:8] == [f"Works: {title}", *order]
 
 
 def test_now_says_what_is_short_what_is_down_and_what_has_no_spare(summary):
