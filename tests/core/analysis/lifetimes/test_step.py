@@ -223,6 +223,8 @@ def test_the_cluster_log(reference_data, workspace):
     brier, error, plain_brier, plain_error, _ = cluster(reference_data, range(120, 301, 30))
     assert (plain_brier, plain_error) == pytest.approx((0.0820, 13.0), rel=3e-3)
     assert (brier, error) == pytest.approx((0.0800, 10.75), rel=0.01)
+    if not (brier < 0.080 and error < 10):
+        pytest.xfail("The forecast misses its goals on this log: a Brier score under 0.080 and a count error under 10.")
 
 
 def test_titan(reference_data, workspace):
