@@ -3,6 +3,7 @@
 from datetime import UTC, datetime, timedelta
 
 HOUR_US = 3_600_000_000
+DAY_US = 24 * HOUR_US
 YEAR_H = 8760
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 

@@ -8,10 +8,10 @@ import pandas as pd
 from ...database import script
 from ...methods.lifetime.changes import alarm_threshold, rate_changes
 from ...methods.lifetime.forecast import MIN_FAILURES
-from ...moments import YEAR_H, to_microseconds
+from ...moments import DAY_US, YEAR_H, to_microseconds
 from ...tables.rate_changes import RECENT_DAYS
 from ..step import Inputs
-from .days import DAY_US, Days
+from .days import Days
 
 
 def change_table(inputs: Inputs, names: Sequence[str], days: Mapping[int, Days]) -> pd.DataFrame:

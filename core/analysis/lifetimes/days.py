@@ -7,10 +7,9 @@ import numpy as np
 from ...methods.arrays import Flags, Ints
 from ...methods.lifetime.changes import Daily
 from ...methods.lifetime.gaps import long_gaps
-from ...moments import HOUR_US
+from ...moments import DAY_US, HOUR_US
 from .logs import Log
 
-DAY_US = 24 * HOUR_US
 _HALF_MICROSECOND_H = 0.5 / HOUR_US
 
 

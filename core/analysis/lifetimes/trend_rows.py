@@ -9,9 +9,9 @@ import pandas as pd
 from ...methods.arrays import Flags, Floats
 from ...methods.lifetime import Trend, failure_trend, mean_cumulative
 from ...methods.lifetime.history import History
-from ...moments import from_microseconds
+from ...moments import DAY_US, from_microseconds
 from ...tables.lifetime import GAP, TRENDS
-from .days import DAY_US, Days
+from .days import Days
 from .logs import Log
 from .samples import Columns, concat_columns
 

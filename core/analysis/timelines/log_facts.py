@@ -8,18 +8,17 @@ import numpy as np
 
 from ...database import Connection, literal, script
 from ...methods.lifetime.gaps import MIN_GAP_DAYS, longest_gap
-from ...moments import HOUR_US, from_microseconds, to_microseconds
+from ...moments import DAY_US, from_microseconds, to_microseconds
 from ...sources.reader import Note
 from .stored import register
 from .windows import Scope, Watched
 
-_DAY_US = 24 * HOUR_US
 _MIN_ENDLESS_FAILURES = 3
 _MIN_ENDLESS_DAYS = 7
 """A table in which this many failures, spread over more than this many days, all lack an end records no repairs."""
 _OVERVIEW = f"""
 SELECT source, bool_or(has_ends), list(day ORDER BY day) FROM (
-    SELECT source, floor(start_us / {_DAY_US})::BIGINT AS day,
+    SELECT source, floor(start_us / {DAY_US})::BIGINT AS day,
         bool_or(state = 'down' AND end_us IS NOT NULL AND unrecorded IS NOT TRUE) AS has_ends
     FROM every_span GROUP BY ALL
 ) GROUP BY source
@@ -106,7 +105,7 @@ def _without_ends(database: Connection, log: Watched) -> _Facts | None:
             "`kind: lifetimes`, with the row's duration or its start and end."
         )
         return _Facts(False, False, Note("one_row_each", message, failures, "error"))
-    if max(last_us, last_repeat_us or last_us) - first_us <= _MIN_ENDLESS_DAYS * _DAY_US or (repeats and ups):
+    if max(last_us, last_repeat_us or last_us) - first_us <= _MIN_ENDLESS_DAYS * DAY_US or (repeats and ups):
         return None
     if repeats or stops > assets:
         message = (
@@ -151,11 +150,11 @@ def _placeholders(database: Connection, scope: Scope) -> Iterator[tuple[str, Not
 def _long_gap(log: Watched, days: list[int], as_of: datetime) -> Iterator[Note]:
     """Warn if a log of failures is silent for so long that it was probably not being kept."""
     assert log.since is not None and log.until is not None
-    since, until = to_microseconds(log.since) // _DAY_US, to_microseconds(min(log.until, as_of)) // _DAY_US
+    since, until = to_microseconds(log.since) // DAY_US, to_microseconds(min(log.until, as_of)) // DAY_US
     if log.lists_healthy_assets or until - since <= MIN_GAP_DAYS:
         return
     if gap := longest_gap(np.array([day for day in days if since <= day <= until], np.int64), since, until):
-        first, last = (from_microseconds(day * _DAY_US) for day in gap)
+        first, last = (from_microseconds(day * DAY_US) for day in gap)
         message = (
             f"The log has no failure from {first:%Y-%m-%d} to {last:%Y-%m-%d}, far longer than its other records "
             "suggest. That time counts as uptime, which raises the MTBF and can look like a trend. If the log was not "

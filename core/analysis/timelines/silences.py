@@ -3,15 +3,14 @@
 from collections.abc import Iterator
 
 from ...database import Connection
-from ...moments import HOUR_US, from_microseconds, to_microseconds
+from ...moments import DAY_US, HOUR_US, from_microseconds, to_microseconds
 from ...sources.reader import Note
 from ...store.draft import Draft
 from ...store.records import records_sql
 from .windows import Scope, Watched
 
 _KINDS = ("alertmanager", "zabbix", "slurm")
-_DAY_US = 24 * HOUR_US
-_MIN_SILENCE_US = 14 * _DAY_US
+_MIN_SILENCE_US = 14 * DAY_US
 _MAX_PROBABILITY = 0.001
 """A silence gets a warning if it is less likely than this for days with records that fall at random in the window."""
 _RECORDS = ("outages", "maintenance", "gaps")
@@ -24,7 +23,7 @@ def _days_with_records(
     kinds = [kind for kind in _RECORDS if log.stored.files_of(kind)]
     ends = [f"SELECT epoch_us(end_time) AS at_us {records_sql(draft, kind, log.stored.records)}" for kind in kinds]
     query = f"""SELECT min(at_us), max(at_us) FROM ({" UNION ALL ".join(ends)})
-        WHERE at_us BETWEEN {since} AND {until} GROUP BY at_us // {_DAY_US} ORDER BY 1"""
+        WHERE at_us BETWEEN {since} AND {until} GROUP BY at_us // {DAY_US} ORDER BY 1"""
     return database.execute(query).fetchall() if ends else []
 
 
@@ -42,7 +41,7 @@ def long_silences(database: Connection, draft: Draft, scope: Scope) -> Iterator[
             continue
         if (count + 1) * (1 - (end - start) / (until - since)) ** count < _MAX_PROBABILITY:
             message = (
-                f"No record ends in the {(end - start) // _DAY_US:,} days from {from_microseconds(start):%Y-%m-%d} to "
+                f"No record ends in the {(end - start) // DAY_US:,} days from {from_microseconds(start):%Y-%m-%d} to "
                 f"{from_microseconds(end):%Y-%m-%d}, which is unlikely to be chance. That time counts as up. If its "
                 "records were purged or never exported, the estimates are optimistic: add them, or narrow `since` "
                 "and `until` to what the files cover."
