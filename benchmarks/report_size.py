@@ -60,8 +60,9 @@ def timed(label):
 def measure(project, scratch):
     store = Store(project)
     database = connect()
+    files = tables_of(store, store.run())
     for schema in ("main", "previous"):
-        create_views(database, tables_of(store, store.run()), schema)
+        create_views(database, files, schema)
     [(as_of,)] = database.execute("SELECT as_of FROM run").fetchall()
     inputs = Inputs(load_project((project / "outlast.yaml").read_text()), as_of, None, database, bytes, project)
     report = scratch / "run-0"
@@ -73,7 +74,7 @@ def measure(project, scratch):
         from outlast.core.report import index, provenance, results, write
 
         run = provenance.Provenance("run-0", datetime.now().astimezone(), "benchmark", "0" * 64, "0" * 64, {}, [], None)
-        write.write_report(results.Results(database), run, report)
+        write.write_report(results.Results(database, files, files), run, report)
     megabytes = (report / "index.html").stat().st_size / 1e6
     tables = sum(path.stat().st_size for path in (report / "tables").iterdir()) / 1e6
     print(f"page: {megabytes:.2f} MB (limit: {MAX_MEGABYTES} MB); tables: {tables:.0f} MB")

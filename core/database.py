@@ -14,7 +14,9 @@ Connection = duckdb.DuckDBPyConnection
 Relation = duckdb.DuckDBPyRelation
 
 _SESSION = "SET GLOBAL TimeZone = 'UTC'; SET enable_progress_bar = false"
-_idle: list[tuple[tuple[int, int, Path] | None, Connection]] = []
+_Limits = tuple[int | None, Path | None]
+_idle: list[tuple[int, _Limits, Connection]] = []
+"""The engines that no step is using, each with the id of the process that made it."""
 
 
 def connect(
@@ -35,27 +37,34 @@ def connect(
 
 
 @contextlib.contextmanager
-def borrowed_database(memory_limit: int, folder: Path) -> Iterator[Connection]:
+def borrowed_database(memory_limit: int | None = None, folder: Path | None = None) -> Iterator[Connection]:
     """An empty database that spills to `folder`. DuckDB takes longer to start than most steps, so it is reused."""
-    wanted = os.getpid(), memory_limit, folder
-    try:
-        made_for, engine = _idle.pop()
-    except IndexError:
-        made_for = None
-    if made_for != wanted:
-        engine = connect(memory_limit=memory_limit, spill=folder / f"spill-{uuid.uuid4().hex}")
+    engine = _engine_with(memory_limit, folder)
     with engine.cursor() as database:
         database.execute(f"SET preserve_insertion_order = true; {_SESSION}")
         yield database
     [(used,)], fresh = engine.execute("SELECT current_database()").fetchall(), f"step_{uuid.uuid4().hex}"
     engine.execute(f"ATTACH ':memory:' AS {fresh}; USE {fresh}; DETACH {used}")
-    _idle.append((wanted, engine))
+    _idle.append((os.getpid(), (memory_limit, folder), engine))
+
+
+def _engine_with(memory_limit: int | None, folder: Path | None) -> Connection:
+    spill = folder and folder / f"spill-{uuid.uuid4().hex}"
+    # An engine that has spilled refuses another folder.
+    with contextlib.suppress(IndexError, duckdb.NotImplementedException):
+        process, limits, engine = _idle.pop()
+        if process == os.getpid():
+            if limits != (memory_limit, folder):
+                limit = f"SET memory_limit = '{memory_limit}B'" if memory_limit else "RESET memory_limit"
+                engine.execute(f"SET temp_directory = {literal(spill or '')}; {limit}")
+            return engine
+    return connect(memory_limit=memory_limit, spill=spill)
 
 
 @cache
 def hasher() -> int:
     """A fingerprint of DuckDB's hash function, which decides how assets are split into partitions."""
-    with connect() as database:
+    with borrowed_database() as database:
         return int(database.execute("SELECT hash('asset', 'an asset with a longer name') >> 32").fetchall()[0][0])
 
 

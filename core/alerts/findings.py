@@ -1,6 +1,6 @@
 """Finds newly missed targets, new changes in failure rates and stale sources in a committed run's tables."""
 
-from ..database import connect
+from ..database import borrowed_database
 from ..report.formatting import quoted
 from ..report.outlook import rate_change_evidence
 from ..report.targets import previous_miss, sentence
@@ -42,7 +42,7 @@ def findings(store: Store, run_id: str) -> list[Alert]:
     if run is None:
         return []
     before = _if_covers_present(run_to_compare(store, run, _COMPARED))
-    with connect() as database:
+    with borrowed_database() as database:
         view_run(database, store, run, only=[*_COMPARED, "quality", "sources"])
         view_run(database, store, before, "previous", only=_COMPARED)
         missed = [

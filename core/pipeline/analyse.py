@@ -1,17 +1,19 @@
 """The second stage: records to result tables, committed as a run."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 import pyarrow.parquet as pq
-from threadpoolctl import threadpool_limits
 
 from ..analysis.step import Inputs, Results
+from ..database import Connection, identifier
 from ..sources.paths import named_file
 from ..store.ledger import Entry
-from ..store.views import create_views, table_sql, write_views_file
+from ..store.views import table_sql, write_views_file
 from ..store.writer import commit
 from ..tables import all_tables
 from ..tables.analysis import Analysis
+from ..threads import one_blas_thread
 from .ingest import staged_sources
 from .job import Job
 from .outputs import Output, Partition, Parts, paths_of, save
@@ -32,16 +34,8 @@ def run_analysis(analysis: Analysis, analyse: Callable[[Inputs], Results], job: 
         named[name] = job.draft.keep_bytes(content, "files", ".bin")
         return content
 
-    # How BLAS shares a product among threads changes its last bits, and a replay may have other cores.
-    with job.database() as (database, scratch), threadpool_limits(1, "blas"):
-        create_views(database, paths, only=analysis.reads, current=True)
-        if "group_totals" in analysis.reads:
-            rows = table_sql("group_totals", paths.get("group_totals", ()), current=True)
-            database.execute(f"CREATE VIEW every_group AS FROM ({rows})")
-        for table in analysis.reads if partition.count > 1 else ():
-            rows = table_sql(table, paths.get(table, ()), current=True)
-            group = "group_name" if "group_name" in all_tables()[table].columns else "name"
-            database.execute(f"CREATE OR REPLACE VIEW {table} AS FROM ({rows}) WHERE {partition.holds(group)}")
+    with job.database() as (database, scratch), one_blas_thread():
+        _view_inputs(database, analysis, paths, partition)
         inputs = Inputs(
             job.project_file,
             partition.as_of,
@@ -57,6 +51,15 @@ def run_analysis(analysis: Analysis, analyse: Callable[[Inputs], Results], job: 
         if undeclared := results.keys() - {*analysis.tables, "quality"}:
             raise RuntimeError(f"The analysis {analysis.name} does not declare {', '.join(sorted(undeclared))}.")
         return Output(save(job, database, scratch, results, f"{analysis.name}{partition.index}"), named)
+
+
+def _view_inputs(database: Connection, analysis: Analysis, paths: dict[str, list[Path]], partition: Partition) -> None:
+    views = {table: table_sql(table, paths.get(table, ()), current=True) for table in analysis.reads}
+    whole = {view: views[table] for view, table in analysis.unsplit.items()}
+    for table, rows in views.items() if partition.count > 1 else ():
+        group = "group_name" if "group_name" in all_tables()[table].columns else "name"
+        views[table] = f"FROM ({rows}) WHERE {partition.holds(group)}"
+    database.execute(";".join(f"CREATE VIEW {identifier(view)} AS {rows}" for view, rows in (views | whole).items()))
 
 
 def group_partitions(job: Job, parts: Parts, asset_partitions: int) -> int:

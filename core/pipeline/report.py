@@ -4,16 +4,18 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from ..database import Connection
 from ..report.index import write_index
 from ..report.provenance import Provenance
-from ..report.results import COMPARED_TABLES, Results
+from ..report.results import COMPARED_TABLES, Results, queried_tables
 from ..report.write import check_failures, headlines, write_report
 from ..store.latest import point_latest
 from ..store.ledger import Entry
 from ..store.runs import summary_hashes
 from ..store.store import Store
-from ..store.views import run_to_compare, view_run
+from ..store.views import run_to_compare, tables_of, view_run
 from ..store.writer import commit
+from ..tables import all_tables
 from .job import Job
 from .origin import stored_files
 
@@ -41,6 +43,13 @@ def _provenance(store: Store, run: Entry, previous: Entry | None) -> Provenance:
     )
 
 
+def results_of(database: Connection, store: Store, run: Entry, previous: Entry | None) -> Results:
+    view_run(database, store, run, only=queried_tables() | run["tables"].keys() & all_tables().keys())
+    if previous:
+        view_run(database, store, previous, "previous", queried_tables().intersection(COMPARED_TABLES))
+    return Results(database, tables_of(store, run), tables_of(store, previous, COMPARED_TABLES))
+
+
 def render_report(job: Job, run_id: str, *, again: bool = False) -> RunSummary:
     """Stages the run's report, unless it has one and is not asked for `again`."""
     store = job.store
@@ -48,9 +57,7 @@ def render_report(job: Job, run_id: str, *, again: bool = False) -> RunSummary:
     assert run is not None
     previous = run_to_compare(store, run, COMPARED_TABLES)
     with job.database() as (database, scratch):
-        view_run(database, store, run)
-        view_run(database, store, previous, "previous", COMPARED_TABLES)
-        results, folder = Results(database), job.draft.target(f"reports/{run_id}")
+        results, folder = results_of(database, store, run, previous), job.draft.target(f"reports/{run_id}")
         if not folder.exists() and (again or not (store.reports / run_id).exists()):
             (scratch / "report").mkdir()
             write_report(results, _provenance(store, run, previous), scratch / "report")

@@ -16,7 +16,7 @@ from ..analysis.timelines.polls import poll_findings
 from ..analysis.timelines.renames import rename_rows
 from ..analysis.timelines.roster import build_roster
 from ..analysis.timelines.windows import Scope, scope_of
-from ..database import Connection, literal, parquet, script
+from ..database import Connection, Relation, literal, parquet, script
 from ..moments import to_microseconds
 from ..sources import readiness
 from ..sources.reader import Note
@@ -64,19 +64,36 @@ def _correction_findings(job: Job, rows: list[by_hand.Row]) -> list[by_hand.Row]
     return [quality.finding(asset, note) for asset, note in by_hand.findings_of(rows, job.project_file)]
 
 
+def _record_tables(database: Connection, job: Job, scope: Scope) -> dict[str, Relation]:
+    """The result tables that list records."""
+    tables = {}
+    if scope.has_records("rejects"):
+        stored.view_records(database, job.draft, scope.sources, "rejects")
+        rejects = "SELECT source, file, line, reason, text FROM stored_rejects JOIN batches USING (source, batch)"
+        tables["rejects"] = database.sql(rejects)
+    if scope.has_records("withdrawn"):
+        tables["withdrawn"] = quality.withdrawn_rows(database, scope)
+    if scope.has_records("trials", "readings"):
+        stored.view_records(database, job.draft, scope.sources, "trials", "readings")
+        database.execute(script(_SQL, "bench_records"))
+        tables["trial_records"] = database.sql("FROM known_trials")
+        tables["reading_records"] = database.sql("FROM known_readings")
+    return tables
+
+
 def list_assets(job: Job) -> Output:
     scope, project = job_scope(job), job.project
     with job.database() as (database, scratch):
         stored.register_scope(database, scope)
         stored.view_sightings(database, job.draft, scope.sources)
-        kinds = (*LIFE_RECORDS, "assets", "maintenance", "trials", "readings", "rejects", "withdrawn")
-        stored.view_records(database, job.draft, scope.sources, *kinds)
-        read_lives(database, project, scope)
+        stored.view_records(database, job.draft, scope.sources, "assets", "maintenance", "withdrawn")
+        database.execute(quality.REDUNDANT_RECORDS)
+        read_lives(database, job.draft, project, scope)
         build_roster(database, project)
         build_maintenance(database, job.project_file)
         stored.view_spans(database, job.draft, scope.sources, "every_span")
         about_logs = build_log_facts(database, scope)
-        database.execute(script(_SQL, "bench_records"))
+        listed = _record_tables(database, job, scope)
         stored.register_corrected(database, project)
         lost_ends.find_restarts(database, job.draft, scope)
         for table in _ROSTER_TABLES:
@@ -88,7 +105,7 @@ def list_assets(job: Job) -> Output:
         file, kept = job.project_file, {source["name"]: source["rows_kept"] for source in sources}
         unready = [*readiness.open_questions(file), *readiness.nothing_to_report(file, kept)]
         findings += [quality.finding(subject, note) for subject, note in about_logs + unready]
-        lives, about_lives = life_tables(database, job.project_file)
+        lives, about_lives = life_tables(database, job.project_file) if scope.has_records(*LIFE_RECORDS) else ({}, [])
         findings += [quality.finding(subject, note) for subject, note in about_lives]
         renames = list(rename_rows(database, job.draft, scope, project))
         findings += _correction_findings(job, renames)
@@ -107,14 +124,9 @@ def list_assets(job: Job) -> Output:
             "run": pd.DataFrame([run]),
             "sources": pd.DataFrame(sources),
             "quality": pd.DataFrame(findings + quality.group_findings(database, project, job.when)),
-            "rejects": database.sql(
-                "SELECT source, file, line, reason, text FROM stored_rejects JOIN batches USING (source, batch)"
-            ),
-            "withdrawn": quality.withdrawn_rows(database, scope),
-            "trial_records": database.sql("FROM known_trials"),
-            "reading_records": database.sql("FROM known_readings"),
             "outages": database.sql("FROM unassigned"),
             "corrections": by_hand.results_of(renames),
+            **listed,
             **lives,
         }
         return Output(save(job, database, scratch, results, "roster"))

@@ -1,12 +1,19 @@
 """Reads a run's result tables as typed rows."""
 
+import re
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
-from functools import cached_property
+from functools import cache, cached_property
+from importlib import resources
 from itertools import groupby
+from pathlib import Path
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
 from ..database import Connection, script
 from ..tables import all_tables
@@ -21,6 +28,7 @@ from . import ages, formatting
 from .query_rows import DownAsset, MainCause, PooledDay, QueryRow, TrialCounts
 
 Q = TypeVar("Q", bound=QueryRow)
+Files = Mapping[str, Sequence[Path]]
 
 COMPARED_TABLES = ("run", "targets", "groups", "trends", "demonstrations", "tests", "quality")
 """The tables of the previous run that the report reads, from the schema `previous`."""
@@ -35,38 +43,41 @@ _CLEAR_TREND_P = 0.01
 _DERIVED_TABLES = ("intervals", "model_intervals", "spells", "daily")
 
 
+@cache
+def queried_tables() -> set[str]:
+    """The tables that the report's queries name."""
+    queries = (path.read_text("utf-8") for path in resources.files(__package__).joinpath("queries").iterdir())
+    return set(re.findall(r"\w+", " ".join(queries))) & all_tables().keys()
+
+
 class Results:
-    def __init__(self, database: Connection, schema: str = "") -> None:
-        self.database = database
+    """`files` has the files of each table with rows. The database has views of those, and of `queried_tables`."""
+
+    def __init__(self, database: Connection, files: Files, previous: Files, schema: str = "") -> None:
+        self.database, self._files, self._previous_files = database, files, previous
         self._prefix = f"{schema}." if schema else ""
         self._tables: dict[type, list[Any]] = {}
         self._named: dict[type, dict[str, Any]] = {}
 
-    def _read(self, row_type: type[R], sql: str, parameters: object = None) -> list[R]:
-        cursor = self.database.execute(sql, parameters)
+    def query(self, row_type: type[Q], **parameters: object) -> list[Q]:
+        """Run the .sql file that the row type names."""
+        cursor = self.database.execute(script(__package__, f"queries/{row_type.query}"), parameters or None)
         names = [column[0] for column in cursor.description]
         if missing := row_type.columns.keys() - set(names):
             raise TypeError(f"{row_type.__name__} declares columns that its query does not return: {sorted(missing)}.")
         return [row_type(zip(names, values, strict=True)) for values in cursor.fetchall()]
 
-    def query(self, row_type: type[Q], **parameters: object) -> list[Q]:
-        """Run the .sql file that the row type names."""
-        return self._read(row_type, script(__package__, f"queries/{row_type.query}"), parameters or None)
-
     def table(self, row_type: type[R]) -> list[R]:
         """All rows of a table, in key order. Only for tables that are small enough to hold in memory."""
         if row_type not in self._tables:
-            table = row_type.table
-            sql = f"FROM {self._prefix}{table.name} ORDER BY {_key(table)}"
-            self._tables[row_type] = self._read(row_type, sql) if self.sizes[table.name] else []
+            self._tables[row_type] = list(map(row_type, _rows(row_type.table, self._files)))
         return self._tables[row_type]
 
     def rows_by_name(self, row_type: type[R], names: Collection[str]) -> defaultdict[str, list[R]]:
         """The rows whose `name` is one of these, for a table that has several rows for each name."""
-        table, found = row_type.table, defaultdict(list)
-        sql = f"FROM {self._prefix}{table.name} WHERE list_contains(?, name) ORDER BY {_key(table)}"
-        for row in self._read(row_type, sql, [list(names)]) if names and self.sizes[table.name] else ():
-            found[vars(row)["name"]].append(row)
+        found = defaultdict(list)
+        for row in _rows(row_type.table, self._files, names) if names else ():
+            found[row["name"]].append(row_type(row))
         return found
 
     def named(self, row_type: type[R]) -> dict[str, R]:
@@ -77,9 +88,9 @@ class Results:
 
     @cached_property
     def sizes(self) -> dict[str, int]:
-        names = COMPARED_TABLES if self._prefix else all_tables()
-        counts = (f"SELECT '{name}', count(*) FROM {self._prefix}{name}" for name in names)
-        return dict(self.database.execute(" UNION ALL ".join(counts)).fetchall())
+        return {
+            name: sum(pq.read_metadata(path).num_rows for path in self._files.get(name, ())) for name in all_tables()
+        }
 
     @cached_property
     def too_long_for_csv(self) -> set[str]:
@@ -88,7 +99,7 @@ class Results:
 
     @cached_property
     def previous(self) -> "Results | None":
-        before = Results(self.database, "previous")
+        before = Results(self.database, self._previous_files, {}, "previous")
         return before if before.table(Run) else None
 
     @cached_property
@@ -215,5 +226,15 @@ class Results:
         return moment.astimezone(self.zone).isoformat(" ", "minutes")[:16]
 
 
-def _key(table: Table) -> str:
-    return ", ".join(f'"{column}"' for column in table.key) or "1"
+def _rows(table: Table, files: Files, names: Collection[str] | None = None) -> list[dict[str, Any]]:
+    """In key order. Arrow reads a small table in less time than DuckDB takes to plan the query."""
+    if not (parts := [pq.ParquetFile(path).read(use_threads=False) for path in files.get(table.name, ())]):
+        return []
+    rows = pa.concat_tables(parts)
+    if names is not None:
+        rows = rows.filter(pc.is_in(rows["name"], pa.array(names, pa.string())))
+    if key := [(column, "ascending") for column in table.key if column in rows.column_names]:
+        rows = rows.sort_by(key)
+    # An earlier release wrote fewer columns.
+    empty = dict.fromkeys(table.columns)
+    return [empty | row for row in rows.to_pylist()]

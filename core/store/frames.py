@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from ..database import connect, identifier
+from ..database import borrowed_database, identifier
 from ..tables import all_tables
 from .ledger import Entry
 from .store import Store
@@ -16,14 +16,14 @@ class Tables(Mapping[str, pd.DataFrame]):
 
     def __init__(self, store: Store, run: Entry) -> None:
         self._store, self._run = store, run
-        self._database = connect()
         self._frames: dict[str, pd.DataFrame] = {}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._frames:
             order = ", ".join(map(identifier, all_tables()[name].key)) or "ALL"
             rows = table_sql(name, self._store.table_files(self._run, name))
-            self._frames[name] = self._database.execute(f"FROM ({rows}) ORDER BY {order}").df()
+            with borrowed_database() as database:
+                self._frames[name] = database.execute(f"FROM ({rows}) ORDER BY {order}").df()
         return self._frames[name]
 
     def __getattr__(self, name: str) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import logging
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
-from ..database import Connection, connect, exact_path, identifier, literal, parquet
+from ..database import Connection, borrowed_database, exact_path, identifier, literal, parquet
 from ..tables import all_tables
 from ..version import build
 from .integrity import DamageError
@@ -90,11 +90,12 @@ def write_views_file(store: Store, run: Entry, scratch: Path) -> None:
     """Build `outlast.duckdb` elsewhere and rename it into place, since even a read-only shell would block a writer."""
     cache_run_rows(store, scratch)
     temporary = scratch / VIEWS_FILE
-    with connect(temporary) as database:
-        database.begin()
+    with borrowed_database() as database:
+        [(own,)] = database.execute("SELECT current_database()").fetchall()
+        database.execute(f"ATTACH {literal(temporary)} AS outlast; USE outlast; BEGIN")
         view_run(database, store, run)
         create_history(database, store)
-        database.commit()
+        database.execute(f"COMMIT; USE {own}; DETACH outlast")
     # A write-ahead log that a DuckDB shell left for the old file must not be applied to the new one.
     with contextlib.suppress(PermissionError):
         (store.folder / f"{VIEWS_FILE}.wal").unlink(missing_ok=True)

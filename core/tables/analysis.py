@@ -1,6 +1,7 @@
 """How an analysis is declared. The pipeline, the report and `outlast explain` all work from these declarations."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -10,6 +11,8 @@ class Analysis:
     """The result tables that it fills. Any analysis may also add rows to `quality`."""
     reads: tuple[str, ...] = ()
     """The result tables that it reads. It sees no others, and its task depends on the tasks that fill them."""
+    unsplit: Mapping[str, str] = field(default_factory=dict, hash=False)
+    """Further views, by name, of tables that it reads. They keep all the groups when the analysis runs in parts."""
     sections: tuple[str, ...] = ()
     """The sections of the project file that ask for it. With none, it is part of every run."""
     main_tables: tuple[str, ...] = ()

@@ -233,6 +233,7 @@ class Backtests(
 LIFETIMES = Analysis(
     "lifetimes",
     reads=("asset_totals", "group_totals", "outages", "intervals", "spells", "exposures"),
+    unsplit={"every_group": "group_totals"},
     tables=(
         "assets",
         "groups",

@@ -37,3 +37,11 @@ WHERE latest AND (epoch_us(time) BETWEEN since_us AND until_us) IS NOT FALSE;
 CREATE VIEW known_readings AS
 SELECT * EXCLUDE (latest, disagrees, since_us, until_us) FROM reading_versions JOIN test_windows USING (source)
 WHERE latest AND (epoch_us(time) BETWEEN since_us AND until_us) IS NOT FALSE;
+
+INSERT INTO redundant_records BY NAME
+SELECT source, count_if(NOT latest) AS duplicates, count_if(disagrees) AS disagreeing
+FROM (SELECT source, latest, disagrees FROM trial_versions UNION ALL SELECT source, latest, disagrees FROM reading_versions)
+GROUP BY source
+UNION ALL BY NAME
+SELECT source, count(*) AS duplicates, count(*) AS overwritten
+FROM stored_trials JOIN batches USING (source, batch) WHERE overwritten AND id IS NULL AND time IS NULL GROUP BY source;

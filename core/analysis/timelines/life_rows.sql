@@ -45,3 +45,27 @@ SELECT
     source, file, line, group_name, age_unit, exposure_h, failures, down_h, coalesce(units, 0) AS count,
     row_number() OVER (PARTITION BY source, group_name ORDER BY units DESC, file, line) - 1 AS number
 FROM total_records;
+
+INSERT INTO redundant_records BY NAME
+SELECT source, count(*) AS duplicates
+FROM (SELECT source FROM stored_lifetimes UNION ALL SELECT source FROM stored_repairs UNION ALL SELECT source FROM stored_totals)
+GROUP BY source
+UNION ALL BY NAME
+SELECT source, -count(*) AS duplicates
+FROM (SELECT source FROM life_records UNION ALL SELECT source FROM repair_records UNION ALL SELECT source FROM total_records)
+GROUP BY source
+UNION ALL BY NAME
+SELECT source, count(DISTINCT (duration_h, end_time, failed)) - 1 AS disagreeing
+FROM stored_lifetimes JOIN batches USING (source, batch) WHERE asset IS NOT NULL
+GROUP BY source, version, asset, start_time
+UNION ALL BY NAME
+-- A later file may extend a unit's life. It disagrees if it shortens the life, changes the group or undoes a
+-- failure.
+SELECT source, count(*) AS disagreeing
+FROM (FROM stored_lifetimes JOIN batches USING (source, batch) WHERE NOT overwritten) AS lost
+JOIN life_records AS won USING (source, asset)
+WHERE lost.file <> won.file AND lost.start_time IS NOT DISTINCT FROM won.start_time AND (
+    lost.duration_h > won.duration_h OR lost.group_name <> won.group_name
+    OR (lost.failed AND (NOT won.failed OR lost.duration_h < won.duration_h))
+)
+GROUP BY source;

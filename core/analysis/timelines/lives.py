@@ -6,11 +6,14 @@ from ...project.ages import HOURS
 from ...project.load import ProjectFile
 from ...project.model import Project
 from ...sources.reader import Note
-from .stored import register
+from ...store.draft import Draft
+from .stored import register, view_records
 from .windows import Scope
 
 LIFE_RECORDS = ("lifetimes", "repairs", "totals", "attributes")
 """The kinds of record that this module reads."""
+_ROSTER_COLUMNS = "source VARCHAR, asset VARCHAR, group_name VARCHAR, entry_h DOUBLE, count BIGINT, number BIGINT"
+"""What the roster reads of `lifetime_rows`."""
 
 _FINDINGS = {
     "no_end_age": (
@@ -66,8 +69,12 @@ _FINDINGS = {
 _INFORMATION = ("meter_resets", "several_totals")
 
 
-def read_lives(database: Connection, project: Project, scope: Scope) -> None:
+def read_lives(database: Connection, draft: Draft, project: Project, scope: Scope) -> None:
     """Create the table `lifetime_rows`, which the roster assigns to groups."""
+    if not scope.has_records(*LIFE_RECORDS):
+        database.execute(f"CREATE TEMP TABLE lifetime_rows ({_ROSTER_COLUMNS})")
+        return
+    view_records(database, draft, scope.sources, *LIFE_RECORDS)
     meters = [
         (name, getattr(source, "resets", None), getattr(source, "between_rows", False))
         for name, source in project.sources.items()

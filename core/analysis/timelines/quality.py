@@ -21,6 +21,10 @@ from .windows import Scope, Watched
 
 NO_AMOUNT = math.nan
 """The amount of a finding that counts nothing. It is stored as an empty value."""
+REDUNDANT_RECORDS = """
+CREATE TEMP TABLE redundant_records (source VARCHAR, duplicates BIGINT, disagreeing BIGINT, overwritten BIGINT)
+"""
+"""The steps that read life data and test records add their counts to this table, for `source_rows`."""
 
 _STALE_LIVE_SOURCE = timedelta(days=2)
 """A live monitoring source with no `stale_after` is stale, which is an error, after this long without a record."""

@@ -13,51 +13,13 @@ FROM (
     SELECT source, duplicates, CASE WHEN NOT every_start THEN repeated_starts END AS repeated_starts, unmatched_ends
     FROM sightings JOIN log_facts USING (source)
     UNION ALL BY NAME
-    SELECT source, count(*) AS duplicates
-    FROM (
-        SELECT source FROM stored_lifetimes
-        UNION ALL SELECT source FROM stored_repairs
-        UNION ALL SELECT source FROM stored_totals
-        UNION ALL SELECT source FROM stored_trials
-        UNION ALL SELECT source FROM stored_readings
-        UNION ALL SELECT source FROM stored_maintenance
-        UNION ALL SELECT source FROM stored_assets SEMI JOIN (FROM source_settings WHERE role = 'roster') USING (source)
-    )
-    GROUP BY source
+    SELECT source, 1 AS duplicates FROM stored_maintenance
     UNION ALL BY NAME
-    SELECT source, -count(*) AS duplicates
-    FROM (
-        SELECT source FROM life_records
-        UNION ALL SELECT source FROM repair_records
-        UNION ALL SELECT source FROM total_records
-        UNION ALL SELECT source FROM trial_versions WHERE latest
-        UNION ALL SELECT source FROM reading_versions WHERE latest
-        UNION ALL SELECT source FROM planned
-        UNION ALL SELECT source FROM (SELECT DISTINCT * FROM listed_rows)
-    )
-    GROUP BY source
+    SELECT source, 1 AS duplicates FROM stored_assets SEMI JOIN (FROM source_settings WHERE role = 'roster') USING (source)
     UNION ALL BY NAME
-    SELECT source, disagrees::INT AS disagreeing FROM trial_versions WHERE disagrees
+    SELECT source, -1 AS duplicates FROM (SELECT source FROM planned UNION ALL SELECT source FROM (SELECT DISTINCT * FROM listed_rows))
     UNION ALL BY NAME
-    SELECT source, disagrees::INT AS disagreeing FROM reading_versions WHERE disagrees
-    UNION ALL BY NAME
-    SELECT source, count(DISTINCT (duration_h, end_time, failed)) - 1 AS disagreeing
-    FROM stored_lifetimes JOIN batches USING (source, batch) WHERE asset IS NOT NULL
-    GROUP BY source, version, asset, start_time
-    UNION ALL BY NAME
-    -- A later file may extend a unit's life. It disagrees if it shortens the life, changes the group or undoes a
-    -- failure.
-    SELECT source, count(*) AS disagreeing
-    FROM (FROM stored_lifetimes JOIN batches USING (source, batch) WHERE NOT overwritten) AS lost
-    JOIN life_records AS won USING (source, asset)
-    WHERE lost.file <> won.file AND lost.start_time IS NOT DISTINCT FROM won.start_time AND (
-        lost.duration_h > won.duration_h OR lost.group_name <> won.group_name
-        OR (lost.failed AND (NOT won.failed OR lost.duration_h < won.duration_h))
-    )
-    GROUP BY source
-    UNION ALL BY NAME
-    SELECT source, count(*) AS overwritten
-    FROM stored_trials JOIN batches USING (source, batch) WHERE overwritten AND id IS NULL AND time IS NULL GROUP BY source
+    FROM redundant_records
     UNION ALL BY NAME
     SELECT source, reason, further, is_newest FROM stored_withdrawn
 )

@@ -46,6 +46,9 @@ class Scope:
     def with_role(self, role: str) -> list[Watched]:
         return [source for source in self.sources if source.role == role]
 
+    def has_records(self, *kinds: str) -> bool:
+        return any(source.stored.files_of(*kinds) for source in self.sources)
+
     @property
     def logs(self) -> list[Watched]:
         return [log for log in self.with_role("log") if log.since is not None and log.until is not None]
