@@ -43,7 +43,7 @@ class S3Server:
         rclone = shutil.which("rclone", path=Path(sys.executable).parent) or shutil.which("rclone")
         assert rclone, "rclone is missing: install the dev dependency group"
         command = [rclone, "serve", "s3", "--config", os.devnull, "--addr", f"127.0.0.1:{self.port}", "-vv"]
-        command += ["--cache-dir", self._home / "cache", "--dir-cache-time", "0s"]
+        command += ["--cache-dir", self._home / "cache", "--dir-cache-time", "10ms"]  # at 0, rclone spins
         command += [] if public else ["--auth-key", f"{KEY},{SECRET}"]
         with (self._home / "log").open("a") as log:
             self._process = subprocess.Popen([*command, self.folder], stderr=log)
