@@ -4,13 +4,16 @@ Each asset reports its state 1,000 times at uneven intervals, and goes down abou
 """
 
 import argparse
+import contextlib
 import json
 import os
+import re
 import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from pathlib import Path
 
@@ -53,15 +56,32 @@ FROM '{0}/intervals.parquet' WHERE state = 'down'
 """
 
 
+def peaks_of_children(process_id):
+    """The peak memory so far, in GB, of each process that this one has started."""
+    peaks = {}
+    with contextlib.suppress(OSError, TypeError):
+        for listing in Path(f"/proc/{process_id}/task").glob("*/children"):
+            for child in listing.read_text().split():
+                peaks[child] = int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{child}/status").read_text())[1]) / 1e6
+    return peaks
+
+
 def measured(folder, *arguments):
-    """Seconds, and the peak memory in GB, of a new Python process."""
-    began = time.perf_counter()
+    """Seconds of a new Python process, and the sum of its own and its helpers' peak memory, in GB."""
+    began, helpers, ended = time.perf_counter(), {}, threading.Event()
     process = subprocess.Popen(
         [sys.executable, *arguments], cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     )
+
+    def watch():
+        while not ended.wait(0.5):
+            helpers.update(peaks_of_children(process.pid))
+
+    threading.Thread(target=watch, daemon=True).start()
     _, status, usage = os.wait4(process.pid, 0)
+    ended.set()
     assert status == 0, arguments
-    return time.perf_counter() - began, usage.ru_maxrss / 1e6
+    return time.perf_counter() - began, usage.ru_maxrss / 1e6 + sum(helpers.values())
 
 
 def write_events(path, assets, first, last):
@@ -112,7 +132,7 @@ def compare(assets, rounds, *, low_memory):
         seconds = {work: statistics.median(each[work][0] for each in timings) for work in timings[0]}
         for work in seconds:
             print(f"  {work:12} {seconds[work]:6.2f} s  {max(each[work][1] for each in timings):.2f} GB")
-        for work, baseline in ("whole run", "bare DuckDB"), ("night", "whole run"):
+        for work, baseline in ("whole run", "bare DuckDB"), ("night", "bare DuckDB"):
             ratios = ", ".join(f"{each[work][0] / each[baseline][0]:.2f}" for each in timings)
             print(f"  {work} / {baseline}: {seconds[work] / seconds[baseline]:.2f} (by round: {ratios})", flush=True)
         if low_memory:

@@ -12,8 +12,13 @@ MAX_THREADS = 4
 """The most threads that one step uses, however many cores the machine has."""
 
 
-def thread_pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(min(MAX_THREADS, os.cpu_count() or 1))
+def cores() -> int:
+    """The number of cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def thread_pool(threads: int = MAX_THREADS) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(min(threads, cores()))
 
 
 def one_blas_thread() -> AbstractContextManager[object]:

@@ -16,6 +16,7 @@ from outlast.core.alerts import Alert, Watch, watching
 from outlast.core.interrupts import unmasking_ctrl_c
 from outlast.core.pipeline.job import Job, open_job
 from outlast.tasks.publish import emit_alerts
+from outlast.tasks.runners.helpers import helpers_allowed
 from outlast.tasks.runners.local import OnThisMachine
 from outlast.tasks.runners.runner import Runner
 
@@ -38,7 +39,7 @@ def run_context(
         with unmasking_ctrl_c():
             yield replace(outer, is_subflow=True)
         return
-    with watching(Path(project), emit_alerts) as watch, open_job(project, as_of, period) as job:
+    with watching(Path(project), emit_alerts) as watch, open_job(project, as_of, period) as job, helpers_allowed():
         run = RunContext(job, watch)
         token = _current.set(run)
         try:

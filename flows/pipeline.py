@@ -29,10 +29,11 @@ from outlast.tasks.ingest import (
     survey_rows,
 )
 from outlast.tasks.lifetimes import estimate_lifetimes
-from outlast.tasks.outlook import forecast_outlook
+from outlast.tasks.outlook import forecast_groups, forecast_models
 from outlast.tasks.pass_rates import summarise_tests
 from outlast.tasks.report import render_report
 from outlast.tasks.runners.direct import Direct
+from outlast.tasks.runners.helpers import helpers_allowed, start_helpers
 from outlast.tasks.runners.runner import Runner
 from outlast.tasks.summary import summarise
 from outlast.tasks.systems import compose_systems
@@ -77,6 +78,9 @@ def update_records(runner: Runner, catalog: Catalog) -> None:
 def pair_records(runner: Runner, catalog: Catalog) -> None:
     """Pairs each problem's start with its end, and makes the catalog the job's own."""
     sources = [stored for _, stored in sources_of(runner.job, catalog)]
+    records = sum(file.rows for stored in sources for file in stored.records)
+    # They import their libraries while DuckDB pairs.
+    start_helpers(runner.job, records, [build_timelines, estimate_lifetimes, forecast_groups])
     partitions = partitions_for(runner.job, sources)
     for stored in sources:
         pair_source(stored, partitions, runner.in_batches(pair_events, stored.name), runner.job.project.present_names)
@@ -99,7 +103,8 @@ def compute_tables(runner: Runner) -> Output:
     tables.compute(diagnose_failures)
     tables.compute(compose_systems)
     tables.compute(compute_vitality)
-    tables.compute(forecast_outlook)
+    tables.compute(forecast_groups, split_by="group")
+    tables.compute(forecast_models)
     tables.compute(advise_actions)
     tables.compute(judge_demonstrations)
     tables.compute(summarise_tests)
@@ -126,7 +131,7 @@ def report(runner: Runner) -> RunSummary:
 
 def run_direct(folder: Path | str, as_of: str | date | None = None, period: str | None = None) -> RunSummary:
     """The flow `nightly`, without Prefect."""
-    with open_job(folder, as_of, period) as job:
+    with open_job(folder, as_of, period) as job, helpers_allowed():
         runner = Direct(job)
         ingest(runner)
         analyse(runner)

@@ -7,6 +7,7 @@ from outlast.core.pipeline.ingest.pairing import partitions_for
 from outlast.core.pipeline.outputs import Output, Partition, combined
 from outlast.core.pipeline.timelines import job_scope
 from outlast.core.tables import all_analyses
+from outlast.tasks.runners.helpers import processes_for
 from outlast.tasks.runners.runner import Runner
 from outlast.tasks.task import Task
 
@@ -16,6 +17,7 @@ class ResultTables:
         self._runner, self._job = runner, runner.job
         self._scope = job_scope(runner.job)
         self._waiting = {analysis.name: analysis for analysis in all_analyses()}
+        self._by_asset = partitions_for(runner.job, [source.stored for source in self._scope.sources])
         self._output = Output()
 
     def compute(self, task: Task[Partition, Output], split_by: Literal["asset", "group"] | None = None) -> None:
@@ -26,7 +28,7 @@ class ResultTables:
             raise RuntimeError(f"{task.name} must come after the analyses whose tables it reads: {', '.join(later)}.")
         if analysis.sections and not any(getattr(self._job.project, section) for section in analysis.sections):
             return
-        count = self._partitions(split_by) if split_by else 1
+        count = self._partitions(task, split_by) if split_by else 1
         partitions = [Partition(self._output.parts, self._scope.as_of, index, count) for index in range(count)]
         self._output = combined([self._output, *self._runner.map(task, partitions)])
 
@@ -39,6 +41,7 @@ class ResultTables:
             raise RuntimeError(f"No task in flows/pipeline.py computes these analyses: {', '.join(self._waiting)}.")
         return self._output
 
-    def _partitions(self, split_by: str) -> int:
-        by_asset = partitions_for(self._job, [source.stored for source in self._scope.sources])
-        return by_asset if split_by == "asset" else group_partitions(self._job, self._output.parts, by_asset)
+    def _partitions(self, task: Task[Partition, Output], split_by: str) -> int:
+        if split_by == "asset":
+            return self._by_asset
+        return group_partitions(self._job, self._output.parts, self._by_asset, processes_for(task))

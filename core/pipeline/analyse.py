@@ -20,7 +20,7 @@ from .outputs import Output, Partition, Parts, paths_of, save
 from .timelines import job_scope
 
 SPELLS_IN_PARTITION = 1_500_000
-"""About the most spells that one task fits, which bounds its memory."""
+"""About the most spells that one machine fits at a time, which bounds its memory."""
 
 
 def run_analysis(analysis: Analysis, analyse: Callable[[Inputs], Results], job: Job, partition: Partition) -> Output:
@@ -62,10 +62,10 @@ def _view_inputs(database: Connection, analysis: Analysis, paths: dict[str, list
     database.execute(";".join(f"CREATE VIEW {identifier(view)} AS {rows}" for view, rows in (views | whole).items()))
 
 
-def group_partitions(job: Job, parts: Parts, asset_partitions: int) -> int:
-    """On one machine, groups are split only to bound the memory that their spells take."""
+def group_partitions(job: Job, parts: Parts, asset_partitions: int, processes: int) -> int:
+    """On one machine, groups are split to give each process a share, and to bound the memory of their spells."""
     spells = sum(pq.read_metadata(job.draft.find(name)).num_rows for name in parts.get("spells", ()))
-    return max(-(-spells // SPELLS_IN_PARTITION), asset_partitions if job.project.engine.dask else 1)
+    return max(-(-spells // SPELLS_IN_PARTITION) * processes, asset_partitions if job.project.engine.dask else 1)
 
 
 def commit_run(job: Job, output: Output) -> Entry:

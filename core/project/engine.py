@@ -11,7 +11,7 @@ class Engine(Section):
     """The computing resources that a run may use."""
 
     memory_limit: Annotated[ByteSize, Field(ge=128_000_000)] = ByteSize(1_000_000_000)
-    """The memory that DuckDB may use before it spills to the store's disk, such as 2GB."""
+    """The memory that DuckDB may use before it spills to disk, such as 2GB. Each 500MB allows one process."""
     dask: str | None = None
     """The address of a Dask scheduler that shares out the work, such as tcp://scheduler:8786."""
 

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import UTC, datetime
 from itertools import islice
@@ -26,12 +26,16 @@ from .results import Results
 SUMMARY_FORMAT = 1
 MAX_HEADLINES = 12
 """How many headline metrics summary.json lists. The index of runs draws a chart for each."""
+_MAX_SORTED_ROWS = 100_000
+"""A longer table that several tasks wrote is left in their order, since nobody reads it from the top."""
 
 
-def write_tables(database: Connection, sizes: Mapping[str, int], provenance: Provenance, folder: Path) -> None:
-    """Write each table that is named in `sizes` as a CSV file."""
+def write_tables(database: Connection, results: Results, provenance: Provenance, folder: Path) -> None:
+    """Write each table that is not too long as a CSV file."""
     folder.mkdir(exist_ok=True)
-    for name, rows in sizes.items():
+    for name, rows in results.sizes.items():
+        if name in results.too_long_for_csv:
+            continue
         table = all_tables()[name]
         path = folder / f"{name}.csv"
         if not rows:
@@ -41,6 +45,8 @@ def write_tables(database: Connection, sizes: Mapping[str, int], provenance: Pro
         if name == "run":
             columns += [f"{literal(provenance.run_id)} AS run_id", f"{literal(provenance.ledger_head)} AS ledger_head"]
         query = f"SELECT {', '.join(columns)} FROM {identifier(name)}"
+        if table.key and not table.detail and results.is_in_parts(name) and rows <= _MAX_SORTED_ROWS:
+            query += f" ORDER BY {', '.join(f'{identifier(name)}.{identifier(column)}' for column in table.key)}"
         database.execute(f"COPY ({query}) TO {literal(path)} (FORMAT csv, HEADER, USE_TMP_FILE false)")
 
 

@@ -92,6 +92,9 @@ class Results:
             name: sum(pq.read_metadata(path).num_rows for path in self._files.get(name, ())) for name in all_tables()
         }
 
+    def is_in_parts(self, table: str) -> bool:
+        return len(self._files.get(table, ())) > 1
+
     @cached_property
     def too_long_for_csv(self) -> set[str]:
         limits = dict.fromkeys(_DERIVED_TABLES, MAX_DERIVED_CSV_ROWS)

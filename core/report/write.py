@@ -19,12 +19,11 @@ HEADLINE_FINDINGS = 3
 
 def write_report(results: Results, provenance: Provenance, folder: Path) -> None:
     database = results.database
-    sizes = {name: rows for name, rows in results.sizes.items() if name not in results.too_long_for_csv}
     # DuckDB writes the tables on its own threads while Python draws the page.
     with database.cursor() as cursor, ThreadPoolExecutor(1) as pool:
         [(catalog,)] = database.execute("SELECT current_database()").fetchall()
         cursor.execute(f"USE {identifier(catalog)}")
-        tables = pool.submit(exports.write_tables, cursor, sizes, provenance, folder / "tables")
+        tables = pool.submit(exports.write_tables, cursor, results, provenance, folder / "tables")
         overview = overview_of(results)
         (folder / "index.html").write_bytes(page.page(results, overview, provenance))
         (folder / "summary.md").write_bytes(page.markdown(results, overview, provenance))

@@ -85,9 +85,18 @@ class OutlookBacktests(
     actual_h = Number("The shortfall that followed, in hours.")
 
 
-OUTLOOK = Analysis(
+_TIMELINES = ("asset_totals", "group_totals", "outages", "intervals")
+GROUP_OUTLOOK = Analysis(
     "outlook",
-    reads=("asset_totals", "group_totals", "outages", "intervals", "groups", "systems", "vitality"),
+    reads=_TIMELINES,
+    unsplit={"every_group": "group_totals"},
     tables=("outlook", "open_outages", "outlook_backtests"),
     main_tables=("outlook",),
+)
+MODEL_OUTLOOK = Analysis(
+    "outlook_of_models",
+    sections=("systems", "vitality"),
+    reads=(*_TIMELINES, "groups", "systems", "vitality"),
+    unsplit={"every_group": "group_totals"},
+    tables=("outlook", "outlook_backtests"),
 )

@@ -4,8 +4,6 @@ Each module in `commands` defines one command. A command imports heavy libraries
 `outlast --help` starts quickly.
 """
 
-import atexit
-import gc
 import io
 import os
 import sys
@@ -14,6 +12,7 @@ from typing import Annotated
 import typer
 
 from outlast.core.errors import OutlastError
+from outlast.core.tuning import tune_process
 from outlast.core.version import VERSION
 
 from .commands.backfill import backfill
@@ -80,16 +79,6 @@ def _app() -> typer.Typer:
     return app
 
 
-def _tune_process() -> None:
-    # Loading pandas and SciPy makes millions of long-lived objects, which the garbage collector would keep scanning.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
-    # The matrices are small, and OpenBLAS's idle threads spin on the cores that DuckDB needs.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Freeing a block this large raises glibc's mmap threshold, so smaller arrays reuse memory instead of mapping more.
-    bytes(32_000_000)
-
-
 def _allow_any_text() -> None:
     """Names and paths can be in any script. In an ASCII locale, only a restart lets Python open such a path."""
     if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
@@ -101,7 +90,7 @@ def _allow_any_text() -> None:
 def main(arguments: list[str] | None = None) -> None:
     if arguments is None:
         _allow_any_text()
-    _tune_process()
+    tune_process()
     try:
         _app()(arguments, prog_name="outlast")
     except OutlastError as error:

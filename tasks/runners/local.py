@@ -4,7 +4,7 @@ import errno
 import inspect
 import logging
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, wraps
 from typing import Any
 from uuid import UUID
 
@@ -16,6 +16,7 @@ from prefect.states import Completed
 from outlast.core.errors import OutlastError
 
 from ..task import Item, Result, Task
+from .helpers import call
 from .runner import Runner, on_this_machine
 
 RETRY_DELAYS_S = [2.0, 10.0]
@@ -30,7 +31,12 @@ def _is_transient(task: Any, task_run: Any, state: State[Any]) -> bool:
 
 @cache
 def prefect_task(task: Task[Any, Any]) -> prefect.Task[..., Any]:
-    _, item = inspect.signature(task.function).parameters
+    @wraps(task.function)
+    def in_a_free_process(*arguments: Any, **by_name: Any) -> Any:
+        return call(task, *signature.bind(*arguments, **by_name).args)
+
+    signature = inspect.signature(task.function)
+    _, item = signature.parameters
     return prefect.task(
         task_run_name=f"{task.name}: {{{item}}}",
         cache_policy=NO_CACHE,
@@ -38,7 +44,7 @@ def prefect_task(task: Task[Any, Any]) -> prefect.Task[..., Any]:
         retries=len(RETRY_DELAYS_S),
         retry_delay_seconds=RETRY_DELAYS_S,
         retry_condition_fn=_is_transient,
-    )(task.function)
+    )(in_a_free_process)
 
 
 def completed(task_runs: Sequence[UUID]) -> list[Any]:

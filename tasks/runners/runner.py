@@ -9,9 +9,10 @@ from typing import Any
 from uuid import UUID
 
 from outlast.core.pipeline.job import Job
-from outlast.core.threads import thread_pool
+from outlast.core.threads import MAX_THREADS, thread_pool
 
 from ..task import Item, Result, Task, WorkBatch
+from .helpers import processes_for
 
 MAX_BATCHES = 50
 """Of one task for one source. A task run costs more than reading a small file, so more files share the runs."""
@@ -76,12 +77,13 @@ def on_this_machine(task: Task[Item, Any], items: Sequence[Item], run: Callable[
 
     The error raised is that of the first item that fails. The runs in progress end first, so none outlives the job.
     """
-    if not task.concurrent or len(items) == 1:
+    at_once = MAX_THREADS if task.concurrent else processes_for(task)
+    if at_once == 1 or len(items) == 1:
         for done, item in enumerate(items):
             announce(task, items, done)
             yield run(item)
         return
-    pool = thread_pool()
+    pool = thread_pool(at_once)
     try:
         # Prefect finds the flow that a task belongs to in the context.
         futures = [pool.submit(copy_context().run, run, item) for item in items]

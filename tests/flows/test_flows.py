@@ -66,10 +66,11 @@ def test_prefect_knows_each_task_by_name_and_what_it_needs(flows, server, worksp
         "diagnose_failures: all": fitted - {"total_groups: all"},
         "compose_systems: all": fitted,
         "compute_vitality: all": fitted,
-        "forecast_outlook: all": fitted | models,
+        "forecast_groups: all": timelines,
+        "forecast_models: all": fitted | models,
         "advise_actions: all": fitted | models | {"diagnose_failures: all"},
         "summarise_tests: all": {"list_assets: all"},
-        "summarise: all": fitted | models | {"forecast_outlook: all"},
+        "summarise: all": fitted | models | {"forecast_groups: all", "forecast_models: all"},
         f"render_report: {run_id}": set(),
         "publish_summary": {f"render_report: {run_id}"},
     }

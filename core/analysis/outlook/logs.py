@@ -11,10 +11,13 @@ from ...methods.arrays import Floats, Ints
 from ...methods.dependence.log import Spans
 from ...methods.outlook.record import BLOCK_H, PastOutages, Record, Tally
 from ...methods.outlook.units import each_of
+from ...moments import HOUR_US, to_microseconds
 from ..step import Inputs
 from ..units.roster import Roster
 
 _CACHED_RECORDS = 16
+_WHOLE_PROJECT = "SELECT count(*), epoch_us(min(since)) FROM every_group"
+"""So that the forecasts do not depend on how the groups are split among tasks."""
 _OPEN_OUTAGES = "SELECT asset, start_time, cause, down_h FROM outages WHERE ending = 'open' AND NOT planned"
 
 
@@ -31,7 +34,9 @@ class Logs:
         self.inputs, self.roster = inputs, roster
         every = np.arange(len(roster.names))
         self._log, outages = roster.log(every), roster.outages(every)
-        self._blocks = int(-roster.since[roster.has_timeline].min(initial=0.0) / BLOCK_H) + 1
+        [(self.groups_in_project, since_us)] = inputs.database.execute(_WHOLE_PROJECT).fetchall()
+        logged_h = 0 if since_us is None else (to_microseconds(inputs.as_of) - since_us) / HOUR_US
+        self._blocks = int(logged_h / BLOCK_H) + 1
         self.is_current = roster.has_timeline & (roster.until >= -roster.max_log_age)
         self.last_seen = np.full(len(every), -np.inf)
         np.maximum.at(self.last_seen, self._log.seen.unit, self._log.seen.end)
