@@ -1,22 +1,21 @@
 """The second stage: records to result tables, committed as a run."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 import pyarrow.parquet as pq
 
 from ..analysis.step import Inputs, Results
-from ..database import Connection, identifier
 from ..sources.paths import named_file
 from ..store.ledger import Entry
-from ..store.views import table_sql, write_views_file
+from ..store.views import write_views_file
 from ..store.writer import commit
-from ..tables import all_tables
 from ..tables.analysis import Analysis
 from ..threads import one_blas_thread
+from .copies import with_copies, without_copies
 from .ingest import staged_sources
 from .job import Job
-from .outputs import Output, Partition, Parts, paths_of, save
+from .outputs import Output, Partition, Parts, save
+from .reads import view_reads
 from .timelines import job_scope
 
 SPELLS_IN_PARTITION = 1_500_000
@@ -25,7 +24,7 @@ SPELLS_IN_PARTITION = 1_500_000
 
 def run_analysis(analysis: Analysis, analyse: Callable[[Inputs], Results], job: Job, partition: Partition) -> Output:
     """Gives `analyse` a view of each table that the analysis reads, and stages the tables that it returns."""
-    paths, named = paths_of(job, partition.parts), {}
+    named = {}
 
     def read_file(name: str) -> bytes:
         if job.named_files is not None:
@@ -35,7 +34,7 @@ def run_analysis(analysis: Analysis, analyse: Callable[[Inputs], Results], job: 
         return content
 
     with job.database() as (database, scratch), one_blas_thread():
-        _view_inputs(database, analysis, paths, partition)
+        view_reads(job, database, analysis, partition)
         inputs = Inputs(
             job.project_file,
             partition.as_of,
@@ -50,21 +49,13 @@ def run_analysis(analysis: Analysis, analyse: Callable[[Inputs], Results], job: 
         results = analyse(inputs)
         if undeclared := results.keys() - {*analysis.tables, "quality"}:
             raise RuntimeError(f"The analysis {analysis.name} does not declare {', '.join(sorted(undeclared))}.")
-        return Output(save(job, database, scratch, results, f"{analysis.name}{partition.index}"), named)
-
-
-def _view_inputs(database: Connection, analysis: Analysis, paths: dict[str, list[Path]], partition: Partition) -> None:
-    views = {table: table_sql(table, paths.get(table, ()), current=True) for table in analysis.reads}
-    whole = {view: views[table] for view, table in analysis.unsplit.items()}
-    for table, rows in views.items() if partition.count > 1 else ():
-        group = "group_name" if "group_name" in all_tables()[table].columns else "name"
-        views[table] = f"FROM ({rows}) WHERE {partition.holds(group)}"
-    database.execute(";".join(f"CREATE VIEW {identifier(view)} AS {rows}" for view, rows in (views | whole).items()))
+        parts = save(job, database, scratch, results, f"{analysis.name}{partition.index}")
+        return Output(with_copies(job, parts, scratch), named)
 
 
 def group_partitions(job: Job, parts: Parts, asset_partitions: int, processes: int) -> int:
     """On one machine, groups are split to give each process a share, and to bound the memory of their spells."""
-    spells = sum(pq.read_metadata(job.draft.find(name)).num_rows for name in parts.get("spells", ()))
+    spells = sum(pq.read_metadata(job.draft.find(name)).num_rows for name in without_copies(parts).get("spells", ()))
     return max(-(-spells // SPELLS_IN_PARTITION) * processes, asset_partitions if job.project.engine.dask else 1)
 
 

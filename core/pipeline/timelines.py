@@ -21,10 +21,11 @@ from ..moments import to_microseconds
 from ..sources import readiness
 from ..sources.reader import Note
 from ..store.catalog import shared_catalog
-from ..store.views import create_views
 from ..tables.timeline import TOTALS
+from .copies import share_copies, with_copies
 from .job import Job
-from .outputs import Output, Partition, paths_of, save
+from .outputs import Output, Partition, save
+from .reads import view_reads
 
 _ROSTER_TABLES = ("watches", "out_of_service", "planned", "planned_assets", "log_facts", "restarts")
 _SQL = "outlast.core.analysis.timelines"
@@ -99,6 +100,7 @@ def list_assets(job: Job) -> Output:
         for table in _ROSTER_TABLES:
             database.execute(f"COPY {table} TO {literal(scratch / table)} (FORMAT parquet)")
             (scratch / table).replace(_shared(job, table))
+        share_copies(job, database, scratch)
         sources, findings = quality.source_rows(database, job.draft, scope)
         findings += quality.outage_findings(database, job.draft, scope)
         findings += poll_findings(database, job.draft, scope)
@@ -154,7 +156,8 @@ def build_timelines(job: Job, partition: Partition) -> Output:
         }
         (scratch / "uncounted").write_text(json.dumps(uncounted))
         (scratch / "uncounted").replace(job.draft.folder / f"uncounted.{partition.index:06}.json")
-        return Output(save(job, database, scratch, {**tables, **about}, f"timelines{partition.index}", ordered=True))
+        parts = save(job, database, scratch, {**tables, **about}, f"timelines{partition.index}", ordered=True)
+        return Output(with_copies(job, parts, scratch))
 
 
 def total_groups(job: Job, partition: Partition) -> Output:
@@ -163,7 +166,7 @@ def total_groups(job: Job, partition: Partition) -> Output:
         for kind, counts in json.loads(path.read_text()).items():
             uncounted[kind].update(counts)
     with job.database() as (database, scratch):
-        create_views(database, paths_of(job, partition.parts), only=TOTALS.reads, current=True)
+        view_reads(job, database, TOTALS, partition)
         database.execute(script(_SQL, "life_totals"))
         database.execute(f"CREATE TEMP TABLE totals AS {script(_SQL, 'group_totals')}")
         findings = [

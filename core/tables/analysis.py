@@ -19,6 +19,8 @@ class Analysis:
     """Those of its tables that `summary.json` holds and `outlast explain` searches. Each has a column `name`."""
     target_kind: str | None = None
     """The `kind` of its rows in `targets`. They are about the rows of its first main table."""
+    weighs_units: bool = False
+    """Whether many like units come as one: `asset_totals`, `intervals` and `spells` then give a row's `count`."""
 
     def reads_from(self, other: "Analysis") -> bool:
         return not set(self.reads).isdisjoint(other.tables)

@@ -33,7 +33,7 @@ class ReplacementsDue(
     key=("name", "asset", "age_h"),
     detail=True,
 ):
-    asset = Text("Name of the asset. Empty for life data that name none.")
+    asset = Text("Name of the asset. Empty for life data that name none, and for many unnamed units.")
     units = Count("Number of units that the row represents.")
     age_h = Number("Present age, in hours of uptime.")
     due_in_h = Number("Uptime until the advised age, in hours. Negative if the unit is overdue.")
@@ -87,4 +87,5 @@ DECISIONS = Analysis(
     ),
     tables=("replacement", "replacements_due", "spares", "actions"),
     main_tables=("replacement", "spares", "actions"),
+    weighs_units=True,
 )

@@ -116,4 +116,5 @@ DEMONSTRATIONS = Analysis(
     tables=("demonstrations", "demonstration_conditions", "demonstration_history", "demonstration_curves"),
     main_tables=("demonstrations",),
     target_kind="demonstration",
+    weighs_units=True,
 )

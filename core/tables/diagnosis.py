@@ -132,4 +132,5 @@ DIAGNOSIS = Analysis(
     reads=("groups", "trends", "spells", "attributes"),
     tables=("failure_modes", "incidence_curves", "effects", "attribute_levels", "stress_fits", "stress_relations"),
     main_tables=("failure_modes", "effects", "stress_fits", "stress_relations"),
+    weighs_units=True,
 )

@@ -249,4 +249,5 @@ LIFETIMES = Analysis(
     ),
     main_tables=("groups", "forecasts", "rate_changes"),
     target_kind="group",
+    weighs_units=True,
 )

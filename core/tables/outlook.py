@@ -92,6 +92,7 @@ GROUP_OUTLOOK = Analysis(
     unsplit={"every_group": "group_totals"},
     tables=("outlook", "open_outages", "outlook_backtests"),
     main_tables=("outlook",),
+    weighs_units=True,
 )
 MODEL_OUTLOOK = Analysis(
     "outlook_of_models",

@@ -166,4 +166,5 @@ SUMMARY = Analysis(
         "voters",
     ),
     tables=("daily", "monthly", "periods", "model_intervals", "model_monthly", "causes", "tickets", "targets"),
+    weighs_units=True,
 )

@@ -152,4 +152,5 @@ SYSTEMS = Analysis(
     tables=("systems", "system_curves", "importance", "cut_sets", "system_nodes", "dependence"),
     main_tables=("systems",),
     target_kind="system",
+    weighs_units=True,
 )

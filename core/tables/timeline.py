@@ -196,4 +196,6 @@ TIMELINES = Analysis(
     "timelines",
     tables=("asset_totals", "outages", "joint_causes", "intervals", "spells", "exposures", "attributes", "corrections"),
 )
-TOTALS = Analysis("totals", reads=("asset_totals", "outages", "spells", "exposures"), tables=("group_totals",))
+TOTALS = Analysis(
+    "totals", reads=("asset_totals", "outages", "spells", "exposures"), tables=("group_totals",), weighs_units=True
+)

@@ -115,4 +115,5 @@ VITALITY = Analysis(
     tables=("vitality", "vitality_distributions", "vitality_stages", "vitality_advice", "dependence"),
     main_tables=("vitality",),
     target_kind="vitality",
+    weighs_units=True,
 )

@@ -97,4 +97,5 @@ VOTERS = Analysis(
     tables=("voters", "voter_quorums", "voter_sensors"),
     main_tables=("voters",),
     target_kind="voter",
+    weighs_units=True,
 )

@@ -62,6 +62,7 @@ def read_fleets(inputs: Inputs) -> list[Fleet]:
         fleet.totals, fleet.facts = Groups(row), row
         fleet.in_service = database.execute(script(__package__, "in_service"), name | {"slack_us": slack_us}).df()
         swaps = database.execute(script(__package__, "swaps"), name).df()
+        swaps = swaps.iloc[np.repeat(np.arange(len(swaps)), swaps["count"])]
         fleet.swaps, fleet.swap_age = swaps["time"].to_numpy(np.int64), _usual_age(swaps["age_h"], fleet.in_service)
     for samples in read_batches(inputs, [group for group in read_groups(inputs) if group.name in fleets]):
         for sample in samples:
@@ -73,7 +74,8 @@ def _usual_age(ages: "pd.Series[float]", in_service: pd.DataFrame) -> float | No
     if len(ages) < _MIN_SWAPS:
         return None
     low, middle, high = np.quantile(ages, [0.1, 0.5, 0.9])
-    is_kept = (in_service["age_h"] > (1 + _SWAP_TOLERANCE) * middle).mean() <= 0.1
+    units = in_service["units"]
+    is_kept = len(units) and units[in_service["age_h"] > (1 + _SWAP_TOLERANCE) * middle].sum() <= 0.1 * units.sum()
     return float(middle) if is_kept and high - low < _SWAP_TOLERANCE * middle else None
 
 

@@ -1,7 +1,7 @@
 -- The units of the group $name that are in service, with their ages. One under repair will return as new. A unit whose
 -- log ended long before the group's has left. Life data count only in a group with no log.
 WITH logged AS (FROM asset_totals WHERE group_name = $name AND until IS NOT NULL)
-SELECT name AS asset, coalesce(age_h, 0) AS age_h, 1 AS units
+SELECT CASE WHEN count = 1 THEN name END AS asset, coalesce(age_h, 0) AS age_h, count AS units
 FROM logged
 WHERE state <> 'failed' AND epoch_us(until) >= (SELECT epoch_us(max(until)) FROM logged) - $slack_us
 UNION ALL

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -90,7 +89,7 @@ class _Replayer:
             plant = Vitality(name, self._catalogue)
             return plant.fleet, plant.works, len(plant.fleet.kinds)
         system = System(name, self._inputs, self._catalogue)
-        return system.fleet, partial(structure_works, system.replay_structure(), system.kinds), system.fleet_rows
+        return system.fleet, structure_works(system.replay_structure(), system.kinds), system.fleet_rows
 
     def _removals(self, shortfall: Shortfall, own: Ints) -> Iterator[_Remedy]:
         """An outage that began with several causes would have happened without any one of them."""

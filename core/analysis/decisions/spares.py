@@ -8,6 +8,7 @@ import numpy as np
 from ...methods.maintenance import Demand, demand_at_rate, forecast_demand
 from ...methods.maintenance.lives import MIN_MODE_FAILURES
 from ...methods.maintenance.renewals import dispersion_of
+from ...methods.outlook.record import Tally
 from ...moments import HOUR_US, to_microseconds
 from ...plain_text import counted
 from ...project.costs import Spares
@@ -23,7 +24,7 @@ _PERIOD_RANGE = (12, 2000)
 _MAX_UNASSIGNED_SHARE = 0.05
 _FAILURES = "SELECT epoch_us(start_time) AS time FROM outages WHERE failure AND group_name = ?"
 _WINDOWS = """
-SELECT epoch_us(since) AS since, epoch_us(until) AS until FROM asset_totals
+SELECT epoch_us(since) AS since, epoch_us(until) AS until, count FROM asset_totals
 WHERE group_name = ? AND until IS NOT NULL ORDER BY ALL
 """
 
@@ -138,15 +139,7 @@ def _dispersion(inputs: Inputs, fleet: Fleet, totals: Groups, spares: Spares) ->
     counts = np.histogram(np.append(times, fleet.swaps[: 0 if spares.replace_at else None]) - since, edges)[0]
     watched = edges
     if not _is_by_calendar(totals):
-        opened, closed = (
-            np.sort(each) - since for each in inputs.database.execute(_WINDOWS, [fleet.name]).fetchnumpy().values()
-        )
-        watched = _time_since(1.0 * opened, edges) - _time_since(1.0 * closed, edges)
+        opened, closed, count = inputs.database.execute(_WINDOWS, [fleet.name]).fetchnumpy().values()
+        watched = Tally(1.0 * (opened - since), 1.0 * (closed - since), np.asarray(count)).before(edges)
     exposure = np.diff(watched) / edges[1]
     return dispersion_of(1.0 * counts, np.where(exposure > 1e-6, exposure, 0), has_trend=fleet.facts["trend"] in TRENDS)
-
-
-def _time_since(moments: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """For each time, the sum of the time since each earlier moment."""
-    earlier = np.searchsorted(moments, times)
-    return np.asarray(earlier * times - np.append(0, np.cumsum(moments))[earlier])

@@ -42,6 +42,7 @@ class Model:
             count=self.sample.count[rows],
             entry=np.maximum(start, after),
             cluster=self.sample.unit[rows] if self.is_robust else None,
+            cluster_count=self.sample.count[rows],
         )
 
     def _fit_weibull(self) -> tuple[Floats, Floats]:

@@ -57,7 +57,8 @@ def analyse(inputs: Inputs) -> Results:
     forecasts, backtests, p_failure = forecast_tables(inputs, groups, assets, logged, curves, withheld, shapes)
 
     repairs = group_rows.Repairs(outages)
-    logged_up_h = np.bincount(code, assets["up_h"].where(assets["until"].notna(), 0.0), len(names)).astype(np.float64)
+    up_h = (assets["up_h"] * assets["count"]).where(assets["until"].notna(), 0.0)
+    logged_up_h = np.bincount(code, up_h, len(names)).astype(np.float64)
     groups = groups.assign(
         **group_rows.rate_columns(groups, logged_up_h, spells.has_intervals, repairs, dispersion, confidence),
         **group_rows.life_columns(spells, curves, fits, horizons, confidence),
@@ -80,7 +81,7 @@ def analyse(inputs: Inputs) -> Results:
     assets["note"] = with_downtime_notes(assets, notes)
     all_fits = fit_tables(names, "life", fits) + fit_tables(names, "repair", repair_fits)
     tables = {
-        "assets": assets.drop(columns="code"),
+        "assets": assets.drop(columns=["code", "count"]),
         "groups": groups,
         "curves": curve_table(names, spells, of_spells, horizons, confidence),
         "repair_curves": curve_table(names, outages, repair_curves, np.full(len(names), np.nan), confidence),

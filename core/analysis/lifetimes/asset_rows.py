@@ -72,7 +72,7 @@ def outlier_columns(logs: Sequence[Log], assets: int) -> Columns:
     """Each asset's expected number of failures, and the false discovery rate at which it counts as an outlier."""
     expected, rate = np.full((2, assets), np.nan)
     for log in logs:
-        if log.history.units > 1:
+        if log.history.unit_counts.sum() > 1:
             expected[log.assets], rate[log.assets] = excess_failures(log.history)
     return {"failures_expected": expected, "outlier_q": rate}
 
@@ -80,7 +80,8 @@ def outlier_columns(logs: Sequence[Log], assets: int) -> Columns:
 def asset_notes(rows: pd.DataFrame, group_failures: Floats, has_horizon: Flags) -> list[str | None]:
     borrowed, unknown = (rows["method"] == GROUP_CURVE).to_numpy(), rows["method"].isna().to_numpy()
     unfailed = (rows["failures"] == 0).to_numpy()
-    typical = rows.groupby("code")["p_failure"].transform("median")
+    p_failure, code = (np.repeat(rows[name].to_numpy(), rows["count"]) for name in ("p_failure", "code"))
+    typical = rows["code"].map(pd.Series(p_failure).groupby(code).median())
     return join_notes(
         len(rows),
         (unknown & has_horizon, "The asset's group has no lifetime estimate; its note says why."),

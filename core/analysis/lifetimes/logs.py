@@ -46,6 +46,7 @@ class Logs:
         current = latest - self._until <= MAX_LOG_AGE_IN_HORIZONS * horizons[self._units.group] * HOUR_US
         # The fate of a unit that has failed for good is known to the end of the log, so backtests can score it.
         self._until = np.where(current | (logged["state"] == "failed").to_numpy(), latest, self._until)
+        self._count = logged["count"].to_numpy(np.int64)
         self._up_now = (logged["state"] == "up").to_numpy() & current
 
         stretches = read(inputs, "stretches", logged["name"].tolist(), hour_us=HOUR_US)
@@ -73,7 +74,8 @@ class Logs:
                 (times - until_us) / HOUR_US for times in (column["start_us"], column["end_us"], self._until[units])
             )
             unit, repaired = column["code"] - units.start, column["number"] > 0
-            history = History(unit, start, end, column["age"], column["failed"], repaired, until)
+            count = self._count[units] if self._count[units].max() > 1 else None
+            history = History(unit, start, end, column["age"], column["failed"], repaired, until, count)
             yield Log(group, self._rows[units], history, self._up_now[units], until_us)
 
     def own_spells(self, assets: Ints) -> Spells:

@@ -33,7 +33,7 @@ def trend_tables(
     for log in logs:
         history = log.history
         observed_h, failed = history.by_unit(history.length), np.flatnonzero(history.failed)
-        unit = history.unit[failed]
+        unit, count = history.unit[failed], history.unit_counts
         times = np.minimum(history.earlier(history.length, failed) + history.length[failed], observed_h[unit])
         row: dict[str, Any] = {"name": names[log.group], "failures": len(failed), "verdict": "too few failures"}
         rows.append(row)
@@ -49,13 +49,15 @@ def trend_tables(
         grid = observed_h.max() * (1 - 1e-12) * np.arange(1, POINTS + 1) / POINTS
         fitted = np.full(POINTS, np.nan)
         if len(failed) >= MIN_FAILURES_FOR_TREND:
-            trend = failure_trend(times, observed_h, confidence=confidence)
+            trend = failure_trend(times, observed_h, confidence=confidence, count=count)
             row |= trend_row(trend, observed_h.max(), confidence)
             row |= _explained_by_gaps(row["verdict"], days[log.group])
             dispersion[log.group] = trend.dispersion
             if "growth_shape" in row:
                 fitted = (grid / trend.scale) ** trend.shape
-        mean = mean_cumulative(times, unit, observed_h, grid, confidence=confidence, dispersion=dispersion[log.group])
+        mean = mean_cumulative(
+            times, unit, observed_h, grid, confidence=confidence, dispersion=dispersion[log.group], count=count
+        )
         curve: Columns = {"name": np.full(POINTS, names[log.group], object), "t_h": grid, "fitted": fitted}
         curves.append(curve | vars(mean))
     return pd.DataFrame(rows), concat_columns(curves), dispersion
@@ -83,9 +85,12 @@ def _fleet_trend(history: History, confidence: float) -> dict[str, Any]:
     """The trend of units that fail only once. Its clock is the uptime of the whole group so far."""
 
     def time_since(moments: Floats, now: Floats) -> Floats:
-        ordered = np.sort(moments)
-        count = np.searchsorted(ordered, now)
-        return np.asarray(count * now - np.append(0, np.cumsum(ordered))[count], np.float64)
+        order = np.argsort(moments)
+        ordered, units = moments[order], history.unit_counts[history.unit[order]]
+        count, total = (
+            np.append(0, np.cumsum(each))[np.searchsorted(ordered, now)] for each in (units, units * ordered)
+        )
+        return np.asarray(count * now - total, np.float64)
 
     moments = history.end[history.failed]
     # A failure that leaves no unit working ends the clock, so it is no evidence of a trend.
@@ -94,7 +99,7 @@ def _fleet_trend(history: History, confidence: float) -> dict[str, Any]:
     row = {"failures": len(moments)}
     if len(moments) < MIN_FAILURES_FOR_TREND:
         return row
-    total = float(history.length.sum())
+    total = history.uptime
     uptime = np.clip(time_since(history.start, moments) - time_since(history.end, moments), 0, total)
     found = trend_row(failure_trend(uptime, [total], confidence=confidence), total, confidence)
     clock = "Failed units are not repaired, so the test follows the whole group's failure rate through the log."

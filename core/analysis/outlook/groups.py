@@ -40,19 +40,19 @@ def stale_log(logs: Logs, units: str, rows: Ints) -> str:
 
 def _add_state(logs: Logs, subject: Subject, rows: Ints, *, is_shown: bool) -> None:
     """Without `is_shown`, the log leaves out downtime, so a unit that it shows as up may be down."""
-    down, up = int(logs.is_down[rows].sum()), int(logs.is_up[rows].sum()) if is_shown else 0
-    unknown = len(rows) - down - up
-    state = "down" if down == len(rows) else "degraded" if down else "up" if up >= unknown else "unknown"
+    units, down, up = (logs.roster.units(rows, where) for where in (None, logs.is_down, logs.is_up & is_shown))
+    unknown = units - down - up
+    state = "down" if down == units else "degraded" if down else "up" if up >= unknown else "unknown"
     subject.row |= logs.leading_cause(rows) | {
         "state": state,
         "state_time": logs.moment(logs.roster.until[rows].max()),
         "down_since": min((outage.start_time for outage in logs.open_outages(rows).values()), default=None),
-        "units": len(rows),
+        "units": units,
         "units_down": down,
         "units_unknown": unknown,
     }
     if unknown and is_shown:
-        subject.notes.append(f"Of its {len(rows):,} units, {unknown:,} are in planned or unknown time.")
+        subject.notes.append(f"Of its {units:,} units, {unknown:,} are in planned or unknown time.")
 
 
 def _add_forecast(logs: Logs, subject: Subject, record: Record) -> None:

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...methods.arrays import Floats, Ints
+from ...methods.arrays import Floats, Ints, each_of
 from ...methods.dependence.log import Spans
 from ...methods.outlook.record import BLOCK_H, PastOutages, Record, Tally
-from ...methods.outlook.units import each_of
 from ...moments import HOUR_US, to_microseconds
 from ..step import Inputs
 from ..units.roster import Roster
@@ -40,6 +39,7 @@ class Logs:
         self.is_current = roster.has_timeline & (roster.until >= -roster.max_log_age)
         self.last_seen = np.full(len(every), -np.inf)
         np.maximum.at(self.last_seen, self._log.seen.unit, self._log.seen.end)
+        self.is_stale = self.last_seen < -roster.max_log_age
         self.is_up = self.is_current & roster.ends_up
         self.is_down = (self.is_current & roster.ends_down) | roster.has_failed
 
@@ -82,10 +82,13 @@ class Logs:
 
         def tally(spans: Spans) -> Tally:
             chosen = positions(spans.unit)[1]
-            return Tally(spans.start[chosen], spans.end[chosen])
+            count = self._log.count
+            return Tally(spans.start[chosen], spans.end[chosen], None if count is None else count[spans.unit[chosen]])
 
         number, chosen = positions(self._outages.unit)
-        outages = PastOutages._make(column[chosen] for column in self._outages)._replace(unit=number)
-        until: Floats = np.where(self.is_current[rows], np.inf, self.roster.until[rows])
+        count = self.roster.count[rows]
+        unit, every = (np.cumsum(count) - count)[number], np.repeat(rows, count)
+        outages = PastOutages._make(column[chosen] for column in self._outages)._replace(unit=unit)
+        until: Floats = np.where(self.is_current[every], np.inf, self.roster.until[every])
         seen, down = tally(self._log.seen), tally(self._log.down)
-        return Record(outages, self.roster.since[rows], until, seen, down, self._blocks)
+        return Record(outages, self.roster.since[every], until, seen, down, self._blocks)

@@ -34,9 +34,9 @@ class Members:
         for index in self.logged:
             rows, roster = self.rows[index], logs.roster
             is_shown = not np.isnan(fleet.kinds[index].unavailability) or roster.is_final[rows].all()
-            self.down[index], self.unlogged[index] = logs.is_down[rows].sum(), 0
-            self.unobserved[index] = counts[index] - self.down[index] - is_shown * logs.is_up[rows].sum()
-            self.stale[index] = np.count_nonzero(logs.last_seen[rows] < -roster.max_log_age)
+            self.down[index], self.unlogged[index] = roster.units(rows, logs.is_down), 0
+            self.unobserved[index] = counts[index] - self.down[index] - is_shown * roster.units(rows, logs.is_up)
+            self.stale[index] = roster.units(rows, logs.is_stale)
 
     @cached_property
     def logged_rows(self) -> Ints:

@@ -1,7 +1,6 @@
 """A system's or vitality model's state now, and what is needed to forecast its shortfall."""
 
 from collections.abc import Iterable
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,7 +31,7 @@ def system_subject(logs: Logs, catalogue: Catalogue, name: str, solved: Row) -> 
     counts = np.bincount(model.kinds, minlength=model.rows)
     counts[list(model.standbys)] = 0
     members, structure = Members(logs, model.fleet, counts), model.replay_structure()
-    works = partial(structure_works, structure, model.kinds)
+    works = structure_works(structure, model.kinds)
     members.add_state(subject, works, coherent=is_coherent(structure))
     if subject.row["state"] == "up":
         subject.row["spare_failures"] = structure_spares(structure, model.kinds, members.down)
@@ -49,13 +48,15 @@ def system_subject(logs: Logs, catalogue: Catalogue, name: str, solved: Row) -> 
         if solved["availability"] is None and model.dependent_spares(model.fleet.configured)[0]:
             raise NoForecast("configured dependence covers a standby block")
         whole, every, in_series = _standbys(model, members, subject)
-        structure = model.replay_structure(whole)
+        if whole:
+            structure = model.replay_structure(whole)
+            works = structure_works(structure, model.kinds)
         used = set(model.kinds[units_of(structure)].tolist()) - members.rows.keys()
         described = {row: every[row] for row in sorted(used)}
         configured = members.configure(subject, described, lambda times: model.lives(times).down[:, :, 0])
         if model.fleet.configured:
             in_series += _dependence(subject, solved["availability"], solved["availability_independent"])
-        _add_units(subject, members, partial(structure_works, structure, model.kinds), configured, in_series)
+        _add_units(subject, members, works, configured, in_series)
     except NoForecast as reason:
         subject.refuse(reason)
     except TooLargeError:

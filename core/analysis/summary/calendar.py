@@ -110,8 +110,8 @@ def _cells(database: Connection, edges: Ints, groups: int) -> Floats:
     size = len(edges)
     opened = np.zeros(groups * 4 * size, dtype=np.int64)
     parts = np.zeros_like(opened)
-    for lane, start, end in _batches(database, "stretches"):
-        for moments, sign in ((start, 1), (end, -1)):
+    for lane, start, end, count in _batches(database, "stretches"):
+        for moments, sign in ((start, count), (end, -count)):
             cell = np.searchsorted(edges, moments, side="right") - 1
             np.add.at(opened, lane * size + cell, sign)
             np.add.at(parts, lane * size + cell, sign * (edges[cell] - moments))

@@ -82,7 +82,9 @@ def _groups(inputs: Inputs, windows: dict[str, Row]) -> Iterator[Row]:
     targets = {name: group.target for name, group in inputs.project.groups.items() if group.target}
     rows = _rows_by_name(inputs, "groups", targets)
     # A group's own `up_h` also counts its life data.
-    summing = "SELECT group_name, fsum(up_h ORDER BY name) FROM asset_totals WHERE since IS NOT NULL GROUP BY ALL"
+    summing = (
+        "SELECT group_name, fsum(up_h * count ORDER BY name) FROM asset_totals WHERE since IS NOT NULL GROUP BY ALL"
+    )
     logged = {
         name: (up_h, rows[name]["down_h"]) for name, up_h in inputs.database.execute(summing).fetchall() if name in rows
     }

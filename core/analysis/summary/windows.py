@@ -25,7 +25,7 @@ BUDGETED = ("availability", "p_demand")
 
 _HOUR = timedelta(hours=1)
 _SECTIONS = {"group": "groups", "system": "systems", "vitality": "vitality"}
-_IN_SERVICE = "SELECT count(*) FROM asset_totals WHERE group_name = ? AND until >= ?"
+_IN_SERVICE = "SELECT coalesce(sum(count), 0) FROM asset_totals WHERE group_name = ? AND until >= ?"
 _REPAIRS = """
     SELECT count(end_time), count(*) FILTER (ending = 'open'), coalesce(fsum(down_h ORDER BY down_h), 0)
     FROM outages WHERE group_name = ? AND NOT planned AND (end_time > ? OR ending = 'open')

@@ -8,6 +8,7 @@ from ...methods.system import network, series
 from ...methods.system.structure import ALWAYS, NEVER, AtLeast, Part, blocks, substitute, units_of
 from ...plain_text import some
 from ...project.document import Key
+from ...project.groups import MAX_GROUP_SIZE
 from ...project.load import ProjectFile
 from ...project.systems import MAX_PARTS, Block, Network
 from ...sources.open_psa import LIST_THE_FILES, Event, FaultTree, read_model
@@ -35,8 +36,8 @@ class Layout:
     structure: Part = 0
     names: list[str] = field(default_factory=list)
     """Each unit's name, by the unit's number."""
-    numbers: dict[str, int] = field(default_factory=dict)
-    """The number of each unit from the catalogue, by the unit's id."""
+    numbers: dict[str, range] = field(default_factory=dict)
+    """The numbers of the units that each id from the catalogue stands for."""
     sets: list[tuple[str, ...]] = field(default_factory=list)
     events: dict[int, Event] = field(default_factory=dict)
     standbys: dict[int, Standby] = field(default_factory=dict)
@@ -82,7 +83,7 @@ class _Builder:
         self.built: dict[tuple[str, str], Part] = {}
         self.trees: dict[tuple[tuple[str, ...], str | None], FaultTree] = {}
         self.event_numbers: dict[tuple[str, str], int] = {}
-        self.size = 0
+        self.size = self.copies = 0
 
     def system(self, name: str, place: _Place) -> Part:
         if name in place.within:
@@ -162,7 +163,8 @@ class _Builder:
             built = self.system(part, place._replace(in_diagram=False, depth=place.depth + 1))
             node.update(units=len(units_of(built)) if place.in_diagram else None)
             return [built]
-        return self._units(part, len(self.catalogue.resolve(part)) if place.copy else None, place.copy, place)
+        count = self.catalogue.count(self.catalogue.resolve(part)) if place.copy else None
+        return self._units(part, count, place.copy, place)
 
     def _copies(self, part: str | Block, count: int, place: _Place) -> list[Part]:
         label = f"{place.copy}{place.key}"
@@ -183,14 +185,19 @@ class _Builder:
         layout = self.layout
         ids = self.catalogue.resolve(name, count, label)
         self._count_parts(len(ids), place)
+        self.copies += self.catalogue.count(ids) - len(ids)
+        self._count_parts(max(self.copies - MAX_GROUP_SIZE, 0), place)
         layout.sets.append(ids)
         for unit in ids:
-            if layout.numbers.setdefault(unit, len(layout.names)) == len(layout.names):
-                layout.names.append(unit)
+            if unit not in layout.numbers:
+                first = len(layout.names)
+                layout.names += [unit] * self.catalogue.count((unit,))
+                layout.numbers[unit] = range(first, len(layout.names))
+        parts: list[Part] = [number for unit in ids for number in layout.numbers[unit]]
         if self.names_incomplete and not count and name not in self.components:
-            self.unresolved.add(layout.numbers[ids[0]])
-        self._add_node(place, kind="units", label=name, units=len(ids), unit=layout.numbers[ids[0]])
-        return [layout.numbers[unit] for unit in ids]
+            self.unresolved.add(parts[0])
+        self._add_node(place, kind="units", label=name, units=len(parts), unit=parts[0])
+        return parts
 
     def _one(self, part: str | Block, place: _Place) -> Part:
         parts = self._parts(part, place)

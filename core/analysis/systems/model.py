@@ -38,7 +38,8 @@ class Model:
         self.fleet_rows = len(self.fleet.kinds)
         self.rows = self.fleet_rows + len(layout.events) + len(layout.standbys)
         self.kinds = np.zeros(len(layout.names), np.intp)
-        self.kinds[list(layout.numbers.values())] = [self.fleet.kind_of[unit] for unit in layout.numbers]
+        for unit, numbers in layout.numbers.items():
+            self.kinds[numbers.start : numbers.stop] = self.fleet.kind_of[unit]
         self.kinds[[*layout.events, *layout.standbys]] = np.arange(self.fleet_rows, self.rows)
         self.notes = [*layout.notes, *self.fleet.notes]
         self.seed = int(inputs.random("dependence").integers(2**62))

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from scipy.special import gammainc, gammaincc
 
-from ...methods.arrays import Ints
 from ...methods.system.states import works
 from ...methods.system.structure import is_coherent
 from ..units.history import share_history
@@ -31,9 +30,7 @@ def observed_metrics(model: Model) -> dict[str, Any]:
         )
         return {}
 
-    def working(down: Ints) -> Any:
-        return works(structure, model.kinds, down)
-
+    working = works(structure, model.kinds)
     whole, recent = fleet.observe(working), fleet.observe(working, "recent")
     model.notes.append(whole.note)
     share_history(model.inputs, "systems", model.name, whole)

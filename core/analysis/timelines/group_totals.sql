@@ -1,9 +1,9 @@
 -- Each group's totals. Hours are summed in a fixed order, so that every run gives the same bits.
 WITH logged AS (
     SELECT
-        group_name, count(*) AS units, min(since) AS since, max(until) AS until,
-        fsum(up_h ORDER BY name) AS up_h, fsum(down_h ORDER BY name) AS down_h,
-        fsum(planned_h ORDER BY name) AS planned_h, fsum(unknown_h ORDER BY name) AS unknown_h,
+        group_name, sum(count)::BIGINT AS units, min(since) AS since, max(until) AS until,
+        fsum(up_h * count ORDER BY name) AS up_h, fsum(down_h ORDER BY name) AS down_h,
+        fsum(planned_h * count ORDER BY name) AS planned_h, fsum(unknown_h * count ORDER BY name) AS unknown_h,
         sum(failures) AS failures, sum(ended_outages) AS ended, sum(untimed_failures) AS untimed,
         bool_and(repairable) AS repairable
     FROM asset_totals WHERE since IS NOT NULL GROUP BY group_name

@@ -4,6 +4,7 @@ from ...database import Connection, script
 from ...project.model import Project
 from .names import matches
 from .stored import register
+from .unnamed import add_unnamed
 
 
 def build_roster(database: Connection, project: Project) -> None:
@@ -26,7 +27,7 @@ def build_roster(database: Connection, project: Project) -> None:
     database.execute(script(__package__, "roster_groups"))
     database.execute(script(__package__, "roster_replaced"))
     database.execute(script(__package__, "life_groups"))
-    database.execute(script(__package__, "roster_sizes"))
+    add_unnamed(database, project)
     database.execute(script(__package__, "roster_watches"))
 
 

@@ -1,4 +1,6 @@
 -- The findings about groups and maintenance windows, as subject, kind and amount. quality.py has each kind's message.
+CREATE MACRO count_units(asset, units) AS list_sum([each[2] FOR each IN list(DISTINCT (asset, units))])::BIGINT;
+
 SELECT group_name, 'no_roster', count(*)
 FROM members
 WHERE group_name NOT IN (SELECT group_name FROM sizes)
@@ -14,15 +16,15 @@ FROM (FROM members QUALIFY count(DISTINCT source) OVER (PARTITION BY lower(asset
 UNION ALL
 SELECT group_name, 'size_exceeded', -missing::BIGINT FROM shortfall WHERE missing < 0
 UNION ALL
-SELECT group_name, 'not_watched', count(*) FROM members ANTI JOIN watches USING (asset) GROUP BY group_name
+SELECT group_name, 'not_watched', sum(units)::BIGINT FROM members ANTI JOIN watches USING (asset) GROUP BY group_name
 UNION ALL
-SELECT group_name, 'mixed_windows', count(DISTINCT asset)
+SELECT group_name, 'mixed_windows', count_units(asset, units)
 FROM watches SEMI JOIN (FROM members WHERE NOT in_a_log) USING (asset)
 WHERE NOT blind GROUP BY group_name HAVING count(DISTINCT (asset, since_us, until_us)) > count(DISTINCT asset)
 UNION ALL
 SELECT group_name, 'logged_and_tested', count(*) FROM lifetimes SEMI JOIN members USING (asset, group_name) GROUP BY group_name
 UNION ALL
-SELECT group_name, 'in_no_log', count(DISTINCT asset)
+SELECT group_name, 'in_no_log', count_units(asset, units)
 FROM watches
 WHERE NOT blind AND EXISTS (FROM sighted)
     AND group_name NOT IN (
@@ -32,7 +34,7 @@ WHERE NOT blind AND EXISTS (FROM sighted)
     )
 GROUP BY group_name
 UNION ALL
-SELECT group_name, 'beyond_log', count(DISTINCT asset)
+SELECT group_name, 'beyond_log', count_units(asset, units)
 FROM watches JOIN logs USING (source)
 WHERE NOT lists_healthy
     AND greatest(logs.since_us - watches.since_us, watches.until_us - logs.until_us) > (logs.until_us - logs.since_us) / 4

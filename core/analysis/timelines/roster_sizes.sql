@@ -1,4 +1,4 @@
--- Adds unnamed units to the groups that have fewer than their `size`.
+-- Lists the unnamed units of the groups that have fewer than their `size`.
 CREATE TEMP TABLE shortfall AS
 SELECT group_name, size, size - coalesce(found, 0) AS missing
 FROM sizes LEFT JOIN (
@@ -10,7 +10,9 @@ FROM sizes LEFT JOIN (
     GROUP BY ALL
 ) USING (group_name);
 
-INSERT INTO members
-SELECT group_name || ' (unnamed ' || unnest(range(1, missing::BIGINT + 1)) || ')', NULL, group_name, false
+ALTER TABLE members ADD COLUMN units BIGINT DEFAULT 1;
+
+CREATE VIEW unnamed AS
+SELECT group_name, group_name || ' (unnamed ' || unnest(range(1, missing::BIGINT + 1)) || ')' AS asset, false AS in_a_log
 FROM shortfall
 WHERE group_name NOT IN (SELECT group_name FROM lifetimes) OR group_name IN (SELECT group_name FROM members);

@@ -33,7 +33,7 @@ WITH pairs AS (
 ),
 cut AS (
     SELECT
-        asset, members.group_name, members.source AS named_by, pairs.source, position, min_outage_us, flap_gap_us,
+        asset, members.group_name, members.source AS named_by, units, pairs.source, position, min_outage_us, flap_gap_us,
         lists_healthy AND NOT in_this_log AS blind,
         greatest(
             seen_since_us, service.since_us, CASE WHEN since_configured OR service.since_us IS NULL THEN logs.since_us END

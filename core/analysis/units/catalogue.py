@@ -10,6 +10,7 @@ from ...project.fields import suggestion
 from ...project.model import Project
 from ..shared_curves import shared_curves
 from ..step import Inputs
+from ..timelines.unnamed import MIN_ALIKE
 from .measured import Measurements, Origin
 from .roster import Roster
 
@@ -31,7 +32,7 @@ class Catalogue:
     """The components, groups and assets that a model may name.
 
     A name is looked up first as a component, then as a group, then as an asset. A unit has the same id wherever it is
-    named.
+    named. Many unnamed units that are alike share one id, and `count` says how many they are.
     """
 
     def __init__(self, inputs: Inputs) -> None:
@@ -40,6 +41,7 @@ class Catalogue:
         self._components = inputs.project.components
         self._origins: dict[str, Origin] = {}
         self._rows: dict[str, int] = {}
+        self._counts: dict[str, int] = {}
         self._resolved: dict[tuple[str, int | None, str], Units] = {}
         self._copies_made: Counter[str] = Counter()
         self._measurements: dict[object, Measurements] = {}
@@ -51,7 +53,7 @@ class Catalogue:
 
     @cached_property
     def names(self) -> list[str]:
-        return list(dict.fromkeys([*self._components, *self.roster.group_totals, *self.roster.names]))
+        return list(dict.fromkeys([*self._components, *self.roster.group_totals, *self.roster.row_of]))
 
     def require(self, name: str, key: Key, *, others: Iterable[str] = ()) -> None:
         """Raise an error at `key` if the name is unknown. `others` are further names that are valid there."""
@@ -76,10 +78,14 @@ class Catalogue:
             self._resolved[key] = self._copies(name, count) if count else self._units_named(name)
         return self._resolved[key]
 
+    def count(self, units: Units) -> int:
+        """The number of units that these ids stand for."""
+        return sum(self._counts.get(unit, 1) for unit in units)
+
     def retired(self, name: str) -> int:
         """The number of a group's members that its name no longer stands for."""
-        is_group = self.origin(name).sort == "group"
-        return len(self.roster.members(name)) - len(self.roster.remaining(name)) if is_group else 0
+        roster, is_group = self.roster, self.origin(name).sort == "group"
+        return roster.units(roster.members(name)) - roster.units(roster.remaining(name)) if is_group else 0
 
     def has_left_service(self, name: str) -> bool:
         """Whether this is an asset that its group's name no longer stands for."""
@@ -122,7 +128,12 @@ class Catalogue:
         names = (self.roster.names[row] for row in rows)
         units = tuple(f"{asset} (asset)" if asset in self._components else asset for asset in names)
         self._rows.update(zip(units, rows, strict=True))
-        return units + self._copies(name, unnamed)
+        self._counts.update(zip(units, self.roster.count[rows].tolist(), strict=True))
+        if unnamed < MIN_ALIKE:
+            return units + self._copies(name, unnamed)
+        [stand_in] = self._copies(name, 1)
+        self._counts[stand_in] = unnamed
+        return (*units, stand_in)
 
     def _members(self, group: str) -> tuple[list[int], int]:
         """The rows of the assets that a group stands for, and the number of its units that life data do not name."""
@@ -131,7 +142,9 @@ class Catalogue:
             cause = f'the records of "{group}" do not say how many units it has.'
             remedy = "Give the group a `size`, or name it with a `count`."
             raise self.inputs.error(("groups", group), cause, remedy)
-        return rows.tolist(), 0 if self.roster.has_timeline[rows].any() else max(totals.units - len(rows), 0)
+        return rows.tolist(), 0 if self.roster.has_timeline[rows].any() else max(
+            totals.units - self.roster.units(rows), 0
+        )
 
     def _copies(self, name: str, count: int) -> Units:
         units: list[str] = []

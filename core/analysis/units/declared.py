@@ -32,6 +32,9 @@ class DeclaredNames:
     def resolve(self, name: str, count: int | None = None, label: str = "") -> tuple[str, ...]:
         return tuple(f"{name} #{number + 1} in {label}" for number in range(count)) if count else (name,)
 
+    def count(self, units: tuple[str, ...]) -> int:
+        return len(units)
+
 
 def check_common_causes(file: ProjectFile) -> None:
     """Raise an error for a name in `common_causes` that is certainly unknown, whatever the records hold."""

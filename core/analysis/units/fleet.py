@@ -47,8 +47,8 @@ class Fleet:
         self._origins = [origin for origin, _, _ in pools]
         self._rows = [rows for _, _, rows in pools]
         self._measurements = catalogue.measurements(self._origins)
-        self.kinds = [self._kind(*pool) for pool in pools]
-        self.kind_of = {unit: index for index, kind in enumerate(self.kinds) for unit in kind.units}
+        self.kinds = [self._kind(origin, catalogue.count(units), rows) for origin, units, rows in pools]
+        self.kind_of = {unit: index for index, (_, units, _) in enumerate(pools) for unit in units}
         self.counts = np.array([kind.count for kind in self.kinds], dtype=np.int64)
         self._sampled_lives: dict[tuple[str, int], LifeLaws] = {}
         try:
@@ -224,7 +224,7 @@ class Fleet:
         for index, units in enumerate([*sets, *further]):
             for unit in units:
                 membership[unit] += (index,)
-        alone = {units[0] for units in sets if len(units) == 1}
+        alone = {units[0] for units in sets if len(units) == 1 == self._catalogue.count(units)}
         pools: dict[tuple[Origin, tuple[int, ...], int], tuple[list[str], list[int]]] = defaultdict(lambda: ([], []))
         for unit, among in membership.items():
             origin, row = self._catalogue.origin_of_unit(unit)
@@ -236,17 +236,17 @@ class Fleet:
                 rows.append(row)
         return [(origin, tuple(units), rows) for (origin, _, _), (units, rows) in pools.items()]
 
-    def _kind(self, origin: Origin, units: Units, rows: list[int]) -> Kind:
+    def _kind(self, origin: Origin, count: int, rows: list[int]) -> Kind:
         if origin.sort == "component":
-            return configured_kind(origin.name, units, self._inputs.project.components[origin.name])
+            return configured_kind(origin.name, count, self._inputs.project.components[origin.name])
         group = origin.name if origin.sort == "group" else self._roster.groups[self._roster.row_of[origin.name]]
         members, logged = self._measurements.rows_of[origin], bool(self._roster.has_timeline[rows].any())
         totals = self._roster.totals(members)
         if reason := self._roster.why_untimed(group, members):
             has_rate = totals.failures and not self._roster.group_totals[group].is_unassigned
             mtbf_h = totals.up_h / totals.failures if has_rate else np.nan
-            return untimed_kind(origin.name, units, group, mtbf_h, reason, logged=logged)
-        return logged_kind(origin.name, units, group, totals, logged=logged)
+            return untimed_kind(origin.name, count, group, mtbf_h, reason, logged=logged)
+        return logged_kind(origin.name, count, group, totals, logged=logged)
 
     @cached_property
     def _kinds_by_name(self) -> dict[Origin, list[int]]:

@@ -38,7 +38,7 @@ class Kind:
 
     name: str
     """The component's name; or the asset's, if the model names that asset alone; or else the group's."""
-    units: tuple[str, ...]
+    count: int
     group: str | None
     """The group whose lifetime curve the units use. None for a component."""
     logged: bool
@@ -54,12 +54,8 @@ class Kind:
     untimed: bool = False
     """Whether the units' records hold failures, or could, whose downtime they do not show."""
 
-    @property
-    def count(self) -> int:
-        return len(self.units)
 
-
-def configured_kind(name: str, units: tuple[str, ...], component: Component) -> Kind:
+def configured_kind(name: str, count: int, component: Component) -> Kind:
     down, mtbf_h, mttr_h = component.unavailability, component.mtbf_h, component.mttr_h
     fixed_probability = component.reliability is not None
     note = ""
@@ -67,10 +63,10 @@ def configured_kind(name: str, units: tuple[str, ...], component: Component) -> 
         note = f"{name} has no availability: give it {'`availability`' if fixed_probability else '`mttr`'}."
     elif math.isnan(mtbf_h) and not fixed_probability:
         note = f"{name} has no lifetime: give it `mtbf`."
-    return Kind(name, units, None, False, fixed_probability, down, mtbf_h, mttr_h, 1 / (mtbf_h + mttr_h), note)
+    return Kind(name, count, None, False, fixed_probability, down, mtbf_h, mttr_h, 1 / (mtbf_h + mttr_h), note)
 
 
-def logged_kind(name: str, units: tuple[str, ...], group: str, totals: Totals, *, logged: bool) -> Kind:
+def logged_kind(name: str, count: int, group: str, totals: Totals, *, logged: bool) -> Kind:
     observed_h = totals.up_h + totals.full_down_h
     note = ""
     if not observed_h:
@@ -86,13 +82,13 @@ def logged_kind(name: str, units: tuple[str, ...], group: str, totals: Totals, *
         )
     down, frequency = _ratio(totals.full_down_h, observed_h), _ratio(totals.failures, observed_h)
     mtbf_h, untimed = _ratio(totals.up_h, totals.failures), totals.untimed_failures > 0
-    return Kind(name, units, group, logged, False, down, mtbf_h, totals.mttr_h, frequency, note, untimed)
+    return Kind(name, count, group, logged, False, down, mtbf_h, totals.mttr_h, frequency, note, untimed)
 
 
-def untimed_kind(name: str, units: tuple[str, ...], group: str, mtbf_h: float, reason: str, *, logged: bool) -> Kind:
+def untimed_kind(name: str, count: int, group: str, mtbf_h: float, reason: str, *, logged: bool) -> Kind:
     """Units whose records give no downtime, for that reason."""
     note = f"{name} has no availability: {reason}."
-    return Kind(name, units, group, logged, False, math.nan, mtbf_h, math.nan, math.nan, note, untimed=True)
+    return Kind(name, count, group, logged, False, math.nan, mtbf_h, math.nan, math.nan, note, untimed=True)
 
 
 def _ratio(amount: float, base: float) -> float:

@@ -42,9 +42,9 @@ def constant_rate_notes(kinds: Sequence[Kind], lives: Sequence[Life | None]) -> 
 def membership_notes(group: str, rows: Ints, roster: Roster) -> Iterator[str]:
     if roster.is_final[rows].any():
         return
-    if (present := roster.in_service(rows)) < 0.9 * len(rows):
+    if (present := roster.in_service(rows)) < 0.9 * (units := roster.units(rows)):
         yield (
-            f"On average {present:,.1f} of the {len(rows):,} members of {group} were in service, but all are counted. "
+            f"On average {present:,.1f} of the {units:,} members of {group} were in service, but all are counted. "
             "Give `count` if some have replaced others."
         )
     if roster.availabilities_differ(rows):
@@ -63,8 +63,8 @@ def record_notes(kinds: Sequence[Kind], rows: Sequence[list[int]], roster: Roste
         totals, members, remaining = roster.group_totals[group], roster.members(group), roster.remaining(group)
         if len(remaining) < len(members) and named.issuperset(remaining.tolist()):
             yield (
-                f"Of the {len(members):,} members of {group}, the model has the {len(remaining):,} still in service. "
-                "Give `count` for another number."
+                f"Of the {roster.units(members):,} members of {group}, the model has the {roster.units(remaining):,} "
+                "still in service. Give `count` for another number."
             )
         if totals.unassigned_failures and not totals.is_unassigned:
             yield (

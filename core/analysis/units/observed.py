@@ -48,7 +48,7 @@ def observe(log: OutageLog, kind_of: Ints, usual_down: Floats, works: Works, mea
     fraction `usual_down`.
     """
     kinds, lengths = len(usual_down), np.diff(log.edges)
-    logged = np.bincount(kind_of[kind_of >= 0], minlength=kinds)[:, None]
+    logged = np.bincount(kind_of + 1, log.count, kinds + 1)[1:, None].astype(np.int64)
     verdicts, values, value_hours, segment_values = [], [], [], []
     for part, (all_down, all_seen) in log.counts(kind_of, kinds):
         first, state = _distinct(all_down, all_seen)

@@ -12,7 +12,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ...database import script
-from ...methods.arrays import Floats, Ints
+from ...methods.arrays import Flags, Floats, Ints
 from ...methods.dependence.log import OutageLog, Spans
 from ...moments import HOUR_US, to_microseconds
 from ...tables.timeline import MAX_LOG_AGE_IN_HORIZONS
@@ -54,7 +54,10 @@ class GroupTotals(NamedTuple):
 
 
 class Roster:
-    """The assets of the table `asset_totals`. Methods identify an asset by its row, in order of name."""
+    """The assets of the table `asset_totals`. Methods identify an asset by its row, in order of name.
+
+    A row stands for `count` units, which is above 1 only for many unnamed units that are alike.
+    """
 
     def __init__(self, inputs: Inputs) -> None:
         self._database = inputs.database
@@ -62,7 +65,8 @@ class Roster:
         assets = inputs.database.execute(script(__package__, "roster"), self._parameters).df()
         self.names: list[str] = assets["name"].tolist()
         self.groups: list[str] = assets["group_name"].tolist()
-        self.row_of = {name: row for row, name in enumerate(self.names)}
+        self.count = assets["count"].to_numpy(np.int64)
+        self.row_of = {self.names[row]: row for row in np.flatnonzero(self.count == 1).tolist()}
         self.since, self.until = (assets[key].to_numpy(float, na_value=np.nan) for key in ("since_h", "until_h"))
         self._totals = assets[["up_h", "down_h", "failures", "ended_outages", "untimed_failures"]].to_numpy(float)
         self._is_timed, self.is_final, self.has_failed = (
@@ -90,6 +94,10 @@ class Roster:
             rows = np.array(self._rows[group], dtype=np.int64)
             self._members[group] = rows[self.has_timeline[rows]] if self.has_timeline[rows].any() else rows
         return self._members[group]
+
+    def units(self, rows: Ints, where: Flags | None = None) -> int:
+        """The number of units in these rows, or in those of them for which `where`, which covers all rows, holds."""
+        return int(self.count[rows if where is None else rows[where[rows]]].sum())
 
     def remaining(self, group: str) -> Ints:
         """The group's members, less those that are not repaired and have left service. All of them, if none is left."""
@@ -119,7 +127,7 @@ class Roster:
     def in_service(self, rows: Ints) -> float:
         """The mean number of these assets that were inside their observation windows. All must have timelines."""
         since, until = self.since[rows], self.until[rows]
-        return float((until - since).sum() / (until.max() - since.min()))
+        return float(((until - since) * self.count[rows]).sum() / (until.max() - since.min()))
 
     def availabilities_differ(self, rows: Ints) -> bool:
         """Whether any asset's downtime differs from its share of the total by far more than random variation explains.
@@ -127,7 +135,7 @@ class Roster:
         The difference must exceed both four standard deviations and a factor of three.
         """
         up, down, _, ended, untimed = self._totals[rows].T
-        if len(rows) > _MAX_ASSETS_COMPARED or untimed.any() or not down.any() or not ended.any():
+        if self.units(rows) > _MAX_ASSETS_COMPARED or untimed.any() or not down.any() or not ended.any():
             return False
         expected = (up + down) * down.sum() / (up + down).sum()
         significant = (down - expected) ** 2 > 16 * 2 * expected * down.sum() / ended.sum()
@@ -145,7 +153,8 @@ class Roster:
             np.concatenate([self.since[rows], unobserved.end])[opening],
             np.concatenate([unobserved.start, self.until[rows]])[closing],
         )
-        return OutageLog(len(rows), stretches.where(columns["down"]).joined(), seen.where(seen.end > seen.start))
+        down, count = stretches.where(columns["down"]).joined(), self.count[rows]
+        return OutageLog(len(rows), down, seen.where(seen.end > seen.start), count if (count > 1).any() else None)
 
     def failures(self, rows: Ints) -> tuple[Ints, Floats]:
         """The unit number and the time of each failure of these assets."""

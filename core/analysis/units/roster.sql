@@ -2,9 +2,10 @@
 SELECT
     name,
     group_name,
+    count,
     (epoch_us(since) - $as_of_us) / $hour_us AS since_h,
     (epoch_us(until) - $as_of_us) / $hour_us AS until_h,
-    CASE WHEN until IS NULL THEN 0 ELSE up_h END AS up_h,
+    CASE WHEN until IS NULL THEN 0 ELSE up_h * count END AS up_h,
     coalesce(down_h, 0) AS down_h,
     CASE WHEN until IS NULL THEN 0 ELSE failures END AS failures,
     coalesce(ended_outages, 0) AS ended_outages,

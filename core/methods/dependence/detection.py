@@ -53,7 +53,7 @@ def detect(log: OutageLog, kind_of: Ints, kinds: int) -> Evidence:
         return Evidence(np.full(linked.shape, np.nan), np.full(linked.shape, np.nan), linked)
     overlap = _Overlap(log, kind_of, kinds)
     p_value = _upper_tail(overlap.excess, overlap.variance, overlap.third)
-    several = np.flatnonzero(np.bincount(kind_of, minlength=kinds) > 1)
+    several = np.flatnonzero(np.bincount(kind_of, log.count, kinds) > 1)
     level = SIGNIFICANCE_LEVEL / ((len(several) > 0) + 2 * (kinds > 1) or 1)
     for kind in several:
         p_value[kind, kind] = overlap.p_within(np.array([kind]))

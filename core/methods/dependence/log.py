@@ -1,7 +1,7 @@
 """The outages of many units on one time axis, and a sweep-line count of the units down."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -50,15 +50,17 @@ class OutageLog:
     units: int
     down: Spans
     seen: Spans
+    count: Ints | None = None
+    """How many units each one stands for, if not 1. One that stands for several is never down."""
 
     def within(self, since: float, until: float) -> "OutageLog":
-        return OutageLog(self.units, self.down.within(since, until), self.seen.within(since, until))
+        return replace(self, down=self.down.within(since, until), seen=self.seen.within(since, until))
 
     def with_shorter_outages(self, share: Floats) -> "OutageLog":
         """Shorten each unit's outages to the fraction `share` of their duration."""
         down = self.down
         cut = (down.end - down.start) * (1.0 - share[down.unit])
-        return OutageLog(self.units, Spans(down.unit, down.start, down.end - cut), self.seen)
+        return replace(self, down=Spans(down.unit, down.start, down.end - cut))
 
     def looking_ahead(self, failed: Ints, at: Floats, horizon: float) -> "OutageLog":
         """Build the log in which a unit counts as down while its next failure is less than `horizon` away."""
@@ -67,13 +69,13 @@ class OutageLog:
         np.maximum.at(last, self.seen.unit, self.seen.end - horizon)
         about_to_fail = Spans(failed, at - horizon, at).joined()
         seen = Spans(np.arange(self.units), first, last).where(last > first)
-        return OutageLog(self.units, about_to_fail.within(first[about_to_fail.unit], last[about_to_fail.unit]), seen)
+        return replace(self, down=about_to_fail.within(first[about_to_fail.unit], last[about_to_fail.unit]), seen=seen)
 
     @cached_property
     def time_by_unit(self) -> tuple[Floats, Floats]:
         """Each unit's downtime, and its time under observation."""
         down, seen = (np.bincount(part.unit, part.end - part.start, self.units) for part in (self.down, self.seen))
-        return down.astype(float), seen.astype(float)
+        return down.astype(float), seen.astype(float) if self.count is None else seen * self.count
 
     @cached_property
     def _sweep(self) -> tuple[Floats, Ints, Ints]:
@@ -94,7 +96,8 @@ class OutageLog:
         sizes = [len(self.down), len(self.down), len(self.seen), len(self.seen)]
         unit = np.concatenate([self.down.unit, self.down.unit, self.seen.unit, self.seen.unit])[order]
         change = np.repeat(np.arange(4, dtype=np.int8), sizes)[order]
-        return unit, np.array([1.0, -1.0, 0.0, 0.0])[change], np.array([0.0, 0.0, 1.0, -1.0])[change]
+        down, seen = np.array([1.0, -1.0, 0.0, 0.0])[change], np.array([0.0, 0.0, 1.0, -1.0])[change]
+        return unit, down, seen if self.count is None else seen * self.count[unit]
 
     @property
     def edges(self) -> Floats:

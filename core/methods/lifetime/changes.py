@@ -48,7 +48,7 @@ class Daily(NamedTuple):
 
     @staticmethod
     def of(history: History, midnights: Floats, day: float) -> "Daily":
-        mtbf = history.length.sum() / max(history.failed.sum(), 1)
+        mtbf = history.uptime / max(history.failed.sum(), 1)
         burst = min(_BURST_DAYS * day, _BURST_SHARE * mtbf)
         return Daily(*binned(history, midnights), *binned(history, midnights, burst))
 

@@ -27,9 +27,9 @@ def binned(history: History, edges: Floats, ramp: float = 0.0) -> tuple[Floats, 
     for time, jump, bend in places if ramp else places[::2]:
         edge = _next_edge(edges, time)
         rest = edges.take(edge, mode="clip") - time
-        area += np.bincount(edge, (jump + bend * slope / 2 * rest) * rest, size + 1)[:size]
-        level += np.bincount(edge, jump + bend * slope * rest, size + 1)[:size]
-        gradient += bend * np.bincount(edge, minlength=size + 1)[:size]
+        area += np.bincount(edge, history.weighted((jump + bend * slope / 2 * rest) * rest), size + 1)[:size]
+        level += np.bincount(edge, history.weighted(jump + bend * slope * rest), size + 1)[:size]
+        gradient += bend * np.bincount(edge, history.weights(), size + 1)[:size]
     gradient = slope * (np.cumsum(gradient) - gradient)
     level = np.cumsum(level + gradient * width)
     uptime = area[1:] + (level[:-1] + gradient[1:] * width[1:] / 2) * width[1:]

@@ -14,7 +14,8 @@ class History:
 
     A spell is one period, or several if planned or unknown time interrupted it. Units are numbered from 0, and `until`
     is the time at which each unit's observation ends. `age` is the uptime since the last repair when the period begins.
-    `repaired` is true if the spell followed a repair, and false for a unit's first spell.
+    `repaired` is true if the spell followed a repair, and false for a unit's first spell. A unit that never failed
+    may stand for `count` units with the same history.
     """
 
     unit: Ints
@@ -24,10 +25,26 @@ class History:
     failed: Flags
     repaired: Flags
     until: Floats
+    count: Ints | None = None
 
     @property
     def units(self) -> int:
         return len(self.until)
+
+    @cached_property
+    def unit_counts(self) -> Ints:
+        return np.ones(self.units, np.int64) if self.count is None else self.count
+
+    def weights(self, rows: Ints | Flags | slice = slice(None)) -> Ints | None:
+        """The number of units that each of these periods stands for, or None if that is always 1."""
+        return None if self.count is None else self.count[self.unit[rows]]
+
+    def weighted(self, values: Floats, rows: Ints | slice = slice(None)) -> Floats:
+        return values if self.count is None else values * self.count[self.unit[rows]]
+
+    @cached_property
+    def uptime(self) -> float:
+        return float(self.weighted(self.length).sum())
 
     @cached_property
     def length(self) -> Floats:

@@ -49,14 +49,16 @@ class Origins:
         self.entry = history.age[self.row]
         self.age = self.entry + np.maximum(times[self.origin] - history.start[self.row], 0)
         self.stratum = history.repaired[self.row].astype(np.intp)
+        self._count = history.weights(self.row)
 
     def total(self, values: Floats | Flags) -> Floats:
         """Sum the values over the open periods, at each origin."""
-        return np.bincount(self.origin, values, len(self.times)).astype(np.float64)
+        weights = values if self._count is None else values * self._count
+        return np.bincount(self.origin, weights, len(self.times)).astype(np.float64)
 
     @cached_property
     def units(self) -> Floats:
-        return np.bincount(self.origin, minlength=len(self.times)).astype(np.float64)
+        return np.bincount(self.origin, self._count, len(self.times)).astype(np.float64)
 
     @cached_property
     def tables(self) -> tuple[Floats, Floats]:
@@ -64,21 +66,21 @@ class Origins:
         history, origins = self.history, len(self.times)
         closed, opened = (self.known_from * 2 + history.repaired) * _BINS, (self.origin * 2 + self.stratum) * _BINS
 
-        def tally(cell: Ints, weight: Floats | None = None) -> Floats:
+        def tally(cell: Ints, weight: Floats | Ints | None = None) -> Floats:
             counts = np.bincount(cell, weight, (origins + 1) * 2 * _BINS).astype(np.float64)
             return counts.reshape(-1, 2, _BINS)[:-1]
 
-        def reaching(row: Ints, bin: Ints, age: Floats) -> Floats:
-            ending = tally(row + bin)
+        def reaching(row: Ints, bin: Ints, age: Floats, count: Ints | None) -> Floats:
+            ending, ages = tally(row + bin, count), tally(row + bin, age if count is None else age * count)
             beyond = np.cumsum(ending[..., ::-1], axis=2)[..., ::-1] - ending
-            return np.asarray(beyond + (tally(row + bin, age) - ending * _EDGES[:-1]) / np.diff(_EDGES))
+            return np.asarray(beyond + (ages - ending * _EDGES[:-1]) / np.diff(_EDGES))
 
         final, late = _bin(history.final_age), np.flatnonzero(history.age)
-        at_risk = reaching(closed, final, history.final_age)
-        at_risk_open = reaching(opened, _bin(self.age), self.age)
+        at_risk = reaching(closed, final, history.final_age, history.weights())
+        at_risk_open = reaching(opened, _bin(self.age), self.age, self._count)
         if len(late):
-            at_risk -= reaching(closed[late], _bin(history.age[late]), history.age[late])
-            at_risk_open -= reaching(opened, _bin(self.entry), self.entry)
+            at_risk -= reaching(closed[late], _bin(history.age[late]), history.age[late], history.weights(late))
+            at_risk_open -= reaching(opened, _bin(self.entry), self.entry, self._count)
         failures = np.cumsum(tally((closed + final)[history.failed]), axis=0)
         at_risk = np.cumsum(at_risk, axis=0) + at_risk_open
         return failures, np.where(at_risk > 1e-7, at_risk, 0.0)

@@ -30,19 +30,22 @@ def excess_failures(history: History) -> tuple[Floats, Floats]:
     """
     observed = history.by_unit(history.failed)
     earlier = history.earlier(history.failed.astype(np.float64), np.arange(len(history.unit)))
-    typical = earlier <= np.sort(observed)[int(_TYPICAL_QUANTILE * (history.units - 1))] + 1
+    units = int(history.unit_counts.sum())
+    # The units that another stands for have had no failure, so they come first in the order.
+    rank = max(int(_TYPICAL_QUANTILE * (units - 1)) - (units - history.units), 0)
+    typical = earlier <= np.sort(observed)[rank] + 1
     strata = [history.repaired, ~history.repaired] if _units_recover(history) else [np.ones(len(typical), np.bool_)]
     expected, variance = np.sum([_expected_failures(history, np.flatnonzero(rows), typical) for rows in strata], axis=0)
 
-    expected = np.maximum(expected, 0.01 * observed.mean())
+    expected = np.maximum(expected, 0.01 * (observed.sum() / units))
     effective_failures = np.maximum(ratio(expected**2, variance, 1.0), 1)
     # A unit is tested only if it failed more than once, and other units have uptime to compare it with.
     up_time = history.by_unit(history.length)
-    testable = (observed > 1) & (up_time < up_time.sum())
+    testable = (observed > 1) & (up_time < (up_time * history.unit_counts).sum())
     p_values = np.where(
         testable, betainc(np.maximum(observed, 1), effective_failures, expected / (expected + effective_failures)), 1.0
     )
-    return expected, benjamini_hochberg(p_values)
+    return expected, benjamini_hochberg(p_values, units)
 
 
 def _units_recover(history: History) -> bool:
@@ -50,9 +53,10 @@ def _units_recover(history: History) -> bool:
 
     If so, first spells get a separate hazard, because they began at an unknown age.
     """
-    up_time = history.length.sum()
-    long = min(up_time / max(history.failed.sum(), 1), up_time / history.units / 4)
-    return int((history.by_unit(history.repaired & (history.final_age > long)) > 0).sum()) >= _MIN_RECOVERIES
+    up_time = history.uptime
+    long = min(up_time / max(history.failed.sum(), 1), up_time / history.unit_counts.sum() / 4)
+    recovered = history.by_unit(history.repaired & (history.final_age > long)) > 0
+    return int(history.unit_counts[recovered].sum()) >= _MIN_RECOVERIES
 
 
 def _expected_failures(history: History, rows: Ints, typical: Flags) -> Floats:
@@ -67,13 +71,14 @@ def _expected_failures(history: History, rows: Ints, typical: Flags) -> Floats:
         reached = np.minimum(np.maximum(edge - age, 0), length)
         exposure, younger = reached - younger, reached
         by_unit = np.asarray(np.bincount(unit, exposure, history.units), np.float64)
-        share = ratio(by_unit, (exposure * fitted).sum(keepdims=True), 0.0)
+        share = ratio(by_unit, history.weighted(exposure * fitted, rows).sum(keepdims=True), 0.0)
         moments += failures * np.array([share, share**2])
     return moments
 
 
-def benjamini_hochberg(p_values: Floats) -> Floats:
+def benjamini_hochberg(p_values: Floats, tests: int | None = None) -> Floats:
+    """If there are more `tests` than p-values, the others' p-values are 1."""
     order = np.argsort(p_values, kind="stable")[::-1]
     adjusted = np.empty(len(order))
-    adjusted[order] = np.minimum.accumulate(p_values[order] * len(order) / np.arange(len(order), 0, -1))
-    return adjusted
+    adjusted[order] = np.minimum.accumulate(p_values[order] * (tests or len(order)) / np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1)

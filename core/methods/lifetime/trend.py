@@ -81,6 +81,7 @@ def failure_trend(
     confidence: float = 0.9,
     entry: ArrayLike = 0.0,
     unit: ArrayLike | None = None,
+    count: ArrayLike = 1,
 ) -> Trend:
     """Test whether repairable units fail more or less often over time, and fit the Crow-AMSAA model.
 
@@ -97,6 +98,8 @@ def failure_trend(
     unit
         For each failure, the index of its unit in `watched`. Give it if the units fail independently: the test then
         looks for a trend within each unit, so units with different rates cannot imitate one.
+    count
+        The number of units that each entry of `watched` stands for. It may exceed 1 only for units that never failed.
 
     Returns
     -------
@@ -110,29 +113,31 @@ def failure_trend(
     2.53 0.011 3.01
     """
     failures, ends = _checked(times, watched)
-    starts = _entries(entry, watched)
-    starts, ends = np.sort(starts[starts > 0]), ends[ends > 0]
-    if len(failures) < 2 or not ends.sum() > starts.sum():
-        raise ValueError("A trend needs two failures and a positive observation time. With fewer, use `mtbf_bounds`.")
-    longest, count = ends[-1], len(failures)
-    failures = failures / longest
+    counts = _counts(count, ends, unit)
+    (ends, leaving), (starts, entering) = (_tallied(ages, counts) for ages in (ends, _entries(entry, watched)))
     # Every sum over the time observed is a sum up to the units' ends, less one up to their entries.
-    edges, sign = np.append(ends, starts) / longest, np.repeat([1.0, -1.0], [len(ends), len(starts)])
+    edges, sign = np.append(ends, starts), np.append(leaving, -entering).astype(np.float64)
+    edges, sign = edges[edges > 0], sign[edges > 0]
+    if len(failures) < 2 or not (ends * leaving).sum() > (starts * entering).sum():
+        raise ValueError("A trend needs two failures and a positive observation time. With fewer, use `mtbf_bounds`.")
+    longest = ends[-1]
+    failures, edges = failures / longest, edges / longest
     shape, information = _power_law(failures, edges, sign)
     if unit is None:
         laplace, dispersion, p_value = _pooled_test(failures, edges, sign, shape)
     else:
         laplace, dispersion, p_value = _test_within_units(times, unit, _entries(entry, watched), watched)
-    spread = np.exp(min(-ndtri(tail_probability(confidence)) * np.sqrt(dispersion / (count * information)), 50))
+    spread = np.exp(min(-ndtri(tail_probability(confidence)) * np.sqrt(dispersion / (len(failures) * information)), 50))
     with np.errstate(over="ignore"):
-        scale = longest * ((sign * edges**shape).sum() / count) ** (1 / shape)
+        scale = longest * ((sign * edges**shape).sum() / len(failures)) ** (1 / shape)
     return Trend(laplace, dispersion, p_value, shape, float(shape / spread), float(shape * spread), float(scale))
 
 
 def _power_law(failures: Floats, edges: Floats, sign: Floats) -> tuple[float, float]:
     """The Crow-AMSAA shape, and the information on its logarithm in one failure."""
     log_edges = np.log(edges)
-    mean_log = np.log(np.where(failures > 0, failures, edges[sign > 0].mean() / (2 * len(failures)))).mean()
+    mean_end = np.average(edges[sign > 0], weights=sign[sign > 0])
+    mean_log = np.log(np.where(failures > 0, failures, mean_end / (2 * len(failures)))).mean()
     shape, information = 1.0, 1.0
     for _ in range(50):
         weight = sign * np.exp(shape * log_edges)
@@ -196,6 +201,7 @@ def mean_cumulative(
     confidence: float = 0.9,
     dispersion: float = 1.0,
     entry: ArrayLike = 0.0,
+    count: ArrayLike = 1,
 ) -> MeanCumulative:
     """Estimate the mean cumulative function (MCF): the mean number of failures per unit by each time.
 
@@ -217,6 +223,8 @@ def mean_cumulative(
         The variance is at least this multiple of a Poisson process's. Pass `Trend.dispersion` if failures cluster.
     entry
         The age at which each unit came under observation. If it is given, `times` and `watched` are ages too.
+    count
+        The number of units that each entry of `watched` stands for. It may exceed 1 only for units that never failed.
 
     Returns
     -------
@@ -228,28 +236,29 @@ def mean_cumulative(
     >>> mean_cumulative([10, 30, 70], unit=[0, 1, 0], watched=[100, 50], at=[40, 100]).failures
     array([1., 2.])
     """
-    failures, ends = _checked(times, watched)
-    given, owner, own_end = np.asarray(times, np.float64), np.asarray(unit, np.intp), np.asarray(watched, np.float64)
+    failures, own_end = _checked(times, watched)
+    given, owner, counts = np.asarray(times, np.float64), np.asarray(unit, np.intp), _counts(count, own_end, unit)
     grid, tail = np.atleast_1d(np.asarray(at, np.float64)), tail_probability(confidence)
     own_start = _entries(entry, watched)
     if ((given > own_end[owner]) | (given < own_start[owner])).any():
         raise ValueError("A failure lies outside its unit's observation. Measure both from the same start.")
-    starts = np.sort(own_start)
+    (starts, entering), (ends, leaving) = _tallied(own_start, counts), _tallied(own_end, counts)
+    entered, left = np.append(0, np.cumsum(entering)), np.append(0, np.cumsum(leaving))
 
     def observed(ages: Floats) -> Ints:
-        return np.searchsorted(starts, ages, side="right") - np.searchsorted(ends, ages)
+        return entered[np.searchsorted(starts, ages, side="right")] - left[np.searchsorted(ends, ages)]
 
     share = 1 / observed(failures)
     mean, poisson = np.append(0, np.cumsum(share)), np.append(0, np.cumsum(share**2))
     passed = np.searchsorted(failures, grid, side="right")
 
-    cells = np.searchsorted(grid, given) * len(ends) + owner
-    own = np.bincount(cells, 1 / observed(given), (len(grid) + 1) * len(ends))
-    own = np.cumsum(own.reshape(-1, len(ends))[:-1], axis=0, dtype=np.float64)
+    cells = np.searchsorted(grid, given) * len(counts) + owner
+    own = np.bincount(cells, 1 / observed(given), (len(grid) + 1) * len(counts))
+    own = np.cumsum(own.reshape(-1, len(counts))[:-1], axis=0, dtype=np.float64)
     own -= poisson[np.minimum(passed[:, None], np.searchsorted(failures, own_end, side="right"))]
     if own_start.any():
         own += poisson[np.minimum(passed[:, None], np.searchsorted(failures, own_start))]
-    robust = (own**2).sum(axis=1)
+    robust = (own**2 * counts).sum(axis=1)
     variance = np.maximum(robust, dispersion * poisson[passed])
 
     units, estimate = observed(grid), mean[passed]
@@ -258,7 +267,7 @@ def mean_cumulative(
     low = np.where(events > 0, gammaincinv(events, tail), 0.0)
     seen = np.where(units > 0, 1.0, np.nan)
     high = np.asarray(gammaincinv(events + 1, 1 - tail), np.float64)
-    error = np.sqrt(robust) * (seen if len(ends) > 1 else np.nan)
+    error = np.sqrt(robust) * (seen if entered[-1] > 1 else np.nan)
     return MeanCumulative(units, estimate * seen, low * each * seen, high * each * seen, error)
 
 
@@ -270,10 +279,25 @@ def _entries(entry: ArrayLike, watched: ArrayLike) -> Floats:
     return starts
 
 
+def _counts(count: ArrayLike, ends: Floats, unit: ArrayLike | None) -> Ints:
+    counts = np.broadcast_to(np.asarray(count), ends.shape)
+    if not ((counts >= 1) & (counts % 1 == 0)).all() or (
+        unit is not None and (counts[np.asarray(unit, np.intp)] > 1).any()
+    ):
+        raise ValueError("`count` must hold whole numbers from 1, and be 1 for a unit that failed.")
+    return counts.astype(np.int64)
+
+
+def _tallied(ages: Floats, counts: Ints) -> tuple[Floats, Ints]:
+    """The distinct ages in order, and the number of units at each."""
+    distinct, position = np.unique(ages, return_inverse=True)
+    return distinct, np.bincount(position, counts).astype(np.int64)
+
+
 def _checked(times: ArrayLike, watched: ArrayLike) -> tuple[Floats, Floats]:
-    failures, ends = np.sort(np.asarray(times, np.float64)), np.sort(np.atleast_1d(np.asarray(watched, np.float64)))
-    if not len(ends) or not (ends[0] >= 0 and ends[-1] < np.inf):
+    failures, ends = np.sort(np.asarray(times, np.float64)), np.atleast_1d(np.asarray(watched, np.float64))
+    if not len(ends) or not (ends.min() >= 0 and ends.max() < np.inf):
         raise ValueError("`watched` is empty, negative or not finite. Give each unit's time under observation.")
-    if len(failures) and not (failures[0] >= 0 and failures[-1] <= ends[-1]):
+    if len(failures) and not (failures[0] >= 0 and failures[-1] <= ends.max()):
         raise ValueError("A failure lies outside the time observed. Measure both from the same start.")
     return failures, ends

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import gammainc
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, each_of
 from .record import BLOCK_H, HALF_LIVES_H, Known, block_weights
 from .steps import sample_by_score, sample_steps
-from .units import Paths, Replay, each_of
+from .units import Paths, Replay
 
 _MIN_WEIGHTED_FAILURES = 10
 """A half-life is used only if it leaves this many failures, in the log or at the log's overall rate."""

@@ -27,15 +27,27 @@ def block_weights(blocks: int) -> Floats:
     return np.asarray(0.5 ** (BLOCK_H * np.arange(blocks) / HALF_LIVES_H[:, None]))
 
 
-class Tally:
-    """The summed length of some spans of time, which may overlap."""
+class _Moments:
+    def __init__(self, times: Floats, count: Ints | None) -> None:
+        weights = np.ones(len(times), np.int64) if count is None else count[np.argsort(times)]
+        self._times = np.sort(times)
+        self._counts, self._sums = (np.append(0, np.cumsum(each)) for each in (weights, self._times * weights))
 
-    def __init__(self, start: Floats, end: Floats) -> None:
-        self._sides = [(times, np.append(0.0, np.cumsum(times))) for times in (np.sort(start), np.sort(end))]
+    def before(self, times: Floats) -> tuple[Ints, Floats]:
+        """The number and the sum of the moments before each time."""
+        passed = np.searchsorted(self._times, times)
+        return self._counts[passed], self._sums[passed]
+
+
+class Tally:
+    """The summed length of some spans of time, which may overlap. Each is counted `count` times, or else once."""
+
+    def __init__(self, start: Floats, end: Floats, count: Ints | None = None) -> None:
+        self._sides = _Moments(start, count), _Moments(end, count)
 
     def before(self, times: Floats) -> Floats:
-        (begun, starts), (ended, ends) = ((np.searchsorted(side, times), sums) for side, sums in self._sides)
-        return np.asarray((begun - ended) * times - starts[begun] + ends[ended])
+        (begun, starts), (ended, ends) = (side.before(times) for side in self._sides)
+        return np.asarray((begun - ended) * times - starts + ends)
 
     def between(self, since: Floats, until: Floats) -> Floats:
         # Rounded, so that the error of the subtraction cannot pass for a shortfall.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, each_of
 from .record import BLOCK_H, Known
 from .repairs import RepairTimes
 
@@ -159,12 +159,6 @@ class Unrepaired:
 
 
 Units = Logged | Configured | Unrepaired
-
-
-def each_of(counts: Ints) -> tuple[Ints, Ints]:
-    """For so many items of each owner: every item's owner, and its rank among the owner's items."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
 def _arrivals(count: int, rates: Floats, hours: float, rng: np.random.Generator) -> tuple[Ints, Ints, Floats]:

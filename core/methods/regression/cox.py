@@ -85,6 +85,7 @@ def fit_cox(
     count: ArrayLike | None = None,
     entry: ArrayLike | None = None,
     cluster: ArrayLike | None = None,
+    cluster_count: ArrayLike = 1,
 ) -> CoxFit:
     """Estimate hazard ratios by Cox regression, h(t) = h₀(t) exp(x·b), with Efron's correction for ties.
 
@@ -107,6 +108,8 @@ def fit_cox(
     cluster
         A label for each spell, shared by spells that are not independent. It makes the standard errors robust. They
         are too small if there are few clusters.
+    cluster_count
+        For each spell, the number of like clusters that its label stands for. `count` must include them all.
 
     Returns
     -------
@@ -134,8 +137,10 @@ def fit_cox(
     robust, dispersion = peak.covariance, 1.0
     if labels is not None and peak.determined.any():
         with np.errstate(all="ignore"):
-            influence = peak.covariance @ likelihood.score_residuals(peak.point, labels)
-            robust, dispersion = influence @ influence.T, likelihood.dispersion(peak.point, labels)
+            alike = np.ones(labels.max() + 1)
+            np.maximum.at(alike, labels, np.broadcast_to(np.asarray(cluster_count, np.float64), len(times))[sets.order])
+            influence = peak.covariance @ likelihood.score_residuals(peak.point, labels) / np.sqrt(alike)
+            robust, dispersion = influence @ influence.T, likelihood.dispersion(peak.point, labels, alike)
     per_unit = np.where(peak.determined & ~np.diag(related), 1 / spread, np.nan)
     squared = np.outer(per_unit, per_unit)
     return CoxFit(

@@ -124,11 +124,11 @@ class PartialLikelihood:
         value = float(self._observed @ linear) - terms.log_denominators
         return value, self.x @ (self._observed - expected), information
 
-    def dispersion(self, coefficients: Floats, cluster: Ints) -> float:
+    def dispersion(self, coefficients: Floats, cluster: Ints, alike: Floats) -> float:
         """The variance of the clusters' failure counts about the fit, as a multiple of a Poisson process's."""
         terms = self._efron(coefficients @ self.x)
         excess = np.bincount(cluster, self._observed - terms.weight * self._exposed(*terms.first))
-        return float(excess @ excess / self._observed.sum())
+        return float(excess @ (excess / alike) / self._observed.sum())
 
     def score_residuals(self, coefficients: Floats, cluster: Ints) -> Floats:
         """Each cluster's contribution to the gradient, with one row for each covariate."""

@@ -40,7 +40,7 @@ def test_random_structures_match_enumeration(coherent):
             flows = rng.random(down.shape)
             expected = (slopes * flows[kinds]).sum(axis=0)
             assert solution.frequency(Chances(1 - down, down), flows) == pytest.approx(expected, abs=1e-12)
-        assert (works(structure, np.arange(units), 1 - plain.states.T) == plain.works).all()
+        assert (works(structure, np.arange(units))(1 - plain.states.T) == plain.works).all()
 
 
 def test_published_twenty_nodes_keep_their_precision():
@@ -153,7 +153,7 @@ def test_negations_that_cancel_are_coherent():
         (lambda: solve(series([0, 1])).chances(up=[0.5, math.nan]), "row 1 does not hold probabilities"),
         (lambda: solve(series([0, 1])).chances(up=[0.5]), "each of the 2 unit types"),
         (lambda: solve(series([0, 5]), [0, 0]), "a unit has no type"),
-        (lambda: works(series([0, parallel([1, 2])]), np.zeros(3, int), np.zeros((1, 1), int)), "only some units"),
+        (lambda: works(series([0, parallel([1, 2])]), np.zeros(3, int)), "only some units"),
     ],
 )
 def test_bad_input_names_its_cause(call, cause):
