@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from ..interrupts import unmasking_ctrl_c
+from ..memory import memory_errors_explained
 from ..store.store import Store
 from .alert import Alert, failure
 from .findings import findings
@@ -29,7 +30,7 @@ def watching(folder: Path, listener: Listener | None = None) -> Iterator[Watch]:
     """Send the collected alerts on exit, with one more for any exception. Ctrl-C raises no alert."""
     watch = Watch(folder.absolute())
     try:
-        with unmasking_ctrl_c():
+        with memory_errors_explained(), unmasking_ctrl_c():
             yield watch
     except Exception as error:
         watch.alerts.append(failure(error))

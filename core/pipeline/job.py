@@ -12,6 +12,7 @@ import duckdb
 from ..database import Connection, borrowed_database
 from ..errors import OutlastError, StoreError, UsageError
 from ..interrupts import unmasking_ctrl_c
+from ..memory import memory_errors_explained
 from ..project.fields import in_utc, parse_moment
 from ..project.load import ProjectFile, read_text
 from ..project.model import Project
@@ -146,7 +147,8 @@ def _record_failure(draft: Draft, error: BaseException) -> None:
 @contextlib.contextmanager
 def system_errors_explained(folder: Path) -> Iterator[None]:
     try:
-        yield
+        with memory_errors_explained():
+            yield
     except duckdb.OutOfMemoryException as error:
         remedy = "Raise engine.memory_limit in outlast.yaml, and leave room on the store's disk for spilling."
         raise StoreError(str(folder), f"DuckDB ran out of room. {str(error).splitlines()[0]}", remedy) from error

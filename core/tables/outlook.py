@@ -100,4 +100,5 @@ MODEL_OUTLOOK = Analysis(
     reads=(*_TIMELINES, "groups", "systems", "vitality"),
     unsplit={"every_group": "group_totals"},
     tables=("outlook", "outlook_backtests"),
+    weighs_units=True,
 )

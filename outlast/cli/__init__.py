@@ -12,6 +12,7 @@ from typing import Annotated
 import typer
 
 from outlast.core.errors import OutlastError
+from outlast.core.memory import memory_errors_explained
 from outlast.core.tuning import tune_process
 from outlast.core.version import VERSION
 
@@ -31,6 +32,7 @@ from .commands.run import run
 from .commands.runs import runs
 from .commands.serve import serve
 from .commands.verify import verify
+from .limited import hand_over_if_limited
 
 COMMANDS = (
     demo,
@@ -88,11 +90,13 @@ def _allow_any_text() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    if arguments is None:
-        _allow_any_text()
-    tune_process()
     try:
-        _app()(arguments, prog_name="outlast")
+        with memory_errors_explained():
+            if arguments is None:
+                _allow_any_text()
+                hand_over_if_limited()
+            tune_process()
+            _app()(arguments, prog_name="outlast")
     except OutlastError as error:
         print(error, file=sys.stderr)
         sys.exit(error.exit_status)

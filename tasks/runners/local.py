@@ -14,6 +14,7 @@ from prefect.client.schemas.objects import State, StateDetails
 from prefect.states import Completed
 
 from outlast.core.errors import OutlastError
+from outlast.core.memory import is_out_of_memory, out_of_memory
 
 from ..task import Item, Result, Task
 from .helpers import call
@@ -65,8 +66,11 @@ class OnThisMachine(Runner):
 
 def _without_traceback(record: logging.LogRecord) -> bool:
     """An error that the user can fix is logged as its message alone."""
-    if record.exc_info and isinstance(record.exc_info[1], OutlastError):
-        record.msg, record.args, record.exc_info = str(record.exc_info[1]), (), None
+    error = record.exc_info[1] if record.exc_info else None
+    if error and is_out_of_memory(error):
+        error = out_of_memory()
+    if isinstance(error, OutlastError):
+        record.msg, record.args, record.exc_info = str(error), (), None
     return True
 
 
