@@ -22,8 +22,8 @@ _SECRET = re.compile(
       | https?://(?:[^/]*@|.*\?)        # on the web, a user's name or a bare query may be a token""",
     re.IGNORECASE | re.VERBOSE | re.DOTALL,
 )
-_S3 = ("s3", "s3a")
-_WEB = ("http", "https")
+S3 = ("s3", "s3a")
+WEB = ("http", "https")
 _NO_CREDENTIALS = ("NoCredentialsError", "PartialCredentialsError", "ProfileNotFound", "CredentialRetrievalError")
 
 
@@ -46,23 +46,31 @@ def check_url(url: str) -> str:
     return url
 
 
+def refuse_secret(url: str, place: str) -> None:
+    try:
+        check_url(url)
+    except ValueError as error:
+        raise UsageError(place, *str(error).split("\n")) from None
+
+
+def protocol_of(url: str) -> str:
+    return url.strip().partition("://")[0].lower()
+
+
 def open_url(url: str, place: str) -> tuple[Any, str]:
     """The fsspec file system of a URL, and the path in it. `place` is the key or argument that gave the URL.
 
     Nothing is cached, so a process that runs every night sees new objects and new credentials.
     """
-    try:
-        check_url(url)
-    except ValueError as error:
-        raise UsageError(place, *str(error).split("\n")) from None
+    refuse_secret(url, place)
     import fsspec
 
-    protocol, _, rest = url.strip().partition("://")
-    protocol = protocol.lower()
+    protocol, rest = protocol_of(url), url.strip().partition("://")[2]
     try:
         fsspec.get_filesystem_class(protocol)
     except ImportError as error:
-        remedy = "Install it: pip install 'outlast[s3]'." if protocol in _S3 else f"{str(error).rstrip('.')}."
+        extra = "s3" if protocol in S3 else "http" if protocol in WEB else None
+        remedy = f"Install it: pip install 'outlast[{extra}]'." if extra else f"{str(error).rstrip('.')}."
         raise UsageError(place, f"the back end for {protocol}:// is not installed.", remedy) from None
     except ValueError:
         remedy = "Use a protocol that fsspec knows, such as s3://, or a local path."
@@ -70,7 +78,7 @@ def open_url(url: str, place: str) -> tuple[Any, str]:
     with reaching(url):
         options = _options(protocol, fsspec.config.conf.get(protocol, {}))
         files, path = fsspec.url_to_fs(f"{protocol}://{rest}", **options)
-    if protocol in _S3:
+    if protocol in S3:
         files.retries = 1  # botocore retries, and s3fs would multiply its tries by five
     return files, path
 
@@ -78,20 +86,46 @@ def open_url(url: str, place: str) -> tuple[Any, str]:
 def _options(protocol: str, configured: dict[str, Any]) -> dict[str, Any]:
     """Timeouts and retries, where the user's fsspec configuration sets none."""
     options: dict[str, Any] = {"skip_instance_cache": True, "use_listings_cache": False}
-    if protocol in _S3:
+    if protocol in S3:
         # Without credentials, botocore would ask a cloud's metadata address, which the user never named.
         os.environ.setdefault("AWS_EC2_METADATA_DISABLED", "true")
         retries = {"mode": "standard", "total_max_attempts": MAX_TRIES}
         limits = {"connect_timeout": CONNECT_TIMEOUT_S, "read_timeout": READ_TIMEOUT_S, "retries": retries}
         options["config_kwargs"] = limits | configured.get("config_kwargs", {})
-    elif protocol in _WEB:
+    elif protocol in WEB:
         import aiohttp
 
         timeout = aiohttp.ClientTimeout(sock_connect=CONNECT_TIMEOUT_S, sock_read=READ_TIMEOUT_S)
-        options["client_kwargs"] = {"timeout": timeout} | configured.get("client_kwargs", {})
+        trace = aiohttp.TraceConfig()
+        trace.on_request_redirect.append(_stay_at_address)
+        options["client_kwargs"] = {"timeout": timeout, "trace_configs": [trace]} | configured.get("client_kwargs", {})
     elif protocol in ("ftp", "sftp", "ssh"):
         options["timeout"] = configured.get("timeout", READ_TIMEOUT_S)
     return options
+
+
+class _Redirected(Exception):
+    pass
+
+
+async def _stay_at_address(_session: object, _context: object, redirect: Any) -> None:
+    headers = redirect.response.headers
+    target = redirect.url.join(type(redirect.url)(headers.get("Location") or headers.get("URI") or ""))
+    if target.origin() != redirect.url.origin():
+        redirect.response.close()
+        raise _Redirected
+
+
+@contextmanager
+def unless_absent() -> Iterator[None]:
+    """Pass over "not found" only if the server said so. Back ends raise it for other failures too."""
+    try:
+        yield
+    except (FileNotFoundError, NotADirectoryError) as error:
+        for cause in _causes(error):
+            status, code = _answer(cause)
+            if code == "NoSuchBucket" or not (status == 404 or isinstance(cause, type(error))):
+                raise
 
 
 @contextmanager
@@ -128,6 +162,8 @@ def describe_failure(error: BaseException) -> tuple[str, str]:
         return "the bucket does not exist.", "Check its name, and AWS_ENDPOINT_URL if the server is not Amazon's."
     if status in (401, 403) or (status and caused_by(PermissionError)) or "AuthenticationException" in names:
         return f"the credentials were refused{answer}.", "Check the credentials, and what they are allowed to do."
+    if caused_by(_Redirected):
+        return "the server redirects to another address, which is not followed.", "Give the address that answers."
     if caused_by(ssl.SSLError):
         return "no secure connection could be made.", "Check the server's certificate, and that this machine trusts it."
     if not status and (caused_by(TimeoutError) or any("Timeout" in name for name in names)):

@@ -18,7 +18,7 @@ _ROWS_WORTH_A_RUN = 20_000
 """Files with less than this between them share a task run, which would cost more than reading them."""
 
 
-@task(concurrent=True, weight=lambda request: request.file.status.st_size / _BYTES_WORTH_A_RUN)
+@task(concurrent=True, weight=lambda request: request.file.size / _BYTES_WORTH_A_RUN)
 def hash_files(job: Job, requests: WorkBatch[HashRequest]) -> list[HashedFile]:
     """Hash the files that have changed, to tell new content from renamed or grown files."""
     return [reading.hash_file(job, request) for request in requests]

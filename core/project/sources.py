@@ -3,8 +3,9 @@
 from datetime import datetime
 from typing import Annotated, Literal
 
-from pydantic import PlainValidator
+from pydantic import AfterValidator, PlainValidator
 
+from ..remote import check_url, is_url
 from .fields import Duration, Moment, MomentText, PositiveDuration, Probability, Section, Texts, Zone, parse_moment
 from .filters import Where
 from .questions import Question
@@ -12,6 +13,10 @@ from .questions import Question
 
 def _moment_or_now(text: object) -> datetime | Literal["now"]:
     return "now" if text == "now" else parse_moment(text)
+
+
+def _without_secrets(paths: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(check_url(path) if is_url(path) else path for path in paths)
 
 
 _MomentOrNow = Annotated[
@@ -24,8 +29,8 @@ class Source(Section):
 
     kind: str
     """What the source holds, or which program wrote it. The kind decides which other keys are allowed."""
-    path: Texts = ()
-    """The files to read: a glob or a list of globs, relative to the project file. ** matches subfolders."""
+    path: Annotated[Texts, AfterValidator(_without_secrets)] = ()
+    """The files to read: one or more globs, relative to the project file, or URLs such as s3://logs/*.csv."""
     mode: Literal["append", "replace", "snapshot"] | None = None
     """`append` keeps every record; `replace` lets newer files win if in doubt; `snapshot` uses only present files."""
     timezone: Zone | None = None

@@ -2,8 +2,9 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
+from ..remote import is_url
 from .components import Correlation, DependenceChoice
 from .costs import ModelCosts
 from .fields import KeyProblem, Probability, Section, Texts
@@ -43,6 +44,12 @@ Edge = Annotated[
     tuple[str, str, Part | None],
     BeforeValidator(_edge, json_schema_input_type=Annotated[list[Part | None], Field(min_length=2, max_length=3)]),
 ]
+
+
+def _local_files(paths: tuple[str, ...]) -> tuple[str, ...]:
+    if any(map(is_url, paths)):
+        raise ValueError("only a source's `path` can be a URL.\nCopy the fault tree into the project's folder.")
+    return paths
 
 
 class Network(Section):
@@ -92,7 +99,7 @@ class Block(Section):
     """The probability that each switch-over of a `standby` block succeeds. By default, 1."""
     network: Network | None = None
     """A network that works while a path connects its two ends."""
-    open_psa: Texts = ()
+    open_psa: Annotated[Texts, AfterValidator(_local_files)] = ()
     """The path of a fault tree in the Open-PSA Model Exchange Format, or a list of the files of one model."""
     top: str | None = None
     """The top gate of the fault tree. By default, the gate that no other gate refers to."""

@@ -1,15 +1,19 @@
 """Shows how a source will be read, without touching the store: the work behind `outlast check`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryDirectory
+from typing import Any, TypeVar
 
 from ..errors import InputError, OutlastError
 from ..project.load import ProjectFile
 from . import archives
+from .downloads import Download, download_matching
 from .formats import readers
-from .paths import matching_files
+from .objects import RemoteObject
+from .paths import matching_files, no_match
 from .preview import Preview, previewing
 from .reader import File
 from .removals import removal_notes
@@ -17,6 +21,7 @@ from .removals import removal_notes
 MAX_BYTES_READ = 100_000_000
 MAX_FILES_READ = 200
 """Without `--all`, only a source's newest files are read, up to this many files and `MAX_BYTES_READ` bytes."""
+_Item = TypeVar("_Item")
 
 
 @dataclass
@@ -38,9 +43,11 @@ class Finding:
 def check_source(folder: Path, file: ProjectFile, name: str, *, shown: int, everything: bool, now: datetime) -> Finding:
     source = file.project.sources[name]
     finding = Finding(name, source.kind)
+    downloads = TemporaryDirectory(prefix="outlast-")
     try:
-        files = _files(folder, file, name)
-        chosen = files if everything else newest(files)
+        files = _files(folder, file, name, Path(downloads.name), everything=everything)
+        at_hand = [each for each in files if not isinstance(each, Download) or each.is_downloaded]
+        chosen = at_hand if everything else newest(at_hand)
         finding.files_not_read = len(files) - len(chosen)
         with previewing(name, source, file.project.zone_of(name), chosen) as preview:
             if not files:
@@ -50,26 +57,40 @@ def check_source(folder: Path, file: ProjectFile, name: str, *, shown: int, ever
             _describe(finding, preview, shown)
     except OutlastError as error:
         finding.error = error
+    finally:
+        downloads.cleanup()
     return finding
 
 
-def _files(folder: Path, file: ProjectFile, name: str) -> list[File]:
+def _files(folder: Path, file: ProjectFile, name: str, downloads: Path, *, everything: bool) -> list[File]:
     source = file.project.sources[name]
     if not source.path and readers()[source.kind].fetch is None:
         raise file.error(("sources", name), "the source has no `path`.", "Add `path:` with a file or a glob.")
-    files: dict[tuple[Path, int | None], File] = {}
+    key = ("sources", name, "path")
+    choose = list if everything else _newest_objects
+    at_urls = download_matching(source.path, file.document.place(key), downloads, choose=choose)
+    files: dict[object, File] = {}
     for pattern in source.path:
-        if not (matched := matching_files(folder, pattern)):
-            remedy = "Correct the path; it is a glob, relative to the project file."
-            raise file.error(("sources", name, "path"), f'no file matches "{pattern}".', remedy)
-        files |= {(found.path.resolve(), found.member): found for found in matched}
+        matched: dict[object, File] = {found.shown: found for found in at_urls.get(pattern, ())}
+        matched |= {(found.path.resolve(), found.member): found for found in matching_files(folder, pattern)}
+        if not matched:
+            raise file.error(key, *no_match(pattern))
+        files |= matched
     return list(files.values())
 
 
 def newest(files: list[File]) -> list[File]:
+    return _last_within_limits(files, archives.stored_size)
+
+
+def _newest_objects(objects: list[RemoteObject]) -> list[RemoteObject]:
+    return _last_within_limits(objects, lambda each: each.size or 0)
+
+
+def _last_within_limits(files: list[_Item], size_of: Callable[[_Item], int]) -> list[_Item]:
     size = 0
     for count, file in enumerate(reversed(files)):
-        size += archives.stored_size(file)
+        size += size_of(file)
         if count and (size > MAX_BYTES_READ or count == MAX_FILES_READ):
             return files[-count:]
     return files

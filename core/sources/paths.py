@@ -10,13 +10,16 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from ..errors import UsageError
+from ..remote import is_url
 from . import archives
 from .limits import MAX_NAMED_FILE_BYTES
 from .reader import File
 
+CLOCK_GRAIN_NS = 2_000_000_000
+"""A file that changed this recently may change again without getting another time."""
 _PROJECT_FILES = ("store", "reports", "outlast.yaml")
-_OFFICE_LOCK_PREFIX = "~$"
-_INTO_ZIP = re.compile(r"(.*\.zip)/(.+)", re.IGNORECASE)
+OFFICE_LOCK_PREFIX = "~$"
+INTO_ZIP = re.compile(r"(.*\.zip)/(.+)", re.IGNORECASE)
 _BROKEN_PATH_ERRORS = (errno.ENOENT, errno.ENOTDIR, errno.ELOOP)
 
 
@@ -24,25 +27,50 @@ _BROKEN_PATH_ERRORS = (errno.ENOENT, errno.ENOTDIR, errno.ELOOP)
 class Match(File):
     status: os.stat_result
 
+    @property
+    def size(self) -> int:
+        return self.status.st_size
+
+    @property
+    def modified_ns(self) -> int:
+        return self.status.st_mtime_ns
+
+    @property
+    def stamp(self) -> str:
+        return stamp_from(self.status)
+
+
+def stamp_from(status: os.stat_result) -> str:
+    return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}:{status.st_ino}"
+
 
 def matching_files(project: Path, pattern: str) -> list[Match]:
     """The files that match, oldest first so that a later export wins. The project's own output is skipped.
 
     A zip file stands for the files in it. A pattern may go on inside it, as in "logs/*.zip/Status_*.csv".
+    A URL matches no file here: see `downloads`.
     """
+    if is_url(pattern):
+        return []
     pattern = os.path.expanduser(pattern)  # noqa: PTH111
     found = [member for match in _on_disk(project, pattern) for member in archives.members(match)]
-    if not found and (split := _INTO_ZIP.fullmatch(pattern)):
+    if not found and (split := INTO_ZIP.fullmatch(pattern)):
         found = [
             member
             for match in _on_disk(project, split[1])
             for member in archives.members(match)
-            if member.member is None or _is_wanted(member.shown.removeprefix(f"{match.shown}/"), split[2])
+            if member.member is None or is_wanted(member.shown.removeprefix(f"{match.shown}/"), split[2])
         ]
     return found
 
 
-def _is_wanted(name: str, pattern: str) -> bool:
+def no_match(pattern: str) -> tuple[str, str]:
+    """The cause and the remedy for a pattern that matches nothing."""
+    how = "for a folder, end it with /*" if is_url(pattern) else "it is a glob, relative to the project file"
+    return f'no file matches "{pattern}".', f"Correct the path; {how}."
+
+
+def is_wanted(name: str, pattern: str) -> bool:
     """Inside a zip file, a pattern with no folder matches in every folder."""
     candidates = (name, name.rpartition("/")[2])
     return any(each == pattern or fnmatchcase(each, pattern.replace("**/", "*")) for each in candidates)
@@ -60,7 +88,7 @@ def _match(project: Path, name: str) -> Match | None:
         inside = Path(os.path.normpath(path))
         shown = str(inside.relative_to(project) if inside.is_relative_to(project) else Path(name))
     shown = os.fsencode(shown.replace(os.sep, "/")).decode(errors="replace")
-    if shown.partition("/")[0] in _PROJECT_FILES or path.name.startswith(_OFFICE_LOCK_PREFIX):
+    if shown.partition("/")[0] in _PROJECT_FILES or path.name.startswith(OFFICE_LOCK_PREFIX):
         return None
     try:
         status = path.stat()

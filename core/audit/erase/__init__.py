@@ -16,6 +16,8 @@ from ...pipeline.ingest.source import BoundSource
 from ...pipeline.job import Job, system_errors_explained
 from ...plain_text import some
 from ...project.load import FILE_NAME, read_text
+from ...project.sources import Source
+from ...remote import is_url
 from ...sources.paths import matching_files, named_file
 from ...store.ledger import Entry, live_files
 from ...store.store import Store
@@ -113,13 +115,17 @@ def _refuse_if_in_project_file(job: Job, pseudonyms: dict[str, str]) -> None:
             raise UsageError(f"{FILE_NAME}, line {number}", "every run would store the value again from here.", remedy)
 
 
+def _has_server(source: Source) -> bool:
+    return not source.path or any(map(is_url, source.path))
+
+
 def _notes(job: Job, redaction: Redaction, named: dict[str, str]) -> Iterator[str]:
     for value in named:
         if value not in redaction.found:
             yield f'No stored file holds "{value}".'
     if redaction.longer_words:
         yield f"These longer words stay, unless you erase them too: {some(sorted(redaction.longer_words), 20)}."
-    if named and (servers := [name for name, source in job.project.sources.items() if not source.path]):
+    if named and (servers := [name for name, source in job.project.sources.items() if _has_server(source)]):
         yield f"The servers of these sources were not searched, and may send the value again: {some(servers)}."
 
 

@@ -12,6 +12,8 @@ from ...pipeline.ingest import sources_of
 from ...pipeline.ingest.content import identify
 from ...pipeline.ingest.source import BoundSource
 from ...project.load import read_text
+from ...sources.downloads import download_matching
+from ...sources.objects import RemoteObject
 from ...sources.paths import matching_files, named_file
 from ...sources.reader import LINE, File
 from ...store.catalog import Version
@@ -63,10 +65,23 @@ def read_sources_again(damage: Damage, last: Entry, redacted: set[str]) -> None:
                 for version in stored.versions
                 if version.extraction == source.extraction and any(batch.raw in names for batch in version.batches)
             ]
-            for pattern in source.settings.path if versions else ():
-                for file in matching_files(draft.project, pattern):
+            with draft.scratch() as downloads:
+                for file in _present_files(source, versions, downloads) if versions else ():
                     with contextlib.suppress(OutlastError, PermissionError, FileNotFoundError):
                         _read_file_again(damage, source, file, versions, names)
+
+
+def _present_files(source: BoundSource, versions: list[Version], downloads: Path) -> Iterator[File]:
+    """Every local file, and the objects that have the names of these versions, if their server answers."""
+
+    def named(objects: list[RemoteObject]) -> list[RemoteObject]:
+        return [each for each in objects if any(f"{v.file}/".startswith(f"{each.url}/") for v in versions)]
+
+    for pattern in source.settings.path:
+        yield from matching_files(source.job.draft.project, pattern)
+        with contextlib.suppress(OutlastError):
+            found = download_matching([pattern], source.name, downloads, choose=named).get(pattern, ())
+            yield from (file for file in found if file.is_downloaded)
 
 
 def _read_file_again(

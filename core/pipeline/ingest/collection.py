@@ -5,16 +5,20 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError, OutlastError
+from ...errors import InputError, OutlastError, UnreachableError
 from ...moments import from_microseconds
-from ...sources.paths import Match, matching_files
+from ...sources.downloads import Download, download_matching
+from ...sources.paths import Match, matching_files, no_match
 from ...sources.reader import Note
 from ...store.catalog import Batch, StoredSource, Version
-from .content import files_open_for_writing, stamp_from
+from .content import files_open_for_writing
 from .headers import with_earlier_header
 from .reading import ExtractRequest, Fetched, FetchRequest, HashRequest, RawFile
 from .source import BoundSource, RawBatch, RunTask
 from .versions import Change, HashedFile, changes, record
+
+Files = dict[str, tuple[Match | Download, str]]
+"""Each file by its shown name, with the pattern that matched it."""
 
 
 def raw_batches(stored: StoredSource) -> tuple[RawBatch, ...]:
@@ -34,7 +38,9 @@ def collect(
     stored.notes = []
     first_new = stored.next_batch
     if source.settings.path:
-        _collect_files(source, stored, hash_files, extract_rows)
+        with source.job.draft.scratch() as folder:
+            if (downloads := _download(source, stored, folder)) is not None:
+                _collect_files(source, stored, downloads, hash_files, extract_rows)
     elif source.reader.fetch:
         _collect_replies(source, stored, fetch_rows)
     else:
@@ -54,19 +60,34 @@ def _next_batch(stored: StoredSource, raw: RawFile) -> Batch:
     return Batch(id=stored.next_batch - 1, raw=raw.path, rows=raw.rows, last_line=raw.last_line)
 
 
-def _matches(source: BoundSource, stored: StoredSource) -> tuple[dict[str, tuple[Match, str]], set[str]]:
-    """Each file with its pattern, and the patterns that once matched and no longer do."""
-    files: dict[str, tuple[Match, str]] = {}
+def _download(source: BoundSource, stored: StoredSource, folder: Path) -> dict[str, list[Download]] | None:
+    """What each URL matches, with only the changed objects downloaded.
+
+    If a server fails, nothing of the source is read: the time of a missing export would pass for time without failures.
+    """
+    known: dict[str, list[str]] = {}
+    extraction = source.extraction
+    for version in stored.versions:
+        if version.stamp and not version.missing_since and version.extraction == extraction:
+            known.setdefault(version.stamp, []).append(version.file)
+    place = source.job.project_file.document.place(("sources", source.name, "path"))
+    try:
+        return download_matching(source.settings.path, place, folder, known=known)
+    except UnreachableError as error:
+        _note_unreachable(source, stored, str(error))
+        return None
+
+
+def _matches(source: BoundSource, stored: StoredSource, downloads: dict[str, list[Download]]) -> tuple[Files, set[str]]:
+    """The files, and the patterns that once matched and no longer do."""
+    files: Files = {}
     lapsed = set()
     for pattern in source.settings.path:
-        matched = matching_files(source.job.draft.project, pattern)
+        matched = downloads.get(pattern) or matching_files(source.job.draft.project, pattern)
         if matched and pattern not in stored.patterns:
             stored.patterns.append(pattern)
         if pattern not in stored.patterns:
-            remedy = "Correct the path; it is a glob, relative to the project file."
-            raise source.job.project_file.error(
-                ("sources", source.name, "path"), f'no file matches "{pattern}".', remedy
-            )
+            raise source.job.project_file.error(("sources", source.name, "path"), *no_match(pattern))
         if not matched:
             lapsed.add(pattern)
             message = (
@@ -78,12 +99,12 @@ def _matches(source: BoundSource, stored: StoredSource) -> tuple[dict[str, tuple
     return _each_once(files), lapsed
 
 
-def _each_once(files: dict[str, tuple[Match, str]]) -> dict[str, tuple[Match, str]]:
+def _each_once(files: Files) -> Files:
     """A file that symbolic links give several names keeps its first. Following links is slow, so few are followed."""
-    names = Counter((file.status.st_ino, file.member) for file, _ in files.values())
+    names = Counter((file.status.st_ino, file.member) for file, _ in files.values() if isinstance(file, Match))
     first: dict[object, str] = {}
     for shown, (file, _) in files.items():
-        is_shared = names[file.status.st_ino, file.member] > 1
+        is_shared = isinstance(file, Match) and names[file.status.st_ino, file.member] > 1
         first.setdefault((file.path.resolve(), file.member) if is_shared else shown, shown)
     return {shown: files[shown] for shown in first.values()}
 
@@ -91,15 +112,16 @@ def _each_once(files: dict[str, tuple[Match, str]]) -> dict[str, tuple[Match, st
 def _collect_files(
     source: BoundSource,
     stored: StoredSource,
+    downloads: dict[str, list[Download]],
     hash_files: RunTask[HashRequest, HashedFile],
     extract_rows: RunTask[ExtractRequest, RawFile | None],
 ) -> None:
     patterns, extraction, snapshot = source.settings.path, source.extraction, source.snapshot
-    files, lapsed = _matches(source, stored)
+    files, lapsed = _matches(source, stored, downloads)
     in_place = set()
     for version in stored.versions:
         file, pattern = files.get(version.file, (None, ""))
-        if file and version.extraction == extraction and version.stamp == stamp_from(file.status):
+        if file and version.extraction == extraction and version.stamp and version.stamp == file.stamp:
             in_place.add(version.file)
             version.pattern = pattern
     lengths = tuple(
@@ -124,8 +146,10 @@ def _collect_files(
             postponed.append(change)
         else:
             batch = _next_batch(stored, with_earlier_header(source, stored, change, raw))
-            status = files[change.hashed.file.shown][0].status
-            batch.read, batch.modified = source.job.started, from_microseconds(status.st_mtime_ns // 1000)
+            modified_ns = files[change.hashed.file.shown][0].modified_ns
+            batch.read = source.job.started
+            # Objects with no time count as written together, so that neither is taken for the newer one.
+            batch.modified = batch.read if modified_ns is None else from_microseconds(modified_ns // 1000)
             record(stored, change, batch, extraction, snapshot=snapshot)
     _note_postponed(stored, postponed)
     latest = {version.file: version for version in sorted(stored.versions, key=lambda version: version.precedence)}
@@ -156,10 +180,14 @@ def _collect_replies(source: BoundSource, stored: StoredSource, fetch_rows: RunT
         if raw.rows:
             batch, sha256 = _next_batch(stored, raw), Path(raw.path).stem
             stored.versions.append(Version(file=address, lineage=batch.id, sha256=sha256, batches=[batch]))
-    if error and not stored.versions:
+    if error:
+        _note_unreachable(source, stored, error)
+
+
+def _note_unreachable(source: BoundSource, stored: StoredSource, error: str) -> None:
+    if not stored.versions:
         raise OutlastError(
             f"sources.{source.name}", error, "Nothing of this source is stored yet, so there is no report."
         )
-    if error:
-        message = f"Unreachable, so the stored records were used. {' '.join(error.splitlines())}"
-        stored.notes.append(Note("unreachable", message, severity="error"))
+    message = f"Unreachable, so the stored records were used. {' '.join(error.splitlines())}"
+    stored.notes.append(Note("unreachable", message, severity="error"))

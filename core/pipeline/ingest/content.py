@@ -3,7 +3,6 @@
 import codecs
 import contextlib
 import hashlib
-import os
 import shutil
 import stat
 import time
@@ -12,13 +11,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...sources import archives
+from ...sources.paths import CLOCK_GRAIN_NS, stamp_from
 from ...sources.reader import File
 from ...store.files import sha256_of
 
 _CHUNK = 1 << 22
 _BINARY = (archives.GZIP, archives.ZIP, b"PAR1")
 _LINE_ENDS = (b"\n", b"\r", b"\n\0")
-_CLOCK_GRAIN_NS = 2_000_000_000
 
 
 @dataclass(frozen=True)
@@ -35,13 +34,9 @@ def stamp_of(path: Path) -> str:
     return stamp_from(path.stat())
 
 
-def stamp_from(status: os.stat_result) -> str:
-    return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}:{status.st_ino}"
-
-
 def trusted(stamp: str) -> str:
     """No stamp for a file changed just now: a second change within the clock's grain would go unseen."""
-    return stamp if time.time_ns() - int(stamp.split(":")[2]) > _CLOCK_GRAIN_NS else ""
+    return stamp if time.time_ns() - int(stamp.split(":")[2]) > CLOCK_GRAIN_NS else ""
 
 
 def identify(file: File, lengths: Collection[int]) -> Content:

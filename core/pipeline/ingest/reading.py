@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 
 from ...database import Connection, identifier, parquet
 from ...errors import InputError, UnreachableError
+from ...sources.downloads import Download
 from ...sources.paths import Match
 from ...sources.reader import LINE, File, Reading, Rows
 from ...store.results import copy_to
@@ -22,7 +23,7 @@ from .versions import HashedFile
 
 @dataclass(frozen=True)
 class HashRequest:
-    file: Match
+    file: Match | Download
     pattern: str
     known_lengths: tuple[int, ...]
     busy: bool
@@ -66,6 +67,8 @@ Fetched = tuple[list[tuple[str, RawFile]], str | None]
 def hash_file(job: Job, request: HashRequest) -> HashedFile:
     """A file that is being written is hashed, and later read, in a private copy."""
     file = request.file
+    if isinstance(file, Download):
+        return HashedFile(file, request.pattern, file.stamp, identify(file, request.known_lengths), stamp_of(file.path))
     try:
         stamp = stamp_of(file.path)
         if not request.busy:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ...sources.downloads import Download
 from ...sources.reader import File
 from ...store.catalog import Batch, StoredSource, Version
 from .content import Content
@@ -20,6 +21,8 @@ class HashedFile:
 
     @property
     def identity(self) -> str:
+        if isinstance(self.file, Download):
+            return self.file.identity
         _, modified, _, inode = self.hashed_at.split(":")
         return f"{modified}:{inode}"
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from ..paths import matching_files
+from ..downloads import matches_only
 from ..table.names import shortened
 from .labels import shared_start
 from .proposal import Proposal, Question
@@ -100,8 +100,7 @@ def _paths(folder: Path, proposal: Proposal) -> list[str]:
         start = shared_start(shown).rstrip("0123456789-_ ")
         end = shared_start(name[len(start) :][::-1] for name in shown).rstrip("0123456789-_ ")[::-1]
         pattern = f"{glob.escape(start)}*{glob.escape(end)}"
-        matched = {(file.path.resolve(), file.member) for file in matching_files(folder, pattern)}
-        if matched == {(file.path.resolve(), file.member) for file in proposal.files}:
+        if matches_only(folder, pattern, proposal.files):
             return [pattern]
     return shown
 
