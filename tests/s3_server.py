@@ -68,6 +68,10 @@ class S3Server:
         finally:
             self.start()
 
+    def see_changes(self):
+        """Wait until the server has forgotten its last look at the folder."""
+        time.sleep(0.03)
+
     def log(self):
         return (self._home / "log").read_text(errors="replace")
 

@@ -83,6 +83,7 @@ def test_nothing_is_cached(s3):
     files, path = remote.open_url("S3://logs", "path")
     assert files.ls(path) == ["logs/a.csv"]
     (s3.folder / "logs/b.csv").write_text("b\n")
+    s3.see_changes()
     assert files.ls(path) == ["logs/a.csv", "logs/b.csv"]
     assert remote.open_url("s3://logs", "path")[0] is not files
     assert files.cat_file("logs/b.csv") == b"b\n"

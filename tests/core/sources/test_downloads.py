@@ -70,6 +70,7 @@ def test_an_object_that_changes_during_its_download_is_taken_as_it_is_now(s3, tm
         if now in changes:
             changes.clear()
             path.unlink() if text is None else path.write_text(text)
+            s3.see_changes()
 
     def meanwhile(*arguments):
         change("before")
@@ -85,7 +86,14 @@ def test_an_object_that_changes_during_its_download_is_taken_as_it_is_now(s3, tm
 
 def test_an_object_that_keeps_changing_is_not_read(s3, tmp_path, monkeypatch):
     path, fetch = Workspace(s3.folder / "restless").write("a.csv", "x"), Storage.download
-    monkeypatch.setattr(Storage, "download", lambda *given: fetch(*given) and path.write_text(path.read_text() + "x"))
+
+    def then_change(*arguments):
+        is_whole = fetch(*arguments)
+        path.write_text(path.read_text() + "x")
+        s3.see_changes()
+        return is_whole
+
+    monkeypatch.setattr(Storage, "download", then_change)
     with pytest.raises(UnreachableError, match=r"s3://restless/a\.csv: it changed each time"):
         download("s3://restless/*", tmp_path)
     assert list(tmp_path.iterdir()) == []
