@@ -26,6 +26,7 @@ from outlast.tasks.ingest import (
     hash_files,
     merge_records,
     pair_events,
+    query_rows,
     survey_rows,
 )
 from outlast.tasks.lifetimes import estimate_lifetimes
@@ -54,6 +55,7 @@ def ingest(runner: Runner) -> None:
             runner.in_batches(hash_files, source.name),
             runner.in_batches(extract_rows, source.name),
             runner.in_batches(fetch_rows, source.name),
+            runner.in_batches(query_rows, source.name),
         )
     note_inputs(runner.job, inputs)
     update_records(runner, catalog)

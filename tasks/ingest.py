@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from outlast.core.pipeline.ingest import conversion, pairing, reading, reexports
+from outlast.core.pipeline.ingest import conversion, pairing, queries, reading, reexports
 from outlast.core.pipeline.ingest.conversion import Conversion, Converted, Merge
 from outlast.core.pipeline.ingest.pairing import Pairing
+from outlast.core.pipeline.ingest.queries import Queried, QueryRequest
 from outlast.core.pipeline.ingest.reading import ExtractRequest, Fetched, FetchRequest, HashRequest, RawFile
 from outlast.core.pipeline.ingest.reexports import Compared, CompareRequest
 from outlast.core.pipeline.ingest.versions import HashedFile
@@ -40,13 +41,22 @@ def fetch_rows(job: Job, requests: WorkBatch[FetchRequest]) -> list[Fetched]:
     return [reading.fetch_rows(job, request) for request in requests]
 
 
-@task(needs=[extract_rows, fetch_rows])
+@task()
+def query_rows(job: Job, requests: WorkBatch[QueryRequest]) -> list[Queried]:
+    """Run a source's query on its database, and store the rows that are new or changed."""
+    return [queries.query_rows(job, request) for request in requests]
+
+
+@task(needs=[extract_rows, fetch_rows, query_rows])
 def survey_rows(job: Job, requests: WorkBatch[Conversion]) -> list[dict[str, Any]]:
     """Settle what holds for a whole source, such as whether its dates put the day or the month first."""
     return [conversion.survey_rows(job, request) for request in requests]
 
 
-@task(needs=[extract_rows, fetch_rows, survey_rows], weight=lambda request: request.batches[0].rows / _ROWS_WORTH_A_RUN)
+@task(
+    needs=[extract_rows, fetch_rows, query_rows, survey_rows],
+    weight=lambda request: request.batches[0].rows / _ROWS_WORTH_A_RUN,
+)
 def convert_rows(job: Job, requests: WorkBatch[Conversion]) -> list[Converted]:
     """Apply the source's mapping to its raw rows, which gives records and rejected rows."""
     return conversion.convert_each(job, requests.items)

@@ -61,5 +61,5 @@ class Source(Section):
     """What `outlast init` could not tell from the data, by name. The loader applies the answers to the other keys."""
 
 
-KEYS_AFTER_READING = {"path", "mode", "max_rejects", "since", "until", "stale_after", "min_outage", "flap_gap"}
+KEYS_AFTER_READING = {"path", "sql", "mode", "max_rejects", "since", "until", "stale_after", "min_outage", "flap_gap"}
 """The keys that can change without the stored raw rows having to be converted again."""

@@ -17,10 +17,14 @@ from .paths import matching_files, no_match
 from .preview import Preview, previewing
 from .reader import File
 from .removals import removal_notes
+from .sql.reading import read_query
+from .table.model import query_of
 
 MAX_BYTES_READ = 100_000_000
 MAX_FILES_READ = 200
 """Without `--all`, only a source's newest files are read, up to this many files and `MAX_BYTES_READ` bytes."""
+ENOUGH_QUERY_ROWS = 100_000
+"""Without `--all`, the reading of a query's result stops soon after this many rows."""
 _Item = TypeVar("_Item")
 
 
@@ -50,7 +54,13 @@ def check_source(folder: Path, file: ProjectFile, name: str, *, shown: int, ever
         chosen = at_hand if everything else newest(at_hand)
         finding.files_not_read = len(files) - len(chosen)
         with previewing(name, source, file.project.zone_of(name), chosen) as preview:
-            if not files:
+            if query_of(source):
+                enough = None if everything else ENOUGH_QUERY_ROWS
+                read = read_query(preview.reading, folder, preview.reading.scratch / "query.parquet", enough=enough)
+                preview.add(read.file, read.file.path)
+                if not read.is_whole:
+                    finding.notes.append("Only the query's first rows were read. Pass --all to read the rest.")
+            elif not files:
                 preview.fetch_first(now)
                 finding.notes.append("Only the server's first reply was read.")
             preview.convert()
@@ -64,7 +74,7 @@ def check_source(folder: Path, file: ProjectFile, name: str, *, shown: int, ever
 
 def _files(folder: Path, file: ProjectFile, name: str, downloads: Path, *, everything: bool) -> list[File]:
     source = file.project.sources[name]
-    if not source.path and readers()[source.kind].fetch is None:
+    if not source.path and not query_of(source) and readers()[source.kind].fetch is None:
         raise file.error(("sources", name), "the source has no `path`.", "Add `path:` with a file or a glob.")
     key = ("sources", name, "path")
     choose = list if everything else _newest_objects

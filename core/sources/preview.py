@@ -49,17 +49,17 @@ class Preview:
     def extract(self, file: File) -> None:
         path = self._new_path()
         readers()[self.reading.source.kind].extract(self.reading, file, path)
-        self._add(file, path)
+        self.add(file, path)
 
     def fetch_first(self, now: datetime) -> None:
         """Fetch from the source's server until a reply contains rows."""
         fetch = readers()[self.reading.source.kind].fetch
         for reply in fetch(self.reading, None, now, self.reading.scratch) if fetch else ():
-            self._add(reply, reply.path)
+            self.add(reply, reply.path)
             if self.rows:
                 return
 
-    def _add(self, file: File, path: Path) -> None:
+    def add(self, file: File, path: Path) -> None:
         batch = len(self.batches) + 1
         view = f"raw_{batch}"
         self.reading.database.execute(f"CREATE VIEW {view} AS SELECT *, {batch} AS {BATCH} FROM {parquet([path])}")

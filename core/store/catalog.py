@@ -60,7 +60,8 @@ class Version(BaseModel):
     content_bytes: int = 0
     ends_line: bool = False
     stamp: str = ""
-    """The file's size, times and inode, while it exists. If these are unchanged, the file is not hashed again."""
+    """The file's size, times and inode, while it exists. If these are unchanged, the file is not hashed again.
+    For a query's result, where the next read starts."""
     identity: str = ""
     """The file's modification time and inode, which tell a renamed file from another with the same content."""
     extraction: str = ""
@@ -117,7 +118,8 @@ class Comparison(BaseModel):
     recipe: str = ""
     notes: list[Note] = []
     superseded: list[int] = []
-    """The batches of files that are gone, and whose records are all withdrawn or repeated in newer files."""
+    """The batches of files that are gone, and whose records are all withdrawn or repeated in newer files. Also
+    those with a note about a row that a database has since replaced; their other notes are among the `notes`."""
     span: tuple[datetime, datetime] | None = None
     """If records were withdrawn, the first and last time of the others."""
 

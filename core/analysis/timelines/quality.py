@@ -127,9 +127,10 @@ def outage_findings(database: Connection, draft: Draft, scope: Scope) -> list[di
 def withdrawn_rows(database: Connection, scope: Scope) -> Relation:
     """The rows of the table `withdrawn`."""
     newer = [
-        (source.name, version.batches[0].id, version.file, microseconds(version.batches[0].read))
+        (source.name, batch.id, version.file, microseconds(batch.read))
         for source in scope.sources
         for version in source.stored.versions
+        for batch in version.batches
     ]
     columns = {"source": "VARCHAR", "by_batch": "BIGINT", "newer_file": "VARCHAR", "read_us": "BIGINT"}
     register(database, "newer_files", columns, newer)

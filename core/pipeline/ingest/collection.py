@@ -10,9 +10,11 @@ from ...moments import from_microseconds
 from ...sources.downloads import Download, download_matching
 from ...sources.paths import Match, matching_files, no_match
 from ...sources.reader import Note
+from ...sources.table.model import query_of
 from ...store.catalog import Batch, StoredSource, Version
 from .content import files_open_for_writing
 from .headers import with_earlier_header
+from .queries import Queried, QueryRequest
 from .reading import ExtractRequest, Fetched, FetchRequest, HashRequest, RawFile
 from .source import BoundSource, RawBatch, RunTask
 from .versions import Change, HashedFile, changes, record
@@ -33,6 +35,7 @@ def collect(
     hash_files: RunTask[HashRequest, HashedFile],
     extract_rows: RunTask[ExtractRequest, RawFile | None],
     fetch_rows: RunTask[FetchRequest, Fetched],
+    query_rows: RunTask[QueryRequest, Queried],
 ) -> list[dict[str, Any]]:
     """Updates `stored`, and lists what was read."""
     stored.notes = []
@@ -41,6 +44,8 @@ def collect(
         with source.job.draft.scratch() as folder:
             if (downloads := _download(source, stored, folder)) is not None:
                 _collect_files(source, stored, downloads, hash_files, extract_rows)
+    elif query_of(source.settings):
+        _collect_query(source, stored, query_rows)
     elif source.reader.fetch:
         _collect_replies(source, stored, fetch_rows)
     else:
@@ -182,6 +187,14 @@ def _collect_replies(source: BoundSource, stored: StoredSource, fetch_rows: RunT
             stored.versions.append(Version(file=address, lineage=batch.id, sha256=sha256, batches=[batch]))
     if error:
         _note_unreachable(source, stored, error)
+
+
+def _collect_query(source: BoundSource, stored: StoredSource, query_rows: RunTask[QueryRequest, Queried]) -> None:
+    [result] = query_rows([QueryRequest(stored)])
+    if isinstance(result, str):
+        _note_unreachable(source, stored, result)
+    else:
+        stored.versions, stored.next_batch, stored.notes = result.versions, result.next_batch, result.notes
 
 
 def _note_unreachable(source: BoundSource, stored: StoredSource, error: str) -> None:

@@ -25,6 +25,11 @@ _OVER_A_LIMIT = re.compile(r"timed? ?out|exceed|too many (samples|chunks|series)
 """Servers agree on no status for a query that is too large or too slow, so their reason has to be read."""
 
 
+def pause_s(attempt: int, asked_s: float = 0.0) -> float:
+    """How long to wait after that many tries have failed."""
+    return min(max(FIRST_PAUSE_S * 2.0 ** (attempt - 1), asked_s), _MAX_PAUSE_S)
+
+
 class RequestRefused(Exception):
     """The server rejected the request itself, so that repeating it unchanged would not help."""
 
@@ -85,7 +90,7 @@ class Server:
                     tries = "1 try" if attempt == 1 else f"{attempt} tries"
                     remedy = f"Check the server and {self._key}.url; a slow server needs a longer `timeout`."
                     raise self.unreachable(f"{error} ({tries}).", remedy) from None
-                time.sleep(min(max(FIRST_PAUSE_S * 2 ** (attempt - 1), error.pause_s), _MAX_PAUSE_S))
+                time.sleep(pause_s(attempt, error.pause_s))
 
     def unreachable(self, cause: str, remedy: str) -> UnreachableError:
         return UnreachableError(self.url, self.without_secrets(cause), remedy)
@@ -122,8 +127,8 @@ class Server:
         if status in (400, 404, 405, 413, 422, 501):
             raise RequestRefused(status, message or answer, too_large=too_large)
         if status in _TRANSIENT_STATUSES:
-            pause_s = float(pause) if re.fullmatch(r"[0-9]{1,6}", pause) else 0.0
-            raise _TransientError(answer, pause_s, too_large=too_large)
+            asked_s = float(pause) if re.fullmatch(r"[0-9]{1,6}", pause) else 0.0
+            raise _TransientError(answer, asked_s, too_large=too_large)
         if status in (401, 403):
             raise self.unreachable(f"{answer}.", f"Check `token_env`, or `user` and `password_env`, of {self._key}.")
         if status != 200 or reply is None:

@@ -9,7 +9,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, mod
 from ...project.fields import HOURS_IN, DurationText, KeyProblem, Moment, Section, Texts, parse_duration, suggestion
 from ...project.filters import Where
 from ...project.sources import Source
-from .file_names import AssetName
+from ..sql.model import Sql
+from .file_names import AssetName, FromFile
+from .names import is_dropped
 
 EXTRACTION_KEYS = ("encoding", "delimiter", "header", "sheet", "rows")
 EXCEL = "excel"
@@ -122,6 +124,22 @@ class Table(TableFile):
     """For each standard column, its name in the file, such as {asset: node_id}. A list joins several columns."""
     attributes: Texts = ()
     """Columns to keep with each asset or life, such as [model, site]."""
+    sql: Sql | None = None
+    """A database query to read in place of `path`."""
+
+    @model_validator(mode="after")
+    def _query_stands_alone(self) -> Self:
+        if self.sql is None:
+            return self
+        about_files = [key for key in ("path", *EXTRACTION_KEYS) if key in self.model_fields_set]
+        for key in about_files + ["asset"] * isinstance(getattr(self, "asset", None), FromFile):
+            raise KeyProblem((key,), f"`{key}` is about files, and this source reads `sql`.", "Keep one of the two.")
+        for name in filter(None, [self.sql.cursor, *self.sql.key]):
+            if is_dropped(name, self.drop):
+                raise KeyProblem(("drop",), f'"{name}" is needed to follow the rows.', "Take it out of `drop`.")
+        if self.sql.key and self.kind == "checks":
+            raise KeyProblem(("sql", "key"), "a check is identified by its asset and time.", "Remove `key`.")
+        return self
 
     @model_validator(mode="after")
     def _names_are_known(self) -> Self:
@@ -134,6 +152,10 @@ class Table(TableFile):
             if role in ("asset", "item") and getattr(self, role, None) is not None:
                 raise KeyProblem((role,), f"both `{role}` and `columns.{role}` are set.", "Keep one of the two.")
         return self
+
+
+def query_of(source: Source) -> Sql | None:
+    return source.sql if isinstance(source, Table) else None
 
 
 class TableWithStates(Table):

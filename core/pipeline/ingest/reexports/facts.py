@@ -29,7 +29,7 @@ class _Form:
     """The rows that count separately although they have one identity, so that their position tells them apart."""
 
 
-_FORMS = {
+FORMS = {
     "events": _Form("asset", "time", "time", "problem, state", detail="state", closes="state = 'up'"),
     "outages": _Form(
         "asset",
@@ -56,7 +56,7 @@ _FORMS = {
 def facts_sql(draft: Draft, stored: StoredSource) -> str:
     """SQL for the records. `shape` is a hash of a record's identity, less its subject. Needs the table `pieces`."""
     return " UNION ALL ".join(
-        _facts(form, records_sql(draft, kind, stored.records)) for kind, form in _FORMS.items() if stored.files_of(kind)
+        _facts(form, records_sql(draft, kind, stored.records)) for kind, form in FORMS.items() if stored.files_of(kind)
     )
 
 
