@@ -87,7 +87,7 @@ class _Update:
 
     def run(self) -> None:
         last = self._last if self._is_same_query else None
-        read, difference = self._read(last and last.mark)
+        read, difference = self._read(last.mark if last else None)
         gone = difference.lacking
         if last and not read.is_whole:
             missing = last.total + difference.inserted - read.total

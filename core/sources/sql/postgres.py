@@ -125,7 +125,7 @@ class Postgres(Session):
 
     def _result(self) -> pq.abc.PGresult:
         """Wait for the result of what was sent. libpq's blocking calls would not notice Ctrl-C."""
-        link, results = self._connection.pgconn, []
+        link, results = self._connection.pgconn, list[pq.abc.PGresult]()
         with selectors.DefaultSelector() as selector:
             selector.register(self._socket, selectors.EVENT_READ)
             while True:
