@@ -15,7 +15,9 @@ from ..tables import all_tables
 from ..tables.table import Table
 
 _MAX_ARROW_ROWS = 20_000
-"""Arrow writes a table of up to this many rows in less time than DuckDB takes to plan the query."""
+"""Arrow sorts and writes a table of up to this many rows in less time than DuckDB takes to plan the query."""
+_ROWS_IN_GROUP = 122_880
+"""As in DuckDB's own files. It reads each row group on one thread."""
 _ARROW_TYPES = {
     "VARCHAR": pa.string(),
     "DOUBLE": pa.float64(),
@@ -67,9 +69,17 @@ def _as_arrow(table: Table, rows: pd.DataFrame | pa.Table, ordered: bool) -> pa.
         values = pa.nulls(len(rows)) if name not in given else pa.array(rows[name]) if is_frame else rows[name]
         if pa.types.is_floating(values.type):
             values = pc.if_else(pc.is_nan(values), None, values)
-        columns[name] = values.cast(_ARROW_TYPES[column.type])
+        is_coded_text = ordered and pa.types.is_dictionary(values.type) and values.type.value_type == pa.string()
+        columns[name] = values if is_coded_text else values.cast(_ARROW_TYPES[column.type])
     whole = pa.table(columns)
     return whole if ordered or not table.key else whole.sort_by([(name, "ascending") for name in table.key])
+
+
+def _write_arrow(table: Table, rows: pa.Table, path: Path) -> None:
+    texts = [name for name, column in table.columns.items() if column.type == "VARCHAR"]
+    steps = [name for name, column in table.columns.items() if column.type in ("BIGINT", "TIMESTAMPTZ")]
+    encodings = dict.fromkeys(steps, "DELTA_BINARY_PACKED")
+    pq.write_table(rows, path, _ROWS_IN_GROUP, use_dictionary=texts, column_encoding=encodings, store_schema=False)
 
 
 def write_table(
@@ -79,10 +89,10 @@ def write_table(
     if not isinstance(rows, Relation) and len(rows) == 0:
         return False
     table = all_tables()[name]
-    if not isinstance(rows, Relation) and len(rows) <= _MAX_ARROW_ROWS:
+    if not isinstance(rows, Relation) and (ordered or len(rows) <= _MAX_ARROW_ROWS):
         # DuckDB's casts are more lenient, so it gets what Arrow refuses.
         with contextlib.suppress(pa.ArrowInvalid, pa.ArrowTypeError, pa.ArrowNotImplementedError):
-            pq.write_table(_as_arrow(table, rows, ordered), path, store_schema=False)
+            _write_arrow(table, _as_arrow(table, rows, ordered), path)
             return True
     relation = relation_of(database, rows)
     select = as_declared({column: spec.type for column, spec in table.columns.items()}, relation.columns)

@@ -36,11 +36,8 @@ class Field(Generic[R_contra, T_co]):
 
     def limits(self, row: R_contra) -> tuple[float | None, float | None]:
         """The row's `_lo` and `_hi` values for this column. A limit that the table does not declare is None."""
-        low, high = (
-            getattr(row, name) if name in self.owner.columns else None
-            for name in (f"{self.name}_lo", f"{self.name}_hi")
-        )
-        return low, high
+        low, high, declared = f"{self.name}_lo", f"{self.name}_hi", self.owner.columns
+        return getattr(row, low) if low in declared else None, getattr(row, high) if high in declared else None
 
 
 class Column(Generic[T_co]):

@@ -5,7 +5,7 @@ WITH long_spans AS (
     FROM logged_spans JOIN watches USING (source, asset) JOIN limits USING (source)
     SEMI JOIN (FROM log_facts WHERE repairable AND NOT ends_unknown) USING (source)
     WHERE state = 'down' AND coalesce(end_us > since_us, true)
-        AND least(end_us, until_us, last_start_us()) - start_us > least(epoch_us(INTERVAL 1 DAY), lost_after_us)
+        AND least(end_us, until_us, last_start_us()) - start_us > least(if(end_us IS NULL, epoch_us(INTERVAL 1 DAY), NULL), lost_after_us)
         AND NOT EXISTS (
             FROM settled WHERE settled.asset = logged_spans.asset AND start_us < after_us AND coalesce(end_us > first_us, true)
         )
@@ -35,7 +35,8 @@ repeats AS (
     SELECT
         spans.*, epoch_us(time) AS at_us, snapshot,
         at_us - lag(at_us, 1, start_us) OVER (PARTITION BY spans.source, spans.asset, spans.problem, start_us ORDER BY at_us) AS silence_us
-    FROM long_spans AS spans JOIN stored_events AS events
+    FROM (FROM long_spans SEMI JOIN limits ON long_spans.source = limits.source AND least(end_us, until_us) - start_us > lost_after_us) AS spans
+    JOIN stored_events AS events
         ON events.source = spans.source AND events.asset = spans.asset AND events.problem IS NOT DISTINCT FROM spans.problem
     WHERE state = 'down' AND epoch_us(time) > start_us AND epoch_us(time) <= least(end_us - 1, until_us)
 ),

@@ -1,18 +1,31 @@
 -- Pairs each start in `events` with the next end of the same asset and problem.
 
+CREATE OR REPLACE TEMP TABLE seen AS
+SELECT
+    asset, problem, group_name, epoch_us(min(time)) AS first_us, epoch_us(max(time)) AS last_us,
+    count_if(state = 'down' AND snapshot IS NOT TRUE) AS starts,
+    count_if(state = 'up' AND snapshot IS NOT TRUE) AS ends,
+    count_if(state NOT IN ('up', 'down')) AS overlays
+FROM events GROUP BY ALL;
+
+-- Sorting by a number takes half as long as sorting by two names.
+CREATE OR REPLACE TEMP TABLE streams AS
+SELECT *, (row_number() OVER ())::INTEGER AS stream FROM (SELECT DISTINCT asset, problem FROM seen);
+
 -- Most rows of a state log repeat the previous state and have no effect, so one sorted pass drops them. It keeps every
 -- row that shares its instant with another row, or that follows such an instant.
 CREATE OR REPLACE TEMP TABLE instants AS
 WITH coded AS (
-    SELECT asset, problem, snapshot, cause, (batch::BIGINT << 40) + line AS place, epoch_us(time) * 2 + (state = 'down')::INT AS code
-    FROM events WHERE state IN ('up', 'down')
+    SELECT stream, snapshot, cause, (batch::BIGINT << 40) + line AS place, epoch_us(time) * 2 + (state = 'down')::INT AS code
+    FROM events JOIN streams ON events.asset = streams.asset AND events.problem IS NOT DISTINCT FROM streams.problem
+    WHERE state IN ('up', 'down')
 ),
 telling AS (
     SELECT *,
         (lag(place) OVER in_order > place AND code - lag(code) OVER in_order > 1)
         OR (lead(place) OVER in_order < place AND lead(code) OVER in_order - code > 1) AS is_disordered
     FROM coded
-    WINDOW in_order AS (PARTITION BY asset, problem ORDER BY code)
+    WINDOW in_order AS (PARTITION BY stream ORDER BY code)
     QUALIFY (
         lag(code) OVER in_order & 1 = code & 1
         AND lag(code) OVER in_order >> 1 < code >> 1
@@ -22,7 +35,7 @@ telling AS (
 ),
 gathered AS (
     SELECT
-        asset, problem, code >> 1 AS at_us,
+        stream, code >> 1 AS at_us,
         bool_or(is_disordered) AS is_disordered,
         count_if(code & 1 = 1) AS starts,
         count_if(code & 1 = 0) AS ends,
@@ -35,25 +48,17 @@ gathered AS (
 -- An instant with both a start and an end leaves the state unchanged. If the problem is open, the end is applied first;
 -- otherwise the start is.
 SELECT *, coalesce(last_value(CASE WHEN starts = 0 OR ends = 0 THEN starts > 0 END IGNORE NULLS) OVER earlier, false) AS was_open
-FROM gathered
-WINDOW earlier AS (PARTITION BY asset, problem ORDER BY at_us ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING);
+FROM gathered JOIN streams USING (stream)
+WINDOW earlier AS (PARTITION BY stream ORDER BY at_us ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING);
 
 INSERT INTO spans (asset, problem, state, start_us, end_us, seen, cause, batch, line)
 SELECT
     asset, problem, 'down', at_us,
-    CASE WHEN ends > 0 THEN at_us ELSE lead(at_us) OVER (PARTITION BY asset, problem ORDER BY at_us) END,
+    CASE WHEN ends > 0 THEN at_us ELSE lead(at_us) OVER (PARTITION BY stream ORDER BY at_us) END,
     start.logged, start.cause, start.batch, -start.line
 FROM instants
 WHERE CASE WHEN was_open THEN starts = 0 ELSE starts > 0 END
 QUALIFY NOT was_open;
-
-CREATE OR REPLACE TEMP TABLE seen AS
-SELECT
-    asset, group_name, epoch_us(min(time)) AS first_us, epoch_us(max(time)) AS last_us,
-    count_if(state = 'down' AND snapshot IS NOT TRUE) AS starts,
-    count_if(state = 'up' AND snapshot IS NOT TRUE) AS ends,
-    count_if(state NOT IN ('up', 'down')) AS overlays
-FROM events GROUP BY ALL;
 
 -- Every logged start and end is first counted as having no effect. The next statement subtracts those that are
 -- duplicates or that changed the state.

@@ -12,8 +12,8 @@ from .quality import finding
 from .windows import Scope
 
 _MIN_REPEATS = 6
-_ROWS_SAMPLED = 500_000
-"""Only the newest files of records are examined, up to about this many rows."""
+_ROWS_SAMPLED, _ASSETS_SAMPLED = 50_000, 500
+"""Only the newest files of records are examined, up to this many rows of this many assets."""
 _REPEATS = "SELECT source, sum(repeated_starts + unmatched_ends) FROM sightings GROUP BY source"
 
 
@@ -25,7 +25,9 @@ def poll_findings(database: Connection, draft: Draft, scope: Scope) -> Iterator[
         if repeated < max(_MIN_REPEATS, sum(file.rows for file in files) / 4):
             continue
         rows = records_sql(draft, "events", [*_newest(files), *log.stored.files_of("withdrawn")])
-        database.execute(f"CREATE OR REPLACE TEMP VIEW sampled AS {rows} LIMIT {2 * _ROWS_SAMPLED}")
+        assets = f"SELECT DISTINCT asset {rows} ORDER BY hash(asset), asset"
+        sampled = f"{rows} WHERE asset IN ({assets} LIMIT {_ASSETS_SAMPLED}) LIMIT {_ROWS_SAMPLED}"
+        database.execute(f"CREATE OR REPLACE TEMP TABLE sampled AS {sampled}")
         if database.execute(script(__package__, "polls")).fetchall()[0][0]:
             message = (
                 "The rows look like polls: they come at a regular interval, and most repeat the state before. Read as "

@@ -4,6 +4,10 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .. import formatting
 from ..ages import HOURS, AgeUnit
@@ -28,8 +32,16 @@ class Axis:
 
     def fraction(self, value: float) -> float:
         """How far along the axis the value lies: 0 at `low`, and 1 at `high`."""
-        low, at, high = map(self.transform, (self.low, value, self.high))
-        return (at - low) / (high - low)
+        start, length = self._extent
+        return (self.transform(value) - start) / length
+
+    def fractions(self, values: Iterable[float]) -> NDArray[np.float64]:
+        start, length = self._extent
+        return (np.fromiter(map(self.transform, values), np.float64) - start) / length
+
+    @cached_property
+    def _extent(self) -> tuple[float, float]:
+        return self.transform(self.low), self.transform(self.high) - self.transform(self.low)
 
 
 def finite(values: Values) -> list[float]:

@@ -1,6 +1,6 @@
 """Converts a chart's series from the units of the data to pixels, and renders them as SVG."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, Literal
@@ -40,8 +40,12 @@ class _Scale:
     end: float
 
     def __call__(self, value: float) -> float:
-        fraction = max(-_MAX_OVERSHOOT, min(_MAX_OVERSHOOT, self.axis.fraction(value)))
-        return round(self.start + (self.end - self.start) * fraction, 1)
+        return self.each([value])[0]
+
+    def each(self, values: Iterable[float]) -> list[float]:
+        fractions = self.axis.fractions(values).clip(-_MAX_OVERSHOOT, _MAX_OVERSHOOT)
+        pixels: list[float] = (self.start + (self.end - self.start) * fractions).round(1).tolist()
+        return pixels
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,8 @@ class _PlotArea:
     y: _Scale
 
     def pixels(self, rows: Sequence[tuple[Any, ...]]) -> list[tuple[float, float]]:
-        return [(self.x(x), self.y(y)) for x, y in rows if y is not None]
+        drawn = [row for row in rows if row[1] is not None]
+        return list(zip(self.x.each(x for x, _ in drawn), self.y.each(y for _, y in drawn), strict=True))
 
     def line_path(self, rows: Sequence[tuple[Any, ...]]) -> str:
         segments = (list(points) for is_gap, points in groupby(rows, lambda row: row[1] is None) if not is_gap)
@@ -59,9 +64,10 @@ class _PlotArea:
     def boxes_path(self, rows: Sequence[tuple[Any, ...]]) -> str:
         """Every box is large enough to see. Neighbours that then overlap are merged, which keeps the page small."""
         boxes: list[list[float]] = []
-        for left, bottom, right, top in rows:
-            left, top = min(self.x(left), self.x.end - _MIN_BOX_WIDTH), self.y(top)
-            right, bottom = max(self.x(right), left + _MIN_BOX_WIDTH), max(self.y(bottom), top + _MIN_BOX_HEIGHT)
+        sides = (scale.each(row[side] for row in rows) for side, scale in enumerate((self.x, self.y) * 2))
+        for left, bottom, right, top in zip(*sides, strict=True):
+            left = min(left, self.x.end - _MIN_BOX_WIDTH)
+            right, bottom = max(right, left + _MIN_BOX_WIDTH), max(bottom, top + _MIN_BOX_HEIGHT)
             if boxes and boxes[-1][2:] == [top, bottom] and boxes[-1][0] <= left <= boxes[-1][1]:
                 boxes[-1][1] = max(boxes[-1][1], right)
             else:

@@ -68,11 +68,11 @@ class Plot:
         self, rows: Sequence[R], x: Field[R, float], y: Field[R, float], label: str = "", factor: float = 1.0
     ) -> None:
         """Shade the area between the confidence limits of column `y`."""
-        low = _with_gaps(points(rows, x, lambda row: y.limits(row)[0], factor))
-        high = _with_gaps(points(rows, x, lambda row: y.limits(row)[1], factor))
-        pairs = [pair for pair in zip(low, high, strict=True) if None not in (pair[0][1], pair[1][1])]
-        self._values += [Value(label, at, below or 0, above) for (at, below), (_, above) in pairs]
-        outline = [pair[0] for pair in pairs] + [pair[1] for pair in pairs[::-1]]
+        limits = ((x(row), *y.limits(row)) for row in rows)
+        known = ((at, low * factor, high * factor) for at, low, high in limits if low is not None and high is not None)
+        drawn = [Value(label, at, low, high) for at, low, high in known if math.isfinite(low) and math.isfinite(high)]
+        self._values += drawn
+        outline = [(each.x, each.y) for each in drawn] + [(each.x, each.high) for each in drawn[::-1]]
         self._add(Series("area", outline, "area band", label))
 
     def boxes(self, data: Sequence[Rectangle], style: str, label: str = "") -> None:
