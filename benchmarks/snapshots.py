@@ -6,15 +6,13 @@ start to the finished report. The run's failures and drive-days must equal the q
 
 import argparse
 import json
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import duckdb
 
+from benchmarks.fleet import RUN, measured
 from outlast.core.store.store import Store
 
 PROJECT = """
@@ -29,11 +27,10 @@ DROP = '    drop: ["smart_*"]\n'
 BARE = """
 import duckdb, json
 sql = "SELECT model, sum(failure)::INT, count(*) FROM read_csv('days/*.csv'%s) GROUP BY model"
-print(json.dumps({model: totals for model, *totals in duckdb.sql(sql).fetchall()}))
+json.dump({model: totals for model, *totals in duckdb.sql(sql).fetchall()}, open("bare.json", "w"))
 """
 TUNED = ", files_to_sniff = 1"
 """By default, DuckDB spends much of the query's time on detecting the format of each of the first files."""
-RUN = "import outlast; outlast.run('.')"
 SMART_COLUMNS = 45
 
 
@@ -63,24 +60,17 @@ def write_days(folder, drives, days):
             database.sql(select.replace("$day", str(day))).write_csv(str(folder / f"{day:03}.csv"))
 
 
-def measure(name, folder, code):
-    """Wall seconds, and what the process printed."""
-    began = time.perf_counter()
-    with subprocess.Popen([sys.executable, "-c", code], cwd=folder, stdout=subprocess.PIPE) as process:
-        printed = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - began
-    if status:
-        sys.exit(f"{name} failed")
-    cpu = usage.ru_utime + usage.ru_stime
-    print(f"{name:24}{seconds:7.1f} s {cpu:7.1f} s of CPU {usage.ru_maxrss / 1e6:6.2f} GB", flush=True)
-    return seconds, printed
+def measure(name, folder, *arguments):
+    seconds, gigabytes = measured(folder, *arguments)
+    print(f"{name:24}{seconds:7.1f} s {gigabytes:6.2f} GB", flush=True)
+    return seconds
 
 
-def check(folder, printed):
+def check(folder):
+    printed = (folder / "bare.json").read_text()
     path = str(folder / Store(folder).run()["tables"]["group_totals"][0])
     found = duckdb.execute("SELECT name, failures, round(up_h / 24, 3) FROM read_parquet(?)", [path]).fetchall()
-    if {name: totals for name, *totals in found} != json.loads(printed.splitlines()[-1]):
+    if {name: totals for name, *totals in found} != json.loads(printed):
         sys.exit(f"the run found {found}, and the query {printed}")
 
 
@@ -95,13 +85,13 @@ def main():
         (folder / "outlast.yaml").write_text(PROJECT + DROP * options.drop)
         write_days(folder / "days", options.drives, range(options.days))
         print(f"{sum(path.stat().st_size for path in folder.glob('days/*')) / 1e9:.2f} GB of CSV")
-        bare, printed = measure("bare DuckDB", folder, BARE % "")
-        first, _ = measure("first run", folder, RUN)
-        check(folder, printed)
+        bare = measure("bare DuckDB", folder, "-c", BARE % "")
+        first = measure("first run", folder, *RUN)
+        check(folder)
         write_days(folder / "days", options.drives, [options.days])
-        added, _ = measure("one more day", folder, RUN)
-        tuned, printed = measure("tuned DuckDB, all days", folder, BARE % TUNED)
-        check(folder, printed)
+        added = measure("one more day", folder, *RUN)
+        tuned = measure("tuned DuckDB, all days", folder, "-c", BARE % TUNED)
+        check(folder)
     print(f"the first run takes {first / bare:.1f} times the bare query, and {first / tuned:.1f} times the tuned one")
     print(f"one more day takes {added / first:.2f} of the first run")
 

@@ -1,10 +1,12 @@
 """Fills the templates, escaping text from the user's data so that it cannot become markup."""
 
 import base64
+import contextlib
 import hashlib
 import re
 from functools import cache
 from importlib import resources
+from pathlib import Path
 
 import jinja2
 from markupsafe import Markup, escape
@@ -27,6 +29,22 @@ def _prose(text: str) -> Markup:
     return Markup(_CODE.sub(r"<code>\1</code>", str(escape(text))))
 
 
+class _CompiledTemplates(jinja2.FileSystemBytecodeCache):
+    """Kept in the user's own temporary folder, because compiling takes longer than most reports do."""
+
+    def dump_bytecode(self, bucket: jinja2.bccache.Bucket) -> None:
+        with contextlib.suppress(OSError):
+            super().dump_bytecode(bucket)
+
+
+def _compiled_templates() -> _CompiledTemplates | None:
+    """Jinja notices that a template has changed, but not that this module's settings have."""
+    settings = hashlib.sha256(Path(__file__).read_bytes() + jinja2.__version__.encode()).hexdigest()[:16]
+    with contextlib.suppress(OSError, RuntimeError):
+        return _CompiledTemplates(pattern=f"outlast-{settings}-%s.cache")
+    return None
+
+
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -37,6 +55,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
         auto_reload=False,
+        bytecode_cache=_compiled_templates(),
     )
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":"), "default": vars}
     environment.filters |= {"prose": _prose, "text": markdown_text}

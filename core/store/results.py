@@ -14,8 +14,8 @@ from ..database import Connection, Relation, identifier, literal
 from ..tables import all_tables
 from ..tables.table import Table
 
-_MAX_ARROW_ROWS = 20_000
-"""Arrow sorts and writes a table of up to this many rows in less time than DuckDB takes to plan the query."""
+_MAX_ARROW_ROWS = 150_000
+"""Arrow sorts and writes a table of up to this many rows in less time than DuckDB does."""
 _ROWS_IN_GROUP = 122_880
 """As in DuckDB's own files. It reads each row group on one thread."""
 _ARROW_TYPES = {

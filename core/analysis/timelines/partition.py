@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...database import Connection, script
 from ...methods.arrays import Flags, Floats, Ints
@@ -128,7 +129,7 @@ class _Cut:
             "count": np.ones(shown.sum(), np.int64),
             "cause": self.records["cause"].take(pa.array(spells.record[shown], mask=~spells.failed[shown])),
         }
-        by_group = np.unique(self.assets["group_name"].to_numpy(), return_inverse=True)[1]
+        by_group = pc.rank(self.assets["group_name"], tiebreaker="dense").to_numpy()
         order = np.argsort(by_group[owners(start[shown])], kind="stable")
         return pa.table(self.names(start[shown]) | columns).take(order)
 
