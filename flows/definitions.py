@@ -91,7 +91,7 @@ def analyse(project: Path | str = ".", as_of: str | datetime | date | None = Non
 
 @flow(persist_result=False, on_crashed=[alert_on_crash])
 def report(project: Path | str = ".") -> RunSummary:
-    """Write the report of the latest run, publish its summary, and raise its alerts.
+    """Write the report of the latest run, publish it, and raise its alerts.
 
     Parameters
     ----------
@@ -106,8 +106,11 @@ def report(project: Path | str = ".") -> RunSummary:
     with run_context(project) as run:
         store = run.job.store
         reported_before = store.latest("report", store.run()["run_id"])
-        summary = pipeline.report(OnThisMachine(run.job))
+        runner = OnThisMachine(run.job)
+        summary = pipeline.report(runner)
         if not reported_before:
             run.watch.reported(summary.run_id)
         publish_summary(store.project, summary.run_id)
+        summary = pipeline.publish(runner, summary)
+        run.watch.published(summary)
         return summary

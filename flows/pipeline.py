@@ -1,8 +1,10 @@
 """The pipeline, from top to bottom. The flows run it as Prefect tasks; `--direct` and replay run it as plain calls."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
+from outlast.core.errors import OutlastError
 from outlast.core.pipeline.analyse import commit_run, update_views_file
 from outlast.core.pipeline.ingest import note_inputs, sources_of
 from outlast.core.pipeline.ingest.collection import collect
@@ -32,10 +34,10 @@ from outlast.tasks.ingest import (
 from outlast.tasks.lifetimes import estimate_lifetimes
 from outlast.tasks.outlook import forecast_groups, forecast_models
 from outlast.tasks.pass_rates import summarise_tests
-from outlast.tasks.report import render_report
+from outlast.tasks.report import publish_report, render_report
 from outlast.tasks.runners.direct import Direct
 from outlast.tasks.runners.helpers import helpers_allowed, start_helpers
-from outlast.tasks.runners.runner import Runner
+from outlast.tasks.runners.runner import Runner, progress
 from outlast.tasks.summary import summarise
 from outlast.tasks.systems import compose_systems
 from outlast.tasks.timelines import build_timelines, list_assets, total_groups
@@ -47,6 +49,10 @@ from .tables import ResultTables
 
 def ingest(runner: Runner) -> None:
     """Files and servers become raw rows, and raw rows become records."""
+    if runner.job.project.publish:
+        from outlast.core.publishing import check_placement
+
+        check_placement(runner.job.project_file, runner.job.store.project)
     catalog, inputs = Catalog.decode(runner.job.catalog_content()), []
     for source, stored in sources_of(runner.job, catalog):
         inputs += collect(
@@ -131,13 +137,26 @@ def report(runner: Runner) -> RunSummary:
     return summary
 
 
+def publish(runner: Runner, summary: RunSummary) -> RunSummary:
+    """Copies the reports to where others can open them. The run is committed, so a failure only fails `--check`."""
+    if not runner.job.project.publish:
+        return summary
+    try:
+        [link] = runner.map(publish_report, [summary.run_id])
+    except OutlastError as error:
+        message = f"The report was not published. {' '.join(str(error).splitlines())} The next run makes it up."
+        progress.warning(message)
+        return replace(summary, publication_error=message, check_failures=[*summary.check_failures, message])
+    return replace(summary, link=link)
+
+
 def run_direct(folder: Path | str, as_of: str | date | None = None, period: str | None = None) -> RunSummary:
     """The flow `nightly`, without Prefect."""
     with open_job(folder, as_of, period) as job, helpers_allowed():
         runner = Direct(job)
         ingest(runner)
         analyse(runner)
-        return report(runner)
+        return publish(runner, report(runner))
 
 
 def reconvert(job: Job, catalog: Catalog) -> None:

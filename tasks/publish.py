@@ -29,4 +29,4 @@ def emit_alerts(project: Path, alerts: Sequence[Alert]) -> None:
     resource = {"prefect.resource.id": f"outlast.project.{identity(project)}", "prefect.resource.name": project.name}
     for alert in alerts:
         payload = {"project": str(project), "run_id": alert.run_id, "subject": alert.subject, "message": alert.message}
-        emit_event(f"outlast.{alert.kind}", resource, payload=payload)
+        emit_event(f"outlast.{alert.kind}", resource, payload=payload | ({"link": alert.link} if alert.link else {}))

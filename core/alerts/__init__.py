@@ -1,4 +1,4 @@
-"""Alerts for a failed run, a stale source or a newly missed target, and their delivery."""
+"""Alerts for a failed run or publication, a stale source or a newly missed target, and their delivery."""
 
 from .alert import Alert
 from .watch import Watch, watching

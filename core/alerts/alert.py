@@ -6,7 +6,7 @@ from typing import Literal
 
 from ..errors import OutlastError
 
-Kind = Literal["run.failed", "source.stale", "target.missed", "rate.changed"]
+Kind = Literal["run.failed", "source.stale", "target.missed", "rate.changed", "publish.failed"]
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,8 @@ class Alert:
     run_id: str | None = None
     delivered_to: Sequence[str] = ()
     """The fingerprints of the notification addresses that have received it."""
+    link: str | None = None
+    """Where the run's report was published."""
 
 
 def failure(error: Exception) -> Alert:

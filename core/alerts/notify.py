@@ -34,7 +34,10 @@ _TITLES = {
     "target.missed": "target missed",
     "source.stale": "source stale",
     "rate.changed": "failure rate changed",
+    "publish.failed": "report not published",
 }
+_REPEATED = ("source.stale", "publish.failed")
+"""Each run raises these again for as long as they hold."""
 log = logging.getLogger("outlast.progress")
 
 
@@ -80,8 +83,8 @@ def _message(folder: Path, project: Project, alerts: Sequence[Alert]) -> dict[st
     lines = [alert.message for alert in alerts]
     if len(lines) > _MAX_LINES:
         lines[_MAX_LINES:] = [f"And {len(lines) - _MAX_LINES:,} more."]
-    run_id = next((alert.run_id for alert in alerts if alert.run_id), None)
-    lines.append(f"Report: {folder / 'reports' / run_id / 'index.html'}" if run_id else f"Project: {folder}")
+    reports = (alert.link or folder / "reports" / alert.run_id / "index.html" for alert in alerts if alert.run_id)
+    lines.append(next((f"Report: {report}" for report in reports), f"Project: {folder}"))
     return {
         "title": f"{project.name}: {', '.join(_TITLES[kind] for kind in kinds)}",
         "body": "\n".join(lines),
@@ -102,8 +105,8 @@ def _load_unsent(folder: Path) -> list[Alert]:
 
 
 def _save_unsent(folder: Path, alerts: list[Alert]) -> None:
-    """Save undelivered alerts. Those for stale sources are left out, since each run raises them again."""
-    kept = [asdict(alert) for alert in alerts if alert.kind != "source.stale"][:_MAX_UNSENT]
+    """Save the undelivered alerts that the next run would not raise again."""
+    kept = [asdict(alert) for alert in alerts if alert.kind not in _REPEATED][:_MAX_UNSENT]
     with contextlib.suppress(OSError):
         if kept:
             write_atomically(folder / UNSENT_FILE, json.dumps(kept).encode(), via=folder)

@@ -2,7 +2,9 @@
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..interrupts import unmasking_ctrl_c
 from ..memory import memory_errors_explained
@@ -10,6 +12,9 @@ from ..store.store import Store
 from .alert import Alert, failure
 from .findings import findings
 from .notify import notify
+
+if TYPE_CHECKING:
+    from ..pipeline.report import RunSummary
 
 Listener = Callable[[Path, Sequence[Alert]], None]
 
@@ -23,6 +28,12 @@ class Watch:
     def reported(self, run_id: str) -> None:
         self.has_report = True
         self.alerts += findings(Store(self.folder), run_id)
+
+    def published(self, summary: "RunSummary") -> None:
+        """Link the alerts to the published report, or add one if publishing failed."""
+        self.alerts = [replace(alert, link=summary.link) for alert in self.alerts]
+        if summary.publication_error:
+            self.alerts.append(Alert("publish.failed", "publish", summary.publication_error, summary.run_id))
 
 
 @contextlib.contextmanager

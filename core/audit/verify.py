@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import UsageError
@@ -31,6 +31,9 @@ class Verification:
     erasures: list[str]
     """The id of each erasure. It rewrote files that earlier entries had committed."""
     unfinished_erasure: bool
+    published_to: str | None = None
+    published_up_to: int | None = None
+    """The number of the last entry whose hash was found at `published_to`."""
 
 
 def verify(project: Path, head: str | None = None) -> Verification:
@@ -54,6 +57,27 @@ def verify(project: Path, head: str | None = None) -> Verification:
     erasures = [entry["run_id"] for entry in entries if entry["kind"] == "erase"]
     last = entries[-1]["hash"] if entries else None
     return Verification(len(entries), len(files), last, problems, erasures, bool(store.unfinished_erasures()))
+
+
+def verify_with_published(project: Path, head: str | None = None) -> Verification:
+    """As `verify`, and the ledger must also contain every ledger head that was published."""
+    from ..project.load import read_text
+    from ..publishing import Destination, published_heads, unmatched
+    from ..sources.project_file import load_project
+
+    settings = load_project(read_text(project)).project.publish
+    if settings is None:
+        raise UsageError("--published", "the project file has no `publish` key.", "Add it, or use --head.")
+    destination = Destination(project, settings.to)
+    heads = published_heads(destination)  # Before the ledger is read, since a run may publish meanwhile.
+    verdict = verify(project, head)
+    lost = unmatched(heads, check_chain(Store(project))[0])
+    message = "the ledger does not have this published entry: it was truncated or rewritten"
+    problems = [Problem(f"{destination.place}/{each.name}", message) for each in lost]
+    if not heads:
+        problems = [Problem(f"{destination.place}/ledger", "no ledger head was published, or all were removed")]
+    last = heads[-1].number if heads else None
+    return replace(verdict, problems=verdict.problems + problems, published_to=destination.place, published_up_to=last)
 
 
 def _check_format(store: Store, entries: list[Entry]) -> Iterator[Problem]:

@@ -27,7 +27,10 @@ class RunSummary:
     ledger_head: str
     headlines: list[str]
     check_failures: list[str]
-    """Missed targets, and findings about the data that fail `--check`."""
+    """Missed targets, findings about the data that fail `--check`, and a failed publication."""
+    link: str | None = None
+    """Where others can open the published report."""
+    publication_error: str | None = None
 
 
 def _provenance(store: Store, run: Entry, previous: Entry | None) -> Provenance:

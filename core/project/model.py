@@ -12,7 +12,7 @@ from .document import Key
 from .engine import Engine, Retention
 from .fields import Confidence, KeyProblem, PositiveDuration, Section, Zone, in_utc, suggestion
 from .groups import Group, Lifetime
-from .operation import Notify, Schedule
+from .operation import Notify, Publish, Schedule
 from .sources import Source
 from .systems import System
 from .vitality import VitalityModel
@@ -76,6 +76,8 @@ class Project(Section):
     """When `outlast serve` runs the project."""
     notify: Notify = Notify()
     """Where to send alerts about failed runs, stale sources and missed targets."""
+    publish: Publish | None = None
+    """Where each run copies its report and the ledger's head."""
     retention: Retention = Retention()
     """Which old results `outlast prune` keeps."""
     engine: Engine = Engine()

@@ -1,4 +1,4 @@
-"""When the project runs, and where its alerts go."""
+"""When the project runs, and where its reports and alerts go."""
 
 import hashlib
 import re
@@ -9,6 +9,7 @@ from typing import Annotated
 from cronsim import CronSim
 from pydantic import AfterValidator
 
+from ..remote import check_url, is_url
 from .fields import Section
 from .windows import Cron
 
@@ -63,6 +64,39 @@ class Notify(Section):
 
     url_env: Annotated[str, AfterValidator(_variable_name)] = "OUTLAST_NOTIFY_URL"
     """The name of the environment variable that holds the Apprise URLs to notify, separated by spaces."""
+
+
+def _destination(text: str) -> str:
+    if is_url(text := text.strip()):
+        check_url(text)
+    if re.match(r"https?://", text, re.IGNORECASE):
+        raise ValueError(
+            "files cannot be written to a web address.\n"
+            "Give a folder, or a URL such as s3://reports/plant. The address that readers use goes in `public_url`."
+        )
+    if not text.rpartition("://")[2].strip("/") or re.search(r"[*?\0]", text):
+        raise ValueError("this is not one folder.\nGive a folder, or a URL such as s3://reports/plant.")
+    return text
+
+
+def _web_address(text: str) -> str:
+    if not re.fullmatch(r"https?://[^\s/?#@]+(/[^\s?#]*)?", text, re.IGNORECASE):
+        raise ValueError(
+            "this is not a plain web address.\n"
+            "Give one such as https://reports.example.com/plant, with no password or query, since this file is stored."
+        )
+    return text.removesuffix("/index.html")
+
+
+class Publish(Section):
+    """Where each run copies its report, for others to open."""
+
+    to: Annotated[str, AfterValidator(_destination)]
+    """A folder, relative to the project file, or a URL such as s3://reports/plant."""
+    public_url: Annotated[str, AfterValidator(_web_address)] | None = None
+    """The web address at which readers find that folder. Notifications link to it."""
+    tables: bool = False
+    """Whether to publish the result tables as Parquet files too."""
 
 
 def identity(folder: Path) -> str:

@@ -71,20 +71,29 @@ def write_index(reports: Path, run_ids: Sequence[str], hashes: Mapping[str, str]
 
     A summary.json is used only if it has the SHA-256 that `hashes` gives for its run.
     """
-    try:
-        checksum, _, content = (reports / CACHE).read_bytes().partition(b"\n")
-        cached = _ENTRIES.validate_json(content) if checksum.decode() == _sha256(content) else {}
-    except (OSError, ValueError):
-        cached = {}
-    entries = {
-        run_id: _entry(reports / run_id / "summary.json", cached.get(run_id), (hashes or {}).get(run_id))
-        for run_id in run_ids
-    }
+    entries = _entries(reports, run_ids, hashes or {})
     readable = {run_id: entry for run_id, entry in entries.items() if entry}
     reports.mkdir(parents=True, exist_ok=True)
     _replace(reports / "index.html", _page(entries, list(readable.values())))
     content = _ENTRIES.dump_json(readable)
     _replace(reports / CACHE, f"{_sha256(content)}\n".encode() + content)
+
+
+def index_page(reports: Path, hashes: Mapping[str, str]) -> bytes:
+    """An index of only these runs, given with the SHA-256 of their summary.json."""
+    entries = _entries(reports, list(hashes), hashes)
+    return _page(entries, list(filter(None, entries.values())))
+
+
+def _entries(reports: Path, run_ids: Sequence[str], hashes: Mapping[str, str]) -> dict[str, Entry | None]:
+    try:
+        checksum, _, content = (reports / CACHE).read_bytes().partition(b"\n")
+        cached = _ENTRIES.validate_json(content) if checksum.decode() == _sha256(content) else {}
+    except (OSError, ValueError):
+        cached = {}
+    return {
+        run_id: _entry(reports / run_id / "summary.json", cached.get(run_id), hashes.get(run_id)) for run_id in run_ids
+    }
 
 
 def _sha256(content: bytes) -> str:

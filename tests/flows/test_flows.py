@@ -5,6 +5,7 @@ import pytest
 
 from outlast import OutlastError
 from outlast.core.pipeline.job import open_job
+from outlast.core.publishing import publication
 from outlast.core.store.store import Store
 from outlast.tasks.task import task
 from tests.operation import MISSED, eventually, ledger_kinds, plant
@@ -47,7 +48,7 @@ def test_nightly_is_one_run_with_the_tables_of_a_direct_one(flows, server, works
 
 
 def test_prefect_knows_each_task_by_name_and_what_it_needs(flows, server, workspace):
-    folder = plant(workspace, missing_its_target=False, more=MODELS)
+    folder = plant(workspace, missing_its_target=False, more=f"{MODELS}publish: {{to: public}}")
     run_id = flows.nightly(folder).run_id
     nightly, *stages = server.runs_on(folder)
     timelines = {"list_assets: all", "build_timelines: all", "total_groups: all"}
@@ -73,8 +74,9 @@ def test_prefect_knows_each_task_by_name_and_what_it_needs(flows, server, worksp
         "summarise: all": fitted | models | {"forecast_groups: all", "forecast_models: all"},
         f"render_report: {run_id}": set(),
         "publish_summary": {f"render_report: {run_id}"},
+        f"publish_report: {run_id}": {f"render_report: {run_id}"},
     }
-    eventually(lambda: "publish_summary" in server.needs_of(stages))
+    eventually(lambda: {"publish_summary", f"publish_report: {run_id}"} <= server.needs_of(stages).keys())
     assert server.needs_of(stages) == expected
 
     after = {one["id"]: one["task_inputs"].get("wait_for", []) for one in server.tasks_of([nightly])}
@@ -83,16 +85,22 @@ def test_prefect_knows_each_task_by_name_and_what_it_needs(flows, server, worksp
 
 def test_each_flow_works_alone(flows, workspace, receiver, monkeypatch):
     monkeypatch.setenv("OUTLAST_NOTIFY_URL", receiver.url)
-    folder = plant(workspace)
+    monkeypatch.setattr(publication, "RETRY_DELAYS_S", [])
+    folder = plant(workspace, more="publish: {to: share/public}")
+    blocked = workspace.write("share", "a file, where a folder is needed")
     flows.ingest(str(folder))
     assert ledger_kinds(folder) == ["ingest"]
     (folder / "long.csv").unlink()
     flows.analyse(folder, as_of=datetime(2025, 2, 5, 6))
     assert workspace.command("query", "SELECT down_h FROM groups", "--format", "json").json == [{"down_h": 8}]
     run_id = flows.analyse(folder)
-    assert flows.report(folder).run_id == flows.report(folder).run_id == run_id
+    first = flows.report(folder)
+    assert first.check_failures[-1].startswith("The report was not published.")
+    blocked.unlink()
+    again = flows.report(folder)
+    assert (first.run_id, again.run_id, again.link) == (run_id, run_id, f"{folder}/share/public/{run_id}/index.html")
     assert ledger_kinds(folder) == ["ingest", "run", "run", "report"]
-    assert len(receiver.messages) == 1
+    assert [message["title"] for message in receiver.messages] == ["Pump house: target missed, report not published"]
 
 
 def test_bad_input_commits_nothing_and_is_told_once(flows, server, workspace, receiver, monkeypatch):

@@ -26,6 +26,7 @@ from ..repair import refresh
 from ..verify import check_chain, check_hashes
 from .columns import plan_columns
 from .contents import parquet_holds, redact_bytes
+from .published import earlier_destinations, redact_published
 from .redaction import Redaction, why_unsafe
 from .rewriting import DERIVED, Rewriting
 
@@ -45,6 +46,8 @@ class Erasure:
     still_held_by: list[str]
     """The user's own files that hold a value. Outlast does not change them."""
     notes: list[str]
+    still_published: str | None = None
+    """Why the published reports could not be redacted, if they could not."""
 
 
 def erase(project: Path, values: Sequence[str], columns: Sequence[str], *, dry_run: bool) -> Erasure:
@@ -94,7 +97,9 @@ def erase(project: Path, values: Sequence[str], columns: Sequence[str], *, dry_r
             finish_overwriting(draft)
         if not dry_run:
             refresh(Store(store.project), draft.folder)
-    return Erasure(dry_run, pseudonyms, spellings, rewriting.names, held_by, notes)
+        notes += earlier_destinations(job)
+        still_published = redact_published(job, notes, dry_run=dry_run)
+    return Erasure(dry_run, pseudonyms, spellings, rewriting.names, held_by, notes, still_published)
 
 
 def _intact_entries(store: Store) -> list[Entry]:

@@ -36,6 +36,11 @@ def check(
     file, now = load_project(read_text(project)), datetime.now(UTC)
     _check_models(project, file)
     check_schedule(file)
+    if file.project.publish:
+        from outlast.core.publishing import Destination, check_placement
+
+        check_placement(file, project)
+        Destination(project, file.project.publish.to)  # Names a missing back end, and sends no request.
     findings = []
     for name in file.project.sources:
         findings.append(check_source(project.resolve(), file, name, shown=rows, everything=everything, now=now))

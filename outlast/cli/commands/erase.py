@@ -35,7 +35,7 @@ def erase(
         done = audit.erase(project, value or [], column or [], dry_run=dry_run)
     if form is Format.json:
         print_json(done)
-        return
+        raise typer.Exit(1 if done.still_published else 0)
     if form is Format.csv:
         print_rows(["file"], [[name] for name in done.files], form)
     elif done.files:
@@ -56,3 +56,6 @@ def erase(
             f"Your own files still hold the value: {some(done.still_held_by, 20)}. A run stores it again if such a "
             "file is rewritten or read again. Replace it there by its pseudonym, or add its column to `drop`."
         )
+    if done.still_published:
+        say(done.still_published)
+        raise typer.Exit(1)

@@ -20,7 +20,10 @@ def run(
     ] = None,
     direct: DirectOption = False,
     check: Annotated[
-        bool, typer.Option("--check", help="Exit with status 3 if a target is missed or a source is stale.")
+        bool,
+        typer.Option(
+            "--check", help="Exit with status 3 if a target is missed, a source is stale or publishing fails."
+        ),
     ] = False,
 ) -> None:
     """Read the sources, analyse them and write the report."""
@@ -34,6 +37,8 @@ def run(
     for line in summary.headlines:
         print(for_terminal(line))
     print(summary.report)
+    if summary.link:
+        say(f"Published: {summary.link}")
     if check and summary.check_failures:
         for failure in summary.check_failures:
             say(failure)

@@ -60,6 +60,7 @@ def _run_direct(folder: Path, as_of: str | None, period: str | None) -> RunSumma
     with watching(folder) as watch:
         summary = run_direct(folder, as_of, period)
         watch.reported(summary.run_id)
+        watch.published(summary)
     return summary
 
 
