@@ -1,1 +1,1 @@
-"""Example projects. All their records are simulated."""
+"""An example project, whose records are simulated, and the Grafana dashboard."""

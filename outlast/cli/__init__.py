@@ -18,6 +18,7 @@ from outlast.core.version import VERSION
 
 from .commands.backfill import backfill
 from .commands.check import check
+from .commands.dashboard import dashboard
 from .commands.demo import demo
 from .commands.diff import diff
 from .commands.erase import erase
@@ -43,6 +44,7 @@ COMMANDS = (
     plan,
     serve,
     backfill,
+    dashboard,
     runs,
     verify,
     repair,
