@@ -74,7 +74,8 @@ def _destination(text: str) -> str:
             "files cannot be written to a web address.\n"
             "Give a folder, or a URL such as s3://reports/plant. The address that readers use goes in `public_url`."
         )
-    if not text.rpartition("://")[2].strip("/") or re.search(r"[*?\0]", text):
+    is_misspelt_url = re.match(r"[^/\\]{2,}:(?!//)", text)
+    if is_misspelt_url or not text.rpartition("://")[2].strip("/") or re.search(r"[*?\0]", text):
         raise ValueError("this is not one folder.\nGive a folder, or a URL such as s3://reports/plant.")
     return text
 

@@ -93,16 +93,16 @@ class Destination:
 
     def write(self, name: str, content: Path | bytes) -> None:
         path = self._path(name)
-        put = self._files.pipe_file if isinstance(content, bytes) else self._put_file
         with self._reaching():
             if self._headers:
-                put(path, content, **self._headers(CONTENT_TYPES.get(Path(name).suffix, "application/octet-stream")))
+                content_type = CONTENT_TYPES.get(Path(name).suffix, "application/octet-stream")
+                self._put(path, content, **self._headers(content_type))
                 return
             # Writes take turns here, so one name serves them all, and a kill leaves no more than this one file.
             temporary = self._path(f"{RECORDS}/incoming")
             for each in (temporary, path):
                 self._files.makedirs(posixpath.dirname(each), exist_ok=True)
-            put(temporary, content)
+            self._put(temporary, content)
             if self.folder:
                 sync(Path(temporary))
                 Path(temporary).replace(path)
@@ -122,8 +122,11 @@ class Destination:
         with ThreadPoolExecutor(MAX_REQUESTS if self._headers else 1) as pool:
             list(pool.map(action, names))
 
-    def _put_file(self, path: str, source: Path, **headers: Any) -> None:
-        self._files.put_file(str(source), path, **headers)
+    def _put(self, path: str, content: Path | bytes, **headers: Any) -> None:
+        if isinstance(content, Path):
+            self._files.put_file(str(content), path, **headers)
+        else:
+            self._files.pipe_file(path, content, **headers)
 
     def _path(self, name: str) -> str:
         return posixpath.join(self._root, name).rstrip("/")

@@ -161,6 +161,7 @@ def test_the_tables_are_published_as_parquet_for_as_long_as_that_is_asked(site, 
 def test_a_folder_with_another_programs_page_is_refused_untouched(site, name):
     shutil.rmtree(site.public)
     site.write(f"public/{name}", "ours")
+    (site.public / "old").symlink_to("nowhere")
     error = site.publish()
     assert error.place == f"{site.public}/{name}" and "`publish.to`" in error.remedy
     assert files_in(site.public) == {name: b"ours"}
@@ -258,6 +259,8 @@ def test_an_erasure_names_an_earlier_destination_and_publishes_to_no_new_one(sit
         ("to: public, tables: true", "**/*.parquet", "would read the published files"),
         ("to: s3://logs/reports/", "s3://logs/**/*.csv", "would read the published files"),
         ("to: public/*", "*.csv", "not one folder"),
+        ("to: s3:/reports/plant", "*.csv", "not one folder"),
+        ("to: me@web:/var/www", "*.csv", "not one folder"),
         ("to: ''", "*.csv", "not one folder"),
         ("to: https://example.com/plant", "*.csv", "goes in `public_url`"),
         (f"to: 's3://key:{SECRET}@reports/plant'", "*.csv", "may be a secret"),
