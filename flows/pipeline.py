@@ -8,10 +8,10 @@ from outlast.core.errors import OutlastError
 from outlast.core.pipeline.analyse import commit_run, update_views_file
 from outlast.core.pipeline.ingest import note_inputs, sources_of
 from outlast.core.pipeline.ingest.collection import collect
-from outlast.core.pipeline.ingest.conversion import convert
 from outlast.core.pipeline.ingest.damage import discard_damaged, warn_of_damage
-from outlast.core.pipeline.ingest.pairing import pair_source, partitions_for
+from outlast.core.pipeline.ingest.pairing import pair_sources, paired_together, partitions_for
 from outlast.core.pipeline.ingest.reexports import compare
+from outlast.core.pipeline.ingest.updates import convert, converted_together
 from outlast.core.pipeline.job import Job, open_job
 from outlast.core.pipeline.outputs import Output
 from outlast.core.pipeline.report import RunSummary, commit_report
@@ -69,17 +69,19 @@ def ingest(runner: Runner) -> None:
 
 def update_records(runner: Runner, catalog: Catalog) -> None:
     """Applies the project file's mappings to the raw rows that they have not been applied to."""
-    for source, stored in sources_of(runner.job, catalog):
-        damaged = discard_damaged(runner.job.draft, stored)
+    sources = sources_of(runner.job, catalog)
+    damaged = {source.name: discard_damaged(runner.job.draft, stored) for source, stored in sources}
+    for together in converted_together(sources):
+        names = [source.name for source, _ in together]
         convert(
-            source,
-            stored,
-            runner.in_batches(survey_rows, source.name),
-            runner.in_batches(convert_rows, source.name),
-            runner.in_batches(merge_records, source.name),
+            together,
+            runner.in_batches(survey_rows, *names),
+            runner.in_batches(convert_rows, *names),
+            runner.in_batches(merge_records, *names),
         )
+    for source, stored in sources:
         compare(source, stored, runner.in_batches(compare_exports, source.name))
-        warn_of_damage(stored, damaged)
+        warn_of_damage(stored, damaged[source.name])
     pair_records(runner, catalog)
 
 
@@ -90,8 +92,9 @@ def pair_records(runner: Runner, catalog: Catalog) -> None:
     # They import their libraries while DuckDB pairs.
     start_helpers(runner.job, records, [build_timelines, estimate_lifetimes, forecast_groups])
     partitions = partitions_for(runner.job, sources)
-    for stored in sources:
-        pair_source(stored, partitions, runner.in_batches(pair_events, stored.name), runner.job.project.present_names)
+    for together in paired_together(sources):
+        pair = runner.in_batches(pair_events, *(stored.name for stored in together))
+        pair_sources(together, partitions, pair, runner.job.project.present_names)
     runner.job.set_catalog(catalog)
 
 

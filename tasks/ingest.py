@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from outlast.core.pipeline.ingest import conversion, pairing, queries, reading, reexports
+from outlast.core.pipeline.ingest import conversion, queries, reading, reexports, shared_pairing
 from outlast.core.pipeline.ingest.conversion import Conversion, Converted, Merge
 from outlast.core.pipeline.ingest.pairing import Pairing
 from outlast.core.pipeline.ingest.queries import Queried, QueryRequest
@@ -47,16 +47,22 @@ def query_rows(job: Job, requests: WorkBatch[QueryRequest]) -> list[Queried]:
     return [queries.query_rows(job, request) for request in requests]
 
 
-@task(needs=[extract_rows, fetch_rows, query_rows])
+def _pairing_weight(request: Pairing) -> float:
+    """Each partition is a run of its own, so that a cluster's workers share them."""
+    return request.size / _ROWS_WORTH_A_RUN if request.partitions == 1 else 1
+
+
+def _by_rows(request: Conversion) -> float:
+    return sum(batch.rows for batch in request.batches) / _ROWS_WORTH_A_RUN
+
+
+@task(needs=[extract_rows, fetch_rows, query_rows], weight=_by_rows)
 def survey_rows(job: Job, requests: WorkBatch[Conversion]) -> list[dict[str, Any]]:
     """Settle what holds for a whole source, such as whether its dates put the day or the month first."""
-    return [conversion.survey_rows(job, request) for request in requests]
+    return conversion.survey_each(job, requests.items)
 
 
-@task(
-    needs=[extract_rows, fetch_rows, query_rows, survey_rows],
-    weight=lambda request: request.batches[0].rows / _ROWS_WORTH_A_RUN,
-)
+@task(needs=[extract_rows, fetch_rows, query_rows, survey_rows], weight=_by_rows)
 def convert_rows(job: Job, requests: WorkBatch[Conversion]) -> list[Converted]:
     """Apply the source's mapping to its raw rows, which gives records and rejected rows."""
     return conversion.convert_each(job, requests.items)
@@ -74,7 +80,7 @@ def compare_exports(job: Job, requests: WorkBatch[CompareRequest]) -> list[Compa
     return [reexports.compare_exports(job, request) for request in requests]
 
 
-@task(needs=[convert_rows, merge_records, compare_exports])
+@task(needs=[convert_rows, merge_records, compare_exports], weight=_pairing_weight)
 def pair_events(job: Job, requests: WorkBatch[Pairing]) -> list[tuple[str, str]]:
     """Pair the start of each problem with its end."""
-    return [pairing.pair_events(job, request) for request in requests]
+    return shared_pairing.pair_each(job, requests.items)

@@ -5,6 +5,8 @@ from collections.abc import Collection
 from pathlib import Path
 
 import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
 from ..database import Connection, Relation, hasher, parquet
 from ..moments import from_microseconds
@@ -46,6 +48,30 @@ def records_sql(draft: Draft, kind: str, files: Collection[RecordFile]) -> str:
     key = ("batch", "line", "asset") if kind == "outages" else ("batch", "line")
     same = " AND ".join(f"every.{column} IS NOT DISTINCT FROM withdrawn.{column}" for column in key)
     return f"FROM ({rows} AS every ANTI JOIN {parquet(withdrawn)} AS withdrawn ON {same})"
+
+
+def as_records(database: Connection, kind: str, rows: Relation | pa.Table) -> pa.Table:
+    """The rows with all the columns of their kind, in memory."""
+    relation = relation_of(database, rows)
+    return relation.project(as_declared(RECORDS[kind] | ORIGIN, relation.columns)).to_arrow_table()
+
+
+def keep_records(draft: Draft, kind: str, records: pa.Table, batches: list[int]) -> RecordFile:
+    """Stage a few records from `as_records`, which is quicker without DuckDB."""
+    file = RecordFile(path=keep_table(draft, records, "records"), kind=kind, batches=batches, rows=len(records))
+    is_dated = kind in FIRST_AND_LAST_TIME
+    times = (
+        records[name].cast(pa.int64()) for name in RECORDS[kind] if is_dated and RECORDS[kind][name] == "TIMESTAMPTZ"
+    )
+    if moments := [at for column in times for at in pc.min_max(column).as_py().values() if at is not None]:
+        file.first, file.last = from_microseconds(min(moments)), from_microseconds(max(moments))
+    return file
+
+
+def keep_table(draft: Draft, table: pa.Table, area: str) -> str:
+    content = pa.BufferOutputStream()
+    pq.write_table(table, content, store_schema=False)
+    return draft.keep_bytes(content.getvalue().to_pybytes(), area, ".parquet")
 
 
 def write_records(

@@ -46,7 +46,11 @@ class Runner(ABC):
         """Runs the task once for each item. A task for one source depends only on that source's earlier tasks."""
         if not items:
             return []
-        upstream = [run.id for run in self._finished if task.depends_on(run.task) and source in (None, run.source)]
+        upstream = [
+            run.id
+            for run in self._finished
+            if task.depends_on(run.task) and (source == run.source or not (source and run.source))
+        ]
         results: list[Result] = []
         for result, run_id in self.execute(task, items, upstream):
             results.append(result)
@@ -55,9 +59,10 @@ class Runner(ABC):
         return results
 
     def in_batches(
-        self, task: Task[WorkBatch[Item], list[Result]], source: str
+        self, task: Task[WorkBatch[Item], list[Result]], *sources: str
     ) -> Callable[[Sequence[Item]], list[Result]]:
         """The task as a function from any number of items to their results."""
+        source = sources[0] if len(sources) == 1 else None
 
         def run(items: Sequence[Item]) -> list[Result]:
             size = -(-len(items) // self.max_batches()) if items else 1

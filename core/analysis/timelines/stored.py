@@ -1,6 +1,6 @@
 """Exposes the stored records of every source as DuckDB views."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 
 import pyarrow as pa
@@ -8,7 +8,9 @@ import pyarrow as pa
 from ...database import Connection, literal, parquet
 from ...moments import HOUR_US, to_microseconds
 from ...project.model import Project
+from ...sources.reader import MAX_SHARED_ROWS
 from ...sources.records import ORIGIN, RECORDS
+from ...store.catalog import Pairs
 from ...store.draft import Draft
 from ...store.records import records_sql
 from ...store.views import no_rows
@@ -16,6 +18,7 @@ from .pairs import SIGHTINGS, SPANS
 from .renames import renamed_records
 from .windows import Scope, Watched
 
+_MAX_SMALL_PARTS = 4
 _ARROW = {"VARCHAR": pa.string(), "BIGINT": pa.int64(), "BOOLEAN": pa.bool_()}
 
 
@@ -74,11 +77,24 @@ def register_corrected(database: Connection, project: Project) -> None:
     register(database, "settled", {"asset": "VARCHAR", "first_us": "BIGINT", "after_us": "BIGINT"}, rows)
 
 
-def _union(database: Connection, view: str, columns: Mapping[str, str], parts: Mapping[str, str]) -> None:
-    selects = [f"SELECT {literal(source)} AS source, * {rows}" for source, rows in parts.items()]
+def _small(sources: Sequence[Watched]) -> list[str]:
+    """A view plans and opens every part again for each query, so many small sources are read once, into a table."""
+    small = [each.name for each in sources if sum(file.rows for file in each.stored.records) < MAX_SHARED_ROWS]
+    return small if len(small) > _MAX_SMALL_PARTS else []
+
+
+def _union(database: Connection, view: str, columns: Mapping[str, str], parts: Mapping[str, str], small: str) -> None:
+    selects = [_with_source(source, rows) for source, rows in parts.items()]
+    if small:
+        database.execute(f"CREATE TABLE small_{view} AS {small}")
+        selects.append(f"FROM small_{view}")
     database.execute(
         f"CREATE VIEW {view} AS " + (" UNION ALL ".join(selects) or no_rows({"source": "VARCHAR", **columns}))
     )
+
+
+def _with_source(source: str, rows: str) -> str:
+    return f"SELECT {literal(source)} AS source, * {rows}"
 
 
 def _records(draft: Draft, source: Watched, kind: str) -> str:
@@ -93,19 +109,38 @@ def view_records(database: Connection, draft: Draft, sources: Sequence[Watched],
     for kind in kinds:
         holders = [source for source in sources if source.stored.files_of(kind) or source.present_names]
         parts = {source.name: _records(draft, source, kind) for source in holders}
-        _union(database, f"stored_{kind}", RECORDS[kind] | ORIGIN, parts)
+        small = " UNION ALL ".join(_with_source(name, parts.pop(name)) for name in _small(holders))
+        _union(database, f"stored_{kind}", RECORDS[kind] | ORIGIN, parts, small)
 
 
 def view_sightings(database: Connection, draft: Draft, sources: Sequence[Watched]) -> None:
-    files = {source.name: source.stored.pairs.sightings for source in sources if source.stored.pairs}
-    _union(database, "sightings", SIGHTINGS, {name: f"FROM {parquet(map(draft.find, f))}" for name, f in files.items()})
+    _view_pairs(database, draft, sources, "sightings", SIGHTINGS, lambda pairs: pairs.sightings)
 
 
 def view_spans(
     database: Connection, draft: Draft, sources: Sequence[Watched], view: str, partitions: slice = slice(None)
 ) -> None:
-    """Create a view of the partitions' spans. Spans that an earlier release stored lack some columns."""
-    files = {source.name: source.stored.pairs.spans[partitions] for source in sources if source.stored.pairs}
-    whole = "FROM ({} UNION ALL BY NAME FROM {})"
-    parts = {name: whole.format(no_rows(SPANS), parquet(map(draft.find, f))) for name, f in files.items()}
-    _union(database, view, SPANS, parts)
+    _view_pairs(database, draft, sources, view, SPANS, lambda pairs: pairs.spans[partitions])
+
+
+def _view_pairs(
+    database: Connection,
+    draft: Draft,
+    sources: Sequence[Watched],
+    view: str,
+    columns: Mapping[str, str],
+    chosen: Callable[[Pairs], list[str]],
+) -> None:
+    """Files that an earlier release stored lack some columns."""
+    files = {each.name: [*map(draft.find, chosen(each.stored.pairs))] for each in sources if each.stored.pairs}
+    small = ""
+    if owned := [
+        (name, path) for name in _small([each for each in sources if each.stored.pairs]) for path in files.pop(name)
+    ]:
+        source = f"[{', '.join(literal(name) for name, _ in owned)}][file_index::BIGINT + 1] AS source"
+        rows = f"SELECT {source}, * FROM {parquet([path for _, path in owned], by_name=True)}"
+        small = f"{no_rows({'source': 'VARCHAR', **columns})} UNION ALL BY NAME {rows}"
+    whole = {
+        name: f"FROM ({no_rows(columns)} UNION ALL BY NAME FROM {parquet(paths)})" for name, paths in files.items()
+    }
+    _union(database, view, columns, whole, small)

@@ -132,7 +132,7 @@ def _collect_files(
     lengths = tuple(
         {version.content_bytes for version in stored.versions if not version.stamp or version.file not in in_place}
     )
-    busy = files_open_for_writing() if len(files) > len(in_place) else set()
+    busy = files_open_for_writing(source.job.draft.folder) if len(files) > len(in_place) else set()
     requests = [
         HashRequest(file, pattern, lengths, str(file.path.resolve()) in busy)
         for shown, (file, pattern) in files.items()

@@ -8,6 +8,7 @@ import stat
 import time
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from ...sources import archives
@@ -54,7 +55,13 @@ def identify(file: File, lengths: Collection[int]) -> Content:
     return Content(sha256, content, size, tail.endswith(_LINE_ENDS), frozenset(starts))
 
 
-def files_open_for_writing() -> set[str]:
+def files_open_for_writing(run: Path) -> set[str]:
+    """Looking takes longer than reading a small source, so a run's sources share an answer for a second."""
+    return _open_for_writing(run, int(time.monotonic()))
+
+
+@lru_cache(maxsize=1)
+def _open_for_writing(run: Path, second: int) -> set[str]:
     """Only Linux tells, and only of processes that we may see."""
     found = set()
     for process in Path("/proc").glob("[0-9]*"):

@@ -1,27 +1,22 @@
-"""Raw rows to records, for the batches that the present mapping has not yet been applied to."""
+"""The work of the tasks that turn raw rows into records."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...database import Relation
 from ...errors import InputError
-from ...sources.limits import TOLERATED_REJECTS
-from ...sources.reader import CannotResume, CannotShare, Note, added_up
-from ...store.catalog import Carried, RecordFile, StoredSource, Tally
-from ...store.records import BUCKETED_FROM_ROWS, records_sql, write_records
+from ...sources.reader import CannotResume, CannotShare, Outcome, Rows
+from ...store.catalog import Carried, RecordFile, Tally
+from ...store.records import as_records, keep_records, records_sql, write_records
 from ...store.results import copy_to
 from ..job import Job
-from .collection import raw_batches
-from .pairing import PAIRED_KINDS
 from .sharing import Group, in_groups
-from .source import BoundSource, RawBatch, RunTask
-from .timing import timing_of
-
-_SMALL_FILES_BEFORE_MERGING = 24
-"""Merging rewrites records, so it waits until a source has more small files of one kind than this."""
+from .source import ANY_NAME, BoundSource, RawBatch, digest
+from .timing import shared_timing, timing_of
 
 
 @dataclass(frozen=True)
@@ -59,24 +54,67 @@ class Merge:
         return self.kind
 
 
-def survey_rows(job: Job, conversion: Conversion) -> dict[str, Any]:
-    source = BoundSource(job, conversion.source)
-    survey, hints = source.reader.survey, conversion.hints
+def survey_each(job: Job, surveys: Sequence[Conversion]) -> list[dict[str, Any]]:
+    """The hints of like sources. If all their rows together add no hint, which is usual, then no one source's do."""
+    first = surveys[0]
+    if surveys[1:] and all(survey.hints == first.hints for survey in surveys):
+        batches = _renumbered([batch for survey in surveys for batch in survey.batches])
+        if _survey(BoundSource(job, first.source).anonymous(), batches, first.hints) == first.hints:
+            return [dict(first.hints) for _ in surveys]
+    return [_survey(BoundSource(job, survey.source), survey.batches, survey.hints) for survey in surveys]
+
+
+def _renumbered(batches: Sequence[RawBatch]) -> Group:
+    """Each source numbers its own batches, so those of several need new numbers."""
+    return tuple(replace(batch, id=position) for position, batch in enumerate(batches))
+
+
+def _survey(source: BoundSource, batches: Group, earlier: Mapping[str, Any]) -> dict[str, Any]:
+    survey, hints = source.reader.survey, earlier
     assert survey is not None
     with source.reading() as reading:
 
-        def add(batches: Group) -> Mapping[str, Any]:
-            return survey(reading, [source.rows(reading, batches, conversion.hints)], hints)
+        def add(group: Group) -> Mapping[str, Any]:
+            return survey(reading, [source.rows(reading, group, earlier)], hints)
 
         if source.reader.whole_source:
-            return dict(add(conversion.batches))
-        for _, added in in_groups(source, conversion.batches, add):
+            return dict(add(batches))
+        for _, added in in_groups(source, batches, add):
             hints = added
         return dict(hints)
 
 
-def _convert_rows(job: Job, conversion: Conversion) -> list[Records]:
-    """One result, or one for each of the batches that share the conversion."""
+def convert_each(job: Job, conversions: Sequence[Conversion]) -> list[Converted]:
+    """The results of conversions of one source, or of like sources. If there are several, each has one batch."""
+    if len(conversions) == 1:
+        return [convert_rows(job, conversions[0])]
+
+    def convert_group(group: Group) -> Sequence[Converted]:
+        members = {batch.id: conversions[batch.id] for batch in group}
+        return _convert_shared(job, group, members) if group[1:] else [convert_rows(job, members[group[0].id])]
+
+    by_hints: dict[str, list[RawBatch]] = {}
+    for batch in _renumbered([conversion.batches[0] for conversion in conversions]):
+        by_hints.setdefault(digest(conversions[batch.id].hints), []).append(batch)
+    results: dict[int, Converted] = {}
+    for batches in by_hints.values():
+        for group, converted in in_groups(BoundSource(job, conversions[0].source), batches, convert_group):
+            results.update(zip((batch.id for batch in group), converted, strict=True))
+    return [results[position] for position in range(len(conversions))]
+
+
+def convert_rows(job: Job, conversion: Conversion) -> Converted:
+    try:
+        return _convert_rows(job, conversion)
+    except CannotResume:
+        return None
+    except InputError as error:
+        if conversion.was_converted:
+            return error
+        raise
+
+
+def _convert_rows(job: Job, conversion: Conversion) -> Records:
     source = BoundSource(job, conversion.source)
     files: list[RecordFile] = []
     with source.reading() as reading:
@@ -98,9 +136,7 @@ def _convert_rows(job: Job, conversion: Conversion) -> list[Records]:
             copy_to(reading.database, table, "*", reading.scratch / "carried")
             tables[name] = job.draft.keep(reading.scratch / "carried", "carried")
     rejected = sum(file.rows for file in files if file.kind == "rejects")
-    if outcome.kept + outcome.filtered + rejected != rows.count:
-        counts = f"{outcome.kept} kept, {outcome.filtered} filtered and {rejected} rejected"
-        raise InputError(str(conversion), f"{rows.count} rows became {counts}.", "This is a bug in Outlast: report it.")
+    _check_counts(conversion, rows, outcome, rejected)
     tally = Tally(
         recipe=source.recipe,
         kept=outcome.kept,
@@ -111,50 +147,57 @@ def _convert_rows(job: Job, conversion: Conversion) -> list[Records]:
         span=outcome.span,
         removals=list(reading.removals.values()),
     )
-    if rows.shared:
-        first, *others = (
-            _share_of(tally, batch, outcome.filtered_by_batch).model_copy(update=timing.get(batch.id))
-            for batch in conversion.batches
-        )
-        return [Records(first, files), *(Records(other, []) for other in others)]
     tally = tally.model_copy(update=timing.get(conversion.batches[0].id))
     if carry is None:
-        return [Records(tally, files)]
-    return [Records(tally, files, Carried(tables=tables, notes=list(outcome.notes)), carry.rewritten)]
+        return Records(tally, files)
+    return Records(tally, files, Carried(tables=tables, notes=list(outcome.notes)), carry.rewritten)
 
 
-def _share_of(tally: Tally, batch: RawBatch, filtered: Mapping[int, int]) -> Tally:
-    if tally.notes:  # A note is about one file, and does not say which.
-        raise CannotShare
-    removed, removals = filtered.get(batch.id, 0), [found for found in tally.removals if found.batch == batch.id]
-    return Tally(recipe=tally.recipe, kept=batch.rows - removed, filtered=removed, rejected=0, removals=removals)
+def _check_counts(conversion: Conversion, rows: Rows, outcome: Outcome, rejected: int) -> None:
+    if outcome.kept + outcome.filtered + rejected != rows.count:
+        counts = f"{outcome.kept} kept, {outcome.filtered} filtered and {rejected} rejected"
+        raise InputError(str(conversion), f"{rows.count} rows became {counts}.", "This is a bug in Outlast: report it.")
 
 
-def convert_each(job: Job, conversions: Sequence[Conversion]) -> list[Converted]:
-    """The results of one source's conversions, which differ only in their batches."""
-    if len(conversions) == 1:
-        return [convert_rows(job, conversions[0])]
-    by_batch = {conversion.batches[0]: conversion for conversion in conversions}
+def _convert_shared(job: Job, group: Group, members: Mapping[int, Conversion]) -> list[Records]:
+    """A result for each batch. `members` has each one's conversion, by the batch's number in the group."""
+    first = members[group[0].id]
+    source, written = BoundSource(job, first.source).anonymous(), list[tuple[str, pa.Table]]()
+    with source.reading() as reading:
 
-    def convert_group(batches: Group) -> Sequence[Converted]:
-        first = by_batch[batches[0]]
-        return _convert_rows(job, replace(first, batches=batches)) if batches[1:] else [convert_rows(job, first)]
+        def write(kind: str, records: Relation | pa.Table) -> int:
+            written.append((kind, as_records(reading.database, kind, records)))
+            return len(written[-1][1])
 
-    results: dict[RawBatch, Converted] = {}
-    for batches, converted in in_groups(BoundSource(job, conversions[0].source), list(by_batch), convert_group):
-        results.update(zip(batches, converted, strict=True))
-    return [results[batch] for batch in by_batch]
+        rows = source.rows(reading, group, first.hints)
+        outcome = source.reader.convert(reading, rows, write)
+        if outcome.all_notes:  # A note is about one file, and does not say which.
+            raise CannotShare
+        _check_counts(first, rows, outcome, 0)
+        timing = shared_timing(reading.database, source.settings.kind, written)
+        results, by_source = {}, dict[str, dict[int, int]]()
+        for number, member in members.items():
+            by_source.setdefault(member.source, {})[number] = member.batches[0].id
+        for name, ids in by_source.items():
+            own = BoundSource(job, name)
+            parts = ((kind, _own_records(table, ids, own.sole_asset)) for kind, table in written)
+            files = [keep_records(job.draft, kind, part, list(ids.values())) for kind, part in parts if len(part)]
+            for number, id_ in ids.items():
+                removed = outcome.filtered_by_batch.get(number, 0)
+                removals = [replace(reading.removals[number], batch=id_)] if number in reading.removals else []
+                counts = {"kept": members[number].batches[0].rows - removed, "filtered": removed, "rejected": 0}
+                tally = Tally(recipe=own.recipe, removals=removals, **counts, **timing.get(number, {}))
+                results[number], files = Records(tally, files), []
+    return [results[batch.id] for batch in group]
 
 
-def convert_rows(job: Job, conversion: Conversion) -> Converted:
-    try:
-        return _convert_rows(job, conversion)[0]
-    except CannotResume:
-        return None
-    except InputError as error:
-        if conversion.was_converted:
-            return error
-        raise
+def _own_records(records: pa.Table, ids: Mapping[int, int], sole_asset: str) -> pa.Table:
+    """The records of one source, whose batches get their own numbers back."""
+    position = pc.index_in(records["batch"], pa.array(ids.keys(), pa.int32()))
+    columns = dict(zip(records.column_names, records.filter(position.is_valid()).columns, strict=True))
+    columns["batch"] = pa.array(ids.values(), pa.int32()).take(position.drop_null())
+    columns["asset"] = pc.if_else(pc.equal(columns["asset"], ANY_NAME), sole_asset, columns["asset"])
+    return pa.table(columns)
 
 
 def merge_records(job: Job, merge: Merge) -> list[RecordFile]:
@@ -164,147 +207,3 @@ def merge_records(job: Job, merge: Merge) -> list[RecordFile]:
             f"{records_sql(job.draft, merge.kind, merge.files)} WHERE batch IN (SELECT unnest({batches}))"
         )
         return write_records(job.draft, database, scratch, merge.kind, rows, batches, sum(f.rows for f in merge.files))
-
-
-def convert(
-    source: BoundSource,
-    stored: StoredSource,
-    survey_rows: RunTask[Conversion, dict[str, Any]],
-    convert_rows: RunTask[Conversion, Converted],
-    merge_records: RunTask[Merge, list[RecordFile]],
-) -> None:
-    """Updates `stored`."""
-    if source.reader.whole_source:
-        _convert_whole(source, stored, survey_rows, convert_rows, merge_records)
-    else:
-        _convert_batches(source, stored, survey_rows, convert_rows, merge_records)
-    _refuse_many_rejects(source, stored)
-
-
-def _survey(
-    source: BoundSource,
-    stored: StoredSource,
-    batches: tuple[RawBatch, ...],
-    survey_rows: RunTask[Conversion, dict[str, Any]],
-) -> None:
-    if source.reader.survey and batches:
-        recipe = source.recipe
-        earlier = stored.hints if any(tally.recipe == recipe for tally in stored.tallies()) else {}
-        [stored.hints] = survey_rows([Conversion(source.name, batches, earlier)])
-
-
-def _convert_whole(
-    source: BoundSource,
-    stored: StoredSource,
-    survey_rows: RunTask[Conversion, dict[str, Any]],
-    convert_rows: RunTask[Conversion, Converted],
-    merge_records: RunTask[Merge, list[RecordFile]],
-) -> None:
-    batches = raw_batches(stored)
-    ids = [batch.id for batch in batches]
-    done, hints = stored.tallied_batches, stored.hints
-    if stored.tally and stored.tally.recipe == source.recipe and done == ids[: len(done)]:
-        if done == ids:
-            return
-        if stored.carried:
-            _survey(source, stored, batches[len(done) :], survey_rows)
-            resumed = Conversion(source.name, batches[len(done) :], hints, carried=stored.carried.tables)
-            [added] = convert_rows([resumed]) if stored.hints == hints else [None]
-            if isinstance(added, Records) and added.carried:
-                _add_resumed(stored, added)
-                stored.records, stored.tallied_batches = _tidied(stored.records, frozenset(ids), merge_records), ids
-                return
-    stored.carried = None
-    _survey(source, stored, batches, survey_rows)
-    stored.tally, stored.records, stored.pairs, stored.tallied_batches = None, [], None, ids
-    if batches:
-        conversion = Conversion(source.name, batches, stored.hints)
-        [converted] = convert_rows([conversion])
-        assert isinstance(converted, Records)
-        stored.tally, stored.records, stored.carried = converted.tally, converted.files, converted.carried
-
-
-def _add_resumed(stored: StoredSource, added: Records) -> None:
-    old, new = stored.tally, added.tally
-    assert old is not None and stored.carried is not None and added.carried is not None
-    for count in ("kept", "filtered", "rejected", "duplicates"):
-        setattr(new, count, getattr(old, count) + getattr(new, count))
-    if moments := [*(old.span or ()), *(new.span or ())]:
-        new.span = min(moments), max(moments)
-    new.removals = [*old.removals, *new.removals]
-    new.notes = added_up([*stored.carried.notes, *new.notes])
-    added.carried.notes = added_up([*stored.carried.notes, *added.carried.notes])
-    stored.tally, stored.carried = new, added.carried
-    stored.records = [file for file in stored.records if file.kind not in added.rewritten] + added.files
-    if not set(PAIRED_KINDS).isdisjoint(added.rewritten):
-        stored.pairs = None
-
-
-def _convert_batches(
-    source: BoundSource,
-    stored: StoredSource,
-    survey_rows: RunTask[Conversion, dict[str, Any]],
-    convert_rows: RunTask[Conversion, Converted],
-    merge_records: RunTask[Merge, list[RecordFile]],
-) -> None:
-    recipe, by_id = source.recipe, {batch.id: batch for batch in stored.batches()}
-    done = frozenset(id_ for id_, batch in by_id.items() if batch.tally and batch.tally.recipe == recipe)
-    waiting = tuple(batch for batch in raw_batches(stored) if batch.id not in done)
-    _survey(source, stored, waiting, survey_rows)
-    conversions = [Conversion(source.name, (batch,), stored.hints, bool(by_id[batch.id].tally)) for batch in waiting]
-    results = dict(zip((batch.id for batch in waiting), convert_rows(conversions), strict=True))
-    misfits = {id_: result for id_, result in results.items() if isinstance(result, InputError)}
-    # A log's columns may change over the years, but a mapping that does not fit its newest file is wrong.
-    if misfits and max(by_id) in misfits:
-        raise misfits[max(by_id)]
-    stored.records = _tidied(stored.records, done.union(misfits), merge_records)
-    for id_, result in results.items():
-        if isinstance(result, InputError):
-            by_id[id_].tally = _kept_as_it_was(by_id[id_].tally, recipe, result)
-        else:
-            assert result is not None
-            by_id[id_].tally = result.tally
-            stored.records += result.files
-
-
-def _kept_as_it_was(tally: Tally | None, recipe: str, error: InputError) -> Tally:
-    assert tally is not None
-    message = f"Older files do not fit the mapping, and keep the records that an earlier one gave: {error.cause}"
-    notes = [note for note in tally.notes if note.kind != "earlier_mapping"]
-    return tally.model_copy(update={"recipe": recipe, "notes": [*notes, Note("earlier_mapping", message)]})
-
-
-def _tidied(
-    records: list[RecordFile], batches: frozenset[int], merge_records: RunTask[Merge, list[RecordFile]]
-) -> list[RecordFile]:
-    """The records of those batches alone, with small files merged so that years of nights stay quick to read."""
-    kept = [file for file in records if file.kind == "withdrawn"]
-    merges = []
-    for kind in sorted({file.kind for file in records} - {"withdrawn"}):
-        files = [file for file in records if file.kind == kind and not batches.isdisjoint(file.batches)]
-        merged = {file.path: file for file in files if not batches.issuperset(file.batches)}
-        small = {file.path: file for file in files if file.buckets == 1 and file.rows < BUCKETED_FROM_ROWS}
-        if len(small) > _SMALL_FILES_BEFORE_MERGING:
-            merged |= small
-        kept += [file for file in files if file.path not in merged]
-        if merged:
-            merges.append(Merge(kind, tuple(merged.values()), batches))
-    return kept + [file for files in merge_records(merges) for file in files]
-
-
-def _refuse_many_rejects(source: BoundSource, stored: StoredSource) -> None:
-    rows = sum(batch.rows for batch in stored.batches())
-    rejected = sum(tally.rejected for tally in stored.tallies())
-    if rejected <= max(TOLERATED_REJECTS, source.settings.max_rejects * rows):
-        return
-    with source.job.database() as (database, _):
-        [(batch, line, reason)] = database.execute(
-            f"SELECT batch, line, reason {records_sql(source.job.draft, 'rejects', stored.files_of('rejects'))} "
-            "ORDER BY batch DESC, line LIMIT 1"
-        ).fetchall()
-    raise InputError(
-        f"{stored.files_by_batch()[batch]}, line {line}",
-        f"{reason.rstrip('.')}. In all, {rejected:,} of the source's {rows:,} rows cannot be read, "
-        f"which is more than {100 * source.settings.max_rejects:g} %.",
-        f"Correct the rows or the mapping (see `outlast check`), or raise sources.{source.name}.max_rejects.",
-    )

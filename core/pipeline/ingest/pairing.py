@@ -1,14 +1,18 @@
 """Pairs a log's events into problems, a partition at a time. It resumes from last night's where it can."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress, islice
 
 from ...analysis.timelines.pairs import Clock, pair
 from ...analysis.timelines.renames import renamed
 from ...database import hasher, parquet
+from ...sources.reader import MAX_SHARED_ROWS
 from ...store.catalog import Pairs, RecordFile, StoredSource
 from ...store.records import records_sql
 from ...version import code_digest
 from ..job import Job
+from .sharing import MIN_SOURCES
 from .source import RunTask
 
 ROWS_IN_PARTITION = 3_500_000
@@ -34,6 +38,15 @@ class Pairing:
     def __str__(self) -> str:
         return self.source
 
+    @property
+    def share(self) -> str:
+        """The SQL condition that a record belongs to the partition."""
+        return f"hash(asset) % {self.partitions} = {self.partition}" if self.partitions > 1 else "true"
+
+    @property
+    def size(self) -> int:
+        return sum(file.rows for file in self.files) + max(self.precedence)
+
 
 def partitions_for(job: Job, sources: list[StoredSource]) -> int:
     rows = sum(file.rows for source in sources for file in source.files_of(*PAIRED_KINDS))
@@ -43,7 +56,6 @@ def partitions_for(job: Job, sources: list[StoredSource]) -> int:
 
 def pair_events(job: Job, pairing: Pairing) -> tuple[str, str]:
     draft = job.draft
-    share = f"hash(asset) % {pairing.partitions} = {pairing.partition}" if pairing.partitions > 1 else "true"
     added = [file for file in pairing.files if max(file.batches) > pairing.after_batch]
     with job.database() as (database, scratch):
         for view, kind, files, after in [
@@ -52,7 +64,7 @@ def pair_events(job: Job, pairing: Pairing) -> tuple[str, str]:
             ("outage_records", "outages", pairing.files, 0),
         ]:
             rows = renamed(records_sql(draft, kind, files), job.project.present_names)
-            database.execute(f"CREATE VIEW {view} AS FROM ({rows}) WHERE {share} AND batch > {after}")
+            database.execute(f"CREATE VIEW {view} AS FROM ({rows}) WHERE {pairing.share} AND batch > {after}")
         earlier = pairing.earlier and tuple(parquet([draft.find(name)]) for name in pairing.earlier)
         spans, sightings = scratch / "spans.parquet", scratch / "sightings.parquet"
         clock = Clock(job.project.zone_of(pairing.source), pairing.in_order)
@@ -60,29 +72,58 @@ def pair_events(job: Job, pairing: Pairing) -> tuple[str, str]:
         return draft.keep(spans, "pairs"), draft.keep(sightings, "pairs")
 
 
-def pair_source(
-    stored: StoredSource, partitions: int, pair_events: RunTask[Pairing, tuple[str, str]], names: dict[str, str]
+def paired_together(sources: Sequence[StoredSource]) -> list[list[StoredSource]]:
+    """Divides the sources into one set of small ones, if there are many, and single ones."""
+    is_small = [0 < sum(file.rows for file in stored.files_of(*PAIRED_KINDS)) < MAX_SHARED_ROWS for stored in sources]
+    if sum(is_small) < MIN_SOURCES:
+        return [[stored] for stored in sources]
+    return [
+        list(compress(sources, is_small)),
+        *([each] for each, small in zip(sources, is_small, strict=True) if not small),
+    ]
+
+
+def pair_sources(
+    sources: Sequence[StoredSource],
+    partitions: int,
+    pair_events: RunTask[Pairing, tuple[str, str]],
+    names: dict[str, str],
 ) -> None:
-    """Updates `stored`. `names` has the present name for each earlier one, whose records lie in another bucket."""
+    """Updates `sources`. `names` has the present name for each earlier one, whose records lie in another bucket."""
+    pairings = [_pairings(stored, partitions, names) for stored in sources]
+    paired = iter(pair_events([pairing for each in pairings for pairing in each]))
+    for stored in compress(sources, pairings):
+        spans, sightings = map(list, zip(*islice(paired, partitions), strict=True))
+        batches = sorted(batch.id for batch in stored.batches())
+        stored.pairs = Pairs(
+            recipe=_recipe(stored, names), batches=batches, spans=spans, sightings=sightings, hasher=hasher()
+        )
+
+
+def _recipe(stored: StoredSource, names: dict[str, str]) -> str:
+    return f"{stored.tallies()[0].recipe}:{code_digest('analysis/timelines')}:{sorted(names.items())}"
+
+
+def _pairings(stored: StoredSource, partitions: int, names: dict[str, str]) -> list[Pairing]:
+    """One for each partition, or none if the source's pairs are up to date."""
     files = stored.files_of(*PAIRED_KINDS)
     if not files:
         stored.pairs = None
-        return
-    recipe = f"{stored.tallies()[0].recipe}:{code_digest('analysis/timelines')}:{sorted(names.items())}"
+        return []
     files += stored.files_of("withdrawn")
     batches = sorted(batch.id for batch in stored.batches())
     old = stored.pairs
     if old and (old.recipe, old.hasher, len(old.spans), old.batches) != (
-        recipe,
+        _recipe(stored, names),
         hasher(),
         partitions,
         batches[: len(old.batches)],
     ):
         old = None
     if old and old.batches == batches:
-        return
+        return []
     precedence = {batch.id: version.precedence for version in stored.versions for batch in version.batches}
-    pairings = [
+    return [
         Pairing(
             stored.name,
             partition,
@@ -95,5 +136,3 @@ def pair_source(
         )
         for partition in range(partitions)
     ]
-    spans, sightings = zip(*pair_events(pairings), strict=True)
-    stored.pairs = Pairs(recipe=recipe, batches=batches, spans=list(spans), sightings=list(sightings), hasher=hasher())

@@ -9,6 +9,8 @@ from .source import BoundSource, RawBatch
 
 _Result = TypeVar("_Result")
 Group = tuple[RawBatch, ...]
+MIN_SOURCES = 5
+"""So many small sources share their task runs too. Fewer keep their own, which are easier to follow."""
 _PARTS = 8
 """A group that cannot share is tried again in this many parts. If no batches can, a quarter of the work is wasted."""
 

@@ -3,8 +3,10 @@
 import contextlib
 import hashlib
 import json
+import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 from ...database import identifier, parquet
@@ -18,6 +20,7 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 RunTask = Callable[[Sequence[_Item]], list[_Result]]
 """Runs a task on each item, wherever tasks run, and gives the results in order."""
+ANY_NAME = uuid.uuid4().hex
 
 
 @dataclass(frozen=True)
@@ -36,10 +39,24 @@ def digest(value: object) -> str:
 class BoundSource:
     job: Job
     name: str
+    is_anonymous: bool = False
+
+    @cached_property
+    def settings(self) -> Source:
+        settings = self.job.project.sources[self.name]
+        if self.is_anonymous and isinstance(getattr(settings, "asset", None), str):
+            return settings.model_copy(update={"asset": ANY_NAME})
+        return settings
+
+    def anonymous(self) -> "BoundSource":
+        """The source as it reads the rows of like sources too. Its records have `ANY_NAME` for the `sole_asset`."""
+        return replace(self, is_anonymous=True)
 
     @property
-    def settings(self) -> Source:
-        return self.job.project.sources[self.name]
+    def sole_asset(self) -> str:
+        """The asset of the rows, if no column or file name gives it."""
+        asset = getattr(self.settings, "asset", None)
+        return asset if isinstance(asset, str) else self.name
 
     @property
     def reader(self) -> Reader[Any]:
@@ -54,7 +71,7 @@ class BoundSource:
         """Changes when the files must be read again."""
         return digest(self.settings.model_dump(include={"drop", *self.reader.extraction_keys}, exclude_defaults=True))
 
-    @property
+    @cached_property
     def recipe(self) -> str:
         """Changes when the raw rows must be converted again."""
         mapping = self.settings.model_dump(exclude=KEYS_AFTER_READING, exclude_defaults=True)
@@ -65,7 +82,8 @@ class BoundSource:
     @contextlib.contextmanager
     def reading(self) -> Iterator[Reading[Any]]:
         with self.job.database() as (database, scratch):
-            yield Reading(self.name, self.settings, self.job.project.zone_of(self.name), database, scratch)
+            name = ANY_NAME if self.is_anonymous else self.name
+            yield Reading(name, self.settings, self.job.project.zone_of(self.name), database, scratch)
 
     def carried(self, tables: Mapping[str, str]) -> dict[str, str]:
         return {name: parquet([self.job.draft.find(path)]) for name, path in tables.items()}

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from outlast.core.audit.verify import verify
-from outlast.core.pipeline.ingest import commit_ingest, conversion
+from outlast.core.pipeline.ingest import commit_ingest, updates
 from outlast.core.pipeline.job import open_job
 from outlast.core.pipeline.report import update_index
 from outlast.core.store.catalog import Catalog
@@ -179,7 +179,7 @@ def test_a_missing_ledger_entry_is_never_skipped(project):
 
 
 def test_repair_rebuilds_merged_records(workspace, monkeypatch):
-    monkeypatch.setattr(conversion, "_SMALL_FILES_BEFORE_MERGING", 2)
+    monkeypatch.setattr(updates, "_SMALL_FILES_BEFORE_MERGING", 2)
     for day in (1, 2, 3):
         workspace.write(f"logs/{day}.csv", HEADER + outage(day, day))
         ingest(workspace, PROJECT)

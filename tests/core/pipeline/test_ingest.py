@@ -4,7 +4,7 @@ import os
 import pytest
 
 from outlast import OutlastError
-from outlast.core.pipeline.ingest import conversion, pairing, reading
+from outlast.core.pipeline.ingest import pairing, reading, updates
 from outlast.core.store import records
 from outlast.core.store.store import Store
 from tests.support import Workspace, assert_same_tables, findings
@@ -207,7 +207,7 @@ def test_partitions_buckets_and_merged_files_change_no_table(workspace, tmp_path
     expected = plain.totals(LOG % "")
     monkeypatch.setattr(pairing, "ROWS_IN_PARTITION", 50)
     monkeypatch.setattr(records, "BUCKETED_FROM_ROWS", 60)
-    monkeypatch.setattr(conversion, "_SMALL_FILES_BEFORE_MERGING", 2)
+    monkeypatch.setattr(updates, "_SMALL_FILES_BEFORE_MERGING", 2)
     for day, night in enumerate(nights):
         workspace.write(f"logs/{day}.csv", night)
         tables = workspace.totals(LOG % "")

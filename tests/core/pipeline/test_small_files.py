@@ -63,7 +63,7 @@ def write_sources(workspace, sources):
 def shared_and_alone(tmp_path_factory):
     workspace = write_sources(Workspace(tmp_path_factory.mktemp("small")), SOURCES)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pipeline, "pair_source", lambda *_: None)
+        patch.setattr(pipeline, "pair_sources", lambda *_: None)
         shared = ingested(workspace)
         patch.setattr(sharing, "MAX_SHARED_ROWS", 0)
         return shared, ingested(workspace)
@@ -90,8 +90,9 @@ def test_another_file_does_not_hide_a_doubt(workspace, starts, error):
 
 
 def test_only_the_odd_file_is_converted_alone_and_any_file_can_be_withdrawn(workspace, monkeypatch):
-    sizes, convert = [], conversion._convert_rows
-    monkeypatch.setattr(conversion, "_convert_rows", lambda job, c: sizes.append(len(c.batches)) or convert(job, c))
+    sizes, alone, shared = [], conversion._convert_rows, conversion._convert_shared
+    monkeypatch.setattr(conversion, "_convert_rows", lambda *given: sizes.append(1) or alone(*given))
+    monkeypatch.setattr(conversion, "_convert_shared", lambda *given: sizes.append(len(given[1])) or shared(*given))
     files = [(SPAN, f"a,2025-03-{day:02} 08:00,2025-03-{day:02} 09:00") for day in range(1, 21)]
     files[7] = (SPAN, "a,soon,")
     write_sources(workspace, {"log": (", mode: snapshot", files)})
