@@ -67,7 +67,7 @@ def download_matching(
     urls, storage, known = list(filter(remote.is_url, patterns)), Storage(place), known or {}
     copies: dict[RemoteObject, Path] = {}
     for rounds in count(1):
-        listed = {url: storage.matching(url) for url in urls}
+        listed = _list_each(storage, urls)
         stamps = _stamps(listed.values())
         chosen = list(choose([each for each, stamp in stamps.items() if not (stamp and stamp in known)]))
         if not (failure := _download_all(storage, [each for each in chosen if each not in copies], folder, copies)):
@@ -94,11 +94,21 @@ def matches_only(project: Path, pattern: str, files: Sequence[File]) -> bool:
     if "*" in pattern.split("/")[2]:
         return False
     objects, inside = Storage(pattern).matching(pattern)
-    copies = {f.origin: replace(f, shown=f.origin.url, member=None) for f in files if isinstance(f, Download)}
-    if copies.keys() != set(objects):
+    copies = {f.origin.url: replace(f, shown=f.origin.url, member=None) for f in files if isinstance(f, Download)}
+    if copies.keys() != {each.url for each in objects}:
         return False
     names = {file.shown for copy in copies.values() for file in _wanted(archives.members(copy), inside)}
     return names == {file.shown for file in files}
+
+
+def _list_each(storage: Storage, urls: list[str]) -> dict[str, tuple[list[RemoteObject], str | None]]:
+    """An object that several URLs match keeps its first description, since two replies may differ in precision."""
+    first: dict[str, RemoteObject] = {}
+    listed = {}
+    for url in urls:
+        objects, inside = storage.matching(url)
+        listed[url] = [first.setdefault(each.url, each) for each in objects], inside
+    return listed
 
 
 def _wanted(files: list[Download], inside: str | None) -> list[Download]:

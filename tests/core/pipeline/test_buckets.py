@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import json
 import os
 import re
 import zipfile
@@ -18,9 +19,10 @@ from outlast.core.pipeline import job
 from outlast.core.sources import checking
 from outlast.core.sources.downloads import download_matching
 from outlast.core.sources.project_file import load_project
+from tests.core.sources.formats.monitor_support import serving
 from tests.operation import receiving
 from tests.s3_server import KEY, SECRET, serving_s3
-from tests.support import Workspace
+from tests.support import Workspace, findings
 from tests.test_docs import ROOT, blocks, run_console
 
 MARCH = datetime(2025, 3, 1, tzinfo=UTC)
@@ -197,6 +199,21 @@ def test_a_wider_pattern_finds_more_in_an_unchanged_zip_file(s3, tmp_path):
         files = {file.shown: file for files in found.values() for file in files}
         assert list(files) == [f"s3://zips/all.zip/{name}.csv" for name in names]
         known = {file.stamp: list(files) for file in files.values()}
+
+
+def test_files_with_no_time_have_no_order_and_one_failure_holds_back_the_others(workspace):
+    pages = {
+        "/a.csv": (200, outages("f", 1, 2, 3, 4, 5, 10, 15)),
+        "/b.csv": (200, outages("f", 1, 2, 3, 4, 5, 11, 15)),
+    }
+    with serving(lambda path, *_: pages[path]) as address:
+        source = {"kind": "outages", "path": [address + path for path in pages], "until": "now"}
+        before = at(NIGHTS[0], workspace.totals, json.dumps({"sources": {"log": source}}))
+        assert len(before["outages"]) == 8 and "unclear_overlap" in findings(before)
+        pages |= {"/a.csv": (200, outages("f", 22)), "/b.csv": (503, "")}
+        after = at(NIGHTS[2], workspace.totals)
+    assert "unreachable" in findings(after)
+    pd.testing.assert_frame_equal(after["intervals"], before["intervals"])
 
 
 def everything_in(folder):

@@ -9,7 +9,7 @@ import pytest
 from outlast.core import remote
 from outlast.core.errors import InputError, StoreError, UnreachableError
 from outlast.core.sources import limits
-from outlast.core.sources.downloads import download_matching
+from outlast.core.sources.downloads import download_matching, matches_only
 from outlast.core.sources.objects import Storage
 from outlast.core.sources.paths import matching_files
 from tests.core.sources.formats.monitor_support import serving
@@ -97,6 +97,14 @@ def test_an_object_that_keeps_changing_is_not_read(s3, tmp_path, monkeypatch):
     with pytest.raises(UnreachableError, match=r"s3://restless/a\.csv: it changed each time"):
         download("s3://restless/*", tmp_path)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_an_object_that_two_urls_match_is_downloaded_once(s3, tmp_path):
+    os.utime(Workspace(s3.folder / "twice").write("a.csv", "x"), (1.5, 1.5))
+    before = len(s3.downloads())
+    by_name, by_glob = download_matching(["s3://twice/a.csv", "s3://twice/*"], "path", tmp_path).values()
+    assert by_name == by_glob and len(s3.downloads()) == before + 1
+    assert matches_only(tmp_path, "s3://twice/a*", by_name)
 
 
 def test_what_is_too_large_is_refused_before_it_is_downloaded(s3, tmp_path, monkeypatch):
