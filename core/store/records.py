@@ -47,6 +47,8 @@ def records_sql(draft: Draft, kind: str, files: Collection[RecordFile]) -> str:
     # One row of outages may name several assets.
     key = ("batch", "line", "asset") if kind == "outages" else ("batch", "line")
     same = " AND ".join(f"every.{column} IS NOT DISTINCT FROM withdrawn.{column}" for column in key)
+    if kind == "attributes":  # In a log, the attribute on an asset's last line stands for its other lines too.
+        same += " AND withdrawn.time IS NULL"
     return f"FROM ({rows} AS every ANTI JOIN {parquet(withdrawn)} AS withdrawn ON {same})"
 
 

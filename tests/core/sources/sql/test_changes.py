@@ -158,6 +158,7 @@ def test_corrections_are_listed_but_not_an_outage_that_was_only_closed(nights):
 
 KINDS = {
     "events": ("asset, time, state", ["'e', '2025-01-02', 'down'", "'e', '2025-01-03', 'up'"], "time = '2025-01-05'"),
+    "outages": ("asset, start, duration, model", [f"'o', '2025-01-0{n}', '1h', 'X'" for n in (2, 3)], "asset = 'p'"),
     "failures": ("asset, time", ["'f', '2025-01-02 03:00'", "'f', 'never'"], "time = '2025-01-04 03:00'"),
     "assets": ("asset, \"group\"", ["'a', 'one'", "'b', 'one'"], "asset = 'c'"),
     "maintenance": ("asset, start, duration", ["'e', '2025-01-02', '1h'", "'e', '2025-01-04', '1h'"], "asset = 'f'"),
@@ -167,7 +168,12 @@ KINDS = {
     "trials": ("item, passed", ["'i', 1", "'i', 1", "'i', 1"], "passed = 0"),
     "readings": ("time, sensor, alarm, truth", ["'2025-01-02', 's', 1, 1", "'2025-01-03', 's', 1, 0"], "sensor = 'z'"),
 }  # fmt: skip
-_COLUMNS = {"lifetimes": {"duration": "duration_h"}, "repairs": {"age": "age_h"}, "totals": {"exposure": "exposure_h"}}
+_KEYS = {
+    "outages": {"attributes": "model"},
+    "lifetimes": {"columns": {"duration": "duration_h"}},
+    "repairs": {"columns": {"age": "age_h"}},
+    "totals": {"columns": {"exposure": "exposure_h"}},
+}
 
 
 def test_an_edit_gives_what_a_file_of_the_edited_rows_gives_in_every_kind(tmp_path, monkeypatch):
@@ -179,7 +185,7 @@ def test_an_edit_gives_what_a_file_of_the_edited_rows_gives_in_every_kind(tmp_pa
         execute(path, f"CREATE TABLE {kind} ({columns}, number, touched); INSERT INTO {kind} VALUES {values}")
 
     def sources(origin):
-        keys = {kind: {"kind": kind, "columns": _COLUMNS.get(kind, {}), **origin(kind)} for kind in KINDS}
+        keys = {kind: {"kind": kind, **_KEYS.get(kind, {}), **origin(kind)} for kind in KINDS}
         return json.dumps({"sources": keys})
 
     keys = {"url_env": "DB", "key": "number", "cursor": "touched", "overlap": 2}
@@ -194,5 +200,6 @@ def test_an_edit_gives_what_a_file_of_the_edited_rows_gives_in_every_kind(tmp_pa
         first, second = (table[name][same].sort_values(list(same), ignore_index=True) for table in (got, expected))
         pd.testing.assert_frame_equal(first, second, obj=name)
     assert got["sources"].rows_kept.tolist() == expected["sources"].rows_kept.tolist()
+    assert got["attributes"].asset.tolist() == ["o", "p"]
     assert set(got["sources"].withdrawn) == {1}
     assert set(got["quality"].kind) - {"withdrawn"} == set(expected["quality"].kind)
