@@ -1,5 +1,6 @@
 """Helpers for an analysis that handles the entries of one section of the project file, one name at a time."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -29,3 +30,9 @@ def error_at_key(inputs: Inputs, key: Key, error: ValueError) -> UsageError:
     """Turn a method's "Cause. Remedy." error into one that points at the project key that supplied its arguments."""
     cause, _, remedy = str(error).partition(". ")
     return inputs.error(key, f"{cause[:1].lower()}{cause[1:]}.", remedy)
+
+
+def with_limits(name: str, values: Iterable[float] | None) -> Row:
+    """The columns of an estimate and its lower and upper limits. One that is not finite is left out."""
+    named = [] if values is None else zip((name, f"{name}_lo", f"{name}_hi"), values, strict=True)
+    return {column: float(value) for column, value in named if math.isfinite(value)}

@@ -7,9 +7,9 @@ import numpy as np
 from ...methods.arrays import Floats, Ints
 from ...tables.decisions import HALVE_REPAIR, REMOVE_CAUSE
 from ...tables.diagnosis import OTHER_CAUSES, UNKNOWN_CAUSE
-from ..named_rows import Row
+from ..named_rows import Row, with_limits
 from ..step import Inputs
-from .gains import MIN_SHARE, Gain, faster_repair, limited, removal
+from .gains import MIN_SHARE, Gain, faster_repair, removal
 from .outages import Outages
 
 MAX_GROUPS, MAX_CAUSES = 50, 3
@@ -54,8 +54,8 @@ def logged_actions(inputs: Inputs, outages: Outages, covered: Covered) -> list[R
             share = gain.total / size.sum() if size.any() else 0.0
             if (number, row["kind"], row["subject"]) in covered or (share < MIN_SHARE and money is None):
                 continue
-            row |= limited("down_h_saved", gain.yearly(inputs.project.confidence) if is_timed else None)
-            row |= limited("cost_saved", money) | gain.caveats()
+            row |= with_limits("down_h_saved", gain.yearly(inputs.project.confidence) if is_timed else None)
+            row |= with_limits("cost_saved", money) | gain.caveats()
             actions.append(row | {"name": name, "section": "groups", "share": share, "basis": "log"})
     return actions
 

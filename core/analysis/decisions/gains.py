@@ -59,12 +59,6 @@ class Gain:
         return {"has_ceased": self.has_ceased, "note": " ".join(note for note in notes if notes[note]) or None}
 
 
-def limited(column: str, values: Floats | None) -> Row:
-    """An estimate's column, and those of its limits."""
-    names = (column, f"{column}_lo", f"{column}_hi")
-    return {} if values is None else dict(zip(names, values.tolist(), strict=True))
-
-
 def removal(cause: str) -> str:
     return f"Remove the cause “{cause}”"
 

@@ -9,10 +9,9 @@ from ...methods.maintenance.replacement import MIN_SAVING
 from ...moments import YEAR_H
 from ...tables.decisions import REPLACE, REPLACE_BY_AGE, RUN_TO_FAILURE, TOO_FEW_DATA
 from ...tables.lifetime import Groups
-from ..named_rows import Row
+from ..named_rows import Row, with_limits
 from ..step import Inputs
 from .fleets import Fleet
-from .gains import limited
 
 _REFUSALS = {
     "no records": (TOO_FEW_DATA, "The records give no lifetimes for this group."),
@@ -60,7 +59,7 @@ def advise(inputs: Inputs, fleets: list[Fleet]) -> tuple[list[Row], pd.DataFrame
         )
         left = fleet.in_service.assign(name=fleet.name, due_in_h=age - fleet.in_service["age_h"])
         due.append(left[left["due_in_h"] <= (totals.horizon_h or 0)])
-        row |= limited("saving", saving) | {
+        row |= with_limits("saving", saving) | {
             "verdict": REPLACE,
             "age_h": age,
             "worst_saving": advice.worst_saving[0],
@@ -133,8 +132,8 @@ def _action(
     action["share"] = failures[0] / failure_rate if failures[0] > 0 else None
     if totals.age_unit == "h" and fleet.units:
         uptime = fleet.units * YEAR_H * (totals.availability or 1)
-        action |= limited("cost_saved", money * uptime) | {"failures_avoided": failures[0] * uptime}
-        action |= limited("down_h_saved", failures * uptime * totals.mttr_h if totals.mttr_h else None)
+        action |= with_limits("cost_saved", money * uptime) | {"failures_avoided": failures[0] * uptime}
+        action |= with_limits("down_h_saved", failures * uptime * totals.mttr_h if totals.mttr_h else None)
         if totals.since is None:
             caveats.append(f"A year is taken as {fleet.units:,} units running all the time.")
     elif totals.age_unit == "h":

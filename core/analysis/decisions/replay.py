@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...methods.arrays import Floats, Ints
+from ...methods.arrays import Floats, Ints, rows_of
 from ...methods.system.states import works as structure_works
 from ...plain_text import counted
 from ...tables.decisions import ADD_UNITS, HALVE_REPAIR, REMOVE_CAUSE
-from ..named_rows import Row
+from ..named_rows import Row, with_limits
 from ..step import Inputs
 from ..systems.model import Model as System
 from ..units import Catalogue, Fleet
@@ -17,9 +17,9 @@ from ..units.history import DOWN, History, shared_history
 from ..units.observed import Works
 from ..vitality.model import Model as Vitality
 from .causes import Covered, failures_avoided, money_saved
-from .gains import MIN_SHARE, Gain, faster_repair, limited, removal
+from .gains import MIN_SHARE, Gain, faster_repair, removal
 from .outages import Outages
-from .shortfall import Shortfall, Stretches, rows_of
+from .shortfall import Shortfall, Stretches
 
 MAX_CAUSES, MAX_KINDS, _MAX_ADDED = 5, 3, 50
 """The replays cover the causes and kinds of unit that were down longest while the model was."""
@@ -80,7 +80,12 @@ class _Replayer:
             money = money_saved(inputs, outages.start[remedy.outages], remedy.prices, shortfall.span)
             if costs:
                 money = hours * costs.down_per_hour + (0.0 if money is None else money)
-            row = remedy.row | limited("down_h_saved", hours) | limited("cost_saved", money) | remedy.gain.caveats()
+            row = (
+                remedy.row
+                | with_limits("down_h_saved", hours)
+                | with_limits("cost_saved", money)
+                | remedy.gain.caveats()
+            )
             groups = np.unique(outages.group[remedy.outages]).tolist()
             yield row | {"share": min(round(share, 12), 1.0), "is_priced": bool(costs)}, groups
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import betaln, gammaln
 
 from ...database import script
-from ...methods.arrays import Flags, Floats, Ints
+from ...methods.arrays import Flags, Floats, Ints, rows_of
 from ...methods.dependence.log import OutageLog, Spans
 from ...moments import HOUR_US
 from ..step import Inputs
@@ -43,13 +43,6 @@ class Stretches:
         last = outages.start.copy()
         np.maximum.at(last, outage, end)
         return Stretches(asset, start, end, outage, (outages.start + (last - outages.start) // 2)[outage])
-
-
-def rows_of(sorted_assets: Ints, assets: Ints) -> tuple[Ints, Ints]:
-    """The positions of these assets' rows in a sorted column, and for each row the position of its asset."""
-    first, last = (np.searchsorted(sorted_assets, assets, side) for side in ("left", "right"))
-    owner = np.repeat(np.arange(len(assets)), last - first)
-    return np.arange(len(owner)) + (last - np.cumsum(last - first))[owner], owner
 
 
 class Shortfall:

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...tables import all_tables
+from ..named_rows import Row
 from ..step import Inputs, Results
 from ..units import Catalogue
 from ..units.roster import Roster
@@ -13,7 +14,7 @@ from .forecast import add_forecast
 from .groups import group_subject
 from .logs import Logs
 from .models import system_subject, vitality_subject
-from .subject import Row, Subject
+from .subject import Subject
 
 _BACKTESTS_IN_PROJECT, _BACKTEST_RANGE = 800, (4, 12)
 """The backtests are shared among the subjects, so that a large project stays quick."""

@@ -8,8 +8,9 @@ from ...methods.arrays import Floats
 from ...methods.outlook.record import BLOCK_H
 from ...methods.outlook.scores import pinball_loss, quantile_levels, quantiles
 from ...methods.outlook.simulation import simulate_shortfall
+from ..named_rows import Row, with_limits
 from .logs import Logs
-from .subject import NoForecast, Past, Row, Subject, with_limits
+from .subject import NoForecast, Past, Subject
 
 _MIN_COUNTED_SHARE = 0.8
 """A backtest needs this much of its horizon to have been observed."""

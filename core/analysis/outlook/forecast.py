@@ -8,12 +8,13 @@ from ...methods.arrays import Floats
 from ...methods.outlook.scores import is_clearly_lower, p_shortfall, quantile_levels, quantiles
 from ...methods.outlook.simulation import p_step, simulate_shortfall, work_per_path
 from ...methods.outlook.units import Logged, Units
+from ..named_rows import Row, with_limits
 from ..step import Inputs
 from .backtests import Backtests, Baseline, backtest
 from .budgets import hours_left, share_rest_of_window
 from .logs import Logs
 from .open_outages import add_time_to_restore
-from .subject import NoForecast, Row, Subject, with_limits
+from .subject import NoForecast, Subject
 
 _WORK = {"groups": 15_000, "systems": 150_000, "vitality": 150_000}
 """The number of outages to simulate for one forecast. A model needs more, since its shortfalls may be rare."""
@@ -41,7 +42,7 @@ def add_forecast(logs: Logs, subject: Subject, max_backtests: int) -> list[Row]:
         baseline, paths = Baseline(subject.past, horizon), int(np.clip(len(samples) / 4, *_BACKTEST_PATH_RANGE))
         affordable = int(_MAX_WORK / (paths * work_per_path(kinds, horizon)))
         tests = backtest(logs, subject, baseline, min(max_backtests, affordable), paths)
-        if tests and _prefers_baseline(inputs, subject, kinds, tests):
+        if tests and _prefers_baseline(subject, kinds, tests):
             method, samples = "baseline", baseline.samples(0)
             independent = len(samples) / baseline.step
     if tests:
@@ -82,7 +83,7 @@ def _columns(inputs: Inputs, subject: Subject, samples: Floats, independent: flo
     }
 
 
-def _prefers_baseline(inputs: Inputs, subject: Subject, kinds: Sequence[Units | None], tests: Backtests) -> bool:
+def _prefers_baseline(subject: Subject, kinds: Sequence[Units | None], tests: Backtests) -> bool:
     """Whether to use the baseline. If it did better, a note says why it is used or is not."""
     simulated, plain = tests.loss("simulation"), tests.loss("baseline")
     has_unlogged = any(kind and (not isinstance(kind, Logged) or kind.copies) for kind in kinds)
@@ -96,7 +97,7 @@ def _prefers_baseline(inputs: Inputs, subject: Subject, kinds: Sequence[Units | 
         why_not = "it cannot show the failures of the units with no log"
     elif subject.row["state"] in ("down", "degraded"):
         why_not = "it ignores the outages that are open now"
-    elif p_step(kinds, subject.random(inputs, "step")) > 0.5:
+    elif p_step(kinds) > 0.5:
         why_not = "the failure rate has probably changed"
     else:
         subject.notes.append("The forecast is the baseline's, which did clearly better in the backtests.")

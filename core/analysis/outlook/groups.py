@@ -5,9 +5,10 @@ import numpy as np
 from ...methods.arrays import Ints
 from ...methods.outlook.record import Record
 from ...methods.outlook.units import Logged, Units
+from ..named_rows import Row
 from .logs import Logs
 from .open_outages import open_outage_rows
-from .subject import FEW_REPAIRS, SHORT_LOG, NoForecast, Past, Row, Subject
+from .subject import FEW_REPAIRS, SHORT_LOG, NoForecast, Past, Subject
 
 
 def group_subject(logs: Logs, name: str) -> tuple[Subject, list[Row]]:

@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...methods.arrays import Floats, Ints, each_of
+from ...methods.arrays import Floats, Ints, rows_of
 from ...methods.dependence.log import Spans
 from ...methods.outlook.record import BLOCK_H, PastOutages, Record, Tally
 from ...moments import HOUR_US, to_microseconds
 from ..step import Inputs
 from ..units.roster import Roster
 
-_CACHED_RECORDS = 16
+_MIN_CACHED_RECORDS, _CACHED_ROWS = 16, 300_000
+"""Models share groups, so records are kept: more of them if even one of all the units and outages is small."""
 _WHOLE_PROJECT = "SELECT count(*), epoch_us(min(since)) FROM every_group"
 """So that the forecasts do not depend on how the groups are split among tasks."""
 _OPEN_OUTAGES = "SELECT asset, start_time, cause, down_h FROM outages WHERE ending = 'open' AND NOT planned"
@@ -52,7 +53,9 @@ class Logs:
         )
         found = inputs.database.sql(f"{_OPEN_OUTAGES} ORDER BY start_time").to_arrow_table().to_pylist()
         self._open = {roster.row_of.get(row.pop("asset")): OpenOutage(**row) for row in found}
-        self._record = lru_cache(_CACHED_RECORDS)(self._cut)
+        self._record = lru_cache(max(_MIN_CACHED_RECORDS, _CACHED_ROWS // max(len(unit) + roster.units(every), 1)))(
+            self._cut
+        )
 
     def record(self, rows: Ints) -> Record:
         """The record of these assets, which must have timelines and be in the roster's order."""
@@ -75,17 +78,12 @@ class Logs:
     def _cut(self, key: bytes) -> Record:
         rows = np.frombuffer(key, np.int64)
 
-        def positions(unit: Ints) -> tuple[Ints, Ints]:
-            first = np.searchsorted(unit, rows)
-            number, rank = each_of(np.searchsorted(unit, rows, side="right") - first)
-            return number, first[number] + rank
-
         def tally(spans: Spans) -> Tally:
-            chosen = positions(spans.unit)[1]
+            chosen = rows_of(spans.unit, rows)[0]
             count = self._log.count
             return Tally(spans.start[chosen], spans.end[chosen], None if count is None else count[spans.unit[chosen]])
 
-        number, chosen = positions(self._outages.unit)
+        chosen, number = rows_of(self._outages.unit, rows)
         count = self.roster.count[rows]
         unit, every = (np.cumsum(count) - count)[number], np.repeat(rows, count)
         outages = PastOutages._make(column[chosen] for column in self._outages)._replace(unit=unit)

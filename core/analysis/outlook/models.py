@@ -15,6 +15,7 @@ from ...methods.system import TooLargeError
 from ...methods.system.states import works as structure_works
 from ...methods.system.structure import is_coherent, units_of
 from ...moments import HOUR_US, to_microseconds
+from ..named_rows import Row
 from ..systems.model import Model as System
 from ..systems.with_repair import with_spares
 from ..units import Catalogue, Fleet
@@ -22,7 +23,7 @@ from ..units.history import DOWN, EXCLUDED, UP, shared_history
 from ..vitality.model import Model as Vitality
 from .logs import Logs
 from .members import Members, no_repair_note
-from .subject import NoForecast, Past, Row, Subject
+from .subject import NoForecast, Past, Subject
 
 
 def system_subject(logs: Logs, catalogue: Catalogue, name: str, solved: Row) -> Subject:

@@ -9,9 +9,10 @@ from ...methods.outlook.repairs import MIN_REPAIRS, RepairTimes
 from ...methods.outlook.scores import quantile_levels, quantiles
 from ...methods.outlook.simulation import time_short
 from ...methods.outlook.units import Logged, Outages, Units
+from ..named_rows import Row, with_limits
 from ..step import Inputs
 from .logs import Logs
-from .subject import FEW_REPAIRS, Row, Subject, with_limits
+from .subject import FEW_REPAIRS, Subject
 
 _SAMPLES, _PATH_RANGE = 200_000, (50, 2000)
 """The time to restore is simulated with about this many remaining times, on a number of paths in this range."""

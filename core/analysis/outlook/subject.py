@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -10,9 +9,8 @@ from ...methods.outlook.record import Tally
 from ...methods.outlook.repairs import MIN_REPAIRS
 from ...methods.outlook.simulation import Works
 from ...methods.outlook.units import Units
+from ..named_rows import Row
 from ..step import Inputs
-
-Row = dict[str, Any]
 
 FEW_REPAIRS = f"fewer than {MIN_REPAIRS} outages have ended, so repair times are not known"
 SHORT_LOG = "the log is shorter than the horizon"
@@ -64,9 +62,3 @@ class Subject:
 
 
 QUANTILES = ("shortfall_h", "shortfall_h_lo", "shortfall_h_hi")
-
-
-def with_limits(name: str, values: Any) -> Row:
-    """The columns of a median and its lower and upper limits. An infinite one is left out."""
-    named = zip((name, f"{name}_lo", f"{name}_hi"), values, strict=True)
-    return {column: float(value) for column, value in named if np.isfinite(value)}

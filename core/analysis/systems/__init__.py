@@ -91,7 +91,8 @@ def _add_model_results(model: Model, system: dict[str, Any], tables: Rows) -> No
     new, repaired = NoRepair(model), WithRepair(model)
     system |= new.metrics | repaired.metrics | {"single_points": int(advice.single.sum())}
     drop_refuted(model, system, repaired.visible_frequency)
-    tables["system_curves"] = new.curves
+    points = zip(*(values.tolist() for values in new.curves.values()), strict=True)
+    tables["system_curves"] = [dict(zip(new.curves, point, strict=True)) for point in points]
     bases = {basis: state for basis, state in (("horizon", new.state), ("availability", repaired.state)) if state}
     model.notes += model.fleet.dependence_notes()
     for basis, state in bases.items():

@@ -44,6 +44,7 @@ class Model:
         self.notes = [*layout.notes, *self.fleet.notes]
         self.seed = int(inputs.random("dependence").integers(2**62))
         self._standby_lives: dict[tuple[int, int], Life] = {}
+        self._compositions: dict[Basis | None, Composition] = {}
         self._check_events()
         self._check_spares()
 
@@ -110,8 +111,8 @@ class Model:
             down[: self.fleet_rows] = self.fleet.unreliability_samples(times, samples)
             up -= down
         elif self.fleet_rows:
-            up[: self.fleet_rows, :, 0] = self.fleet.reliability(times)
-            down[: self.fleet_rows, :, 0] = self.fleet.unreliability(times)
+            hazard = self.fleet.cumulative_hazard(times)
+            up[: self.fleet_rows, :, 0], down[: self.fleet_rows, :, 0] = np.exp(-hazard), -np.expm1(-hazard)
         for row, event in enumerate(self.layout.events.values(), self.fleet_rows):
             assert event.probability
             down[row] = event.probability(times)[:, None]
@@ -137,7 +138,11 @@ class Model:
 
     def composition(self, basis: Basis | None) -> Composition:
         """The system with the dependence of that basis, or with independent units if `basis` is None."""
-        return Composition(self.solution, self.dependence(basis) if basis else Dependence(), self.rows)
+        dependence = self.dependence(basis) if basis else Dependence()
+        key = basis if dependence else None
+        if key not in self._compositions:
+            self._compositions[key] = Composition(self.solution, dependence, self.rows)
+        return self._compositions[key]
 
     def can_afford_intervals(self, composition: Composition, points: int, metrics: str) -> bool:
         """Whether the metrics need confidence intervals, and evaluating that many points is within the work limit.
@@ -148,18 +153,16 @@ class Model:
             self.notes.append(f"The system is too large to compute confidence intervals for {metrics}.")
         return self.estimated and composition.is_affordable(points)
 
-    def interval_columns(self, name: str, estimate: float, samples: Floats) -> dict[str, float]:
+    def interval_columns(self, name: str, estimate: float | Floats, samples: Floats) -> dict[str, Floats]:
         """The confidence interval: the central quantiles of the samples, widened to include the estimate.
 
-        An infinite limit is left out.
+        The samples are on the last axis. A limit that is infinite or not known is NaN.
         """
-        if np.isnan(estimate) or np.isnan(samples).any():
-            return {}
         tail = (1 - self.inputs.project.confidence) / 2
         with np.errstate(invalid="ignore"):
-            low, high = np.quantile(np.minimum(samples, 1e300), [tail, 1 - tail])
-        limits = {f"{name}_lo": np.fmin(low, estimate), f"{name}_hi": np.fmax(high, estimate)}
-        return {column: float(value) for column, value in limits.items() if value < 1e290}
+            low, high = np.quantile(np.minimum(samples, 1e300), [tail, 1 - tail], axis=-1)
+        limits = {f"{name}_lo": np.minimum(low, estimate), f"{name}_hi": np.maximum(high, estimate)}
+        return {column: np.where(value < 1e290, value, np.nan)[()] for column, value in limits.items()}
 
     def _standby_life(self, row: int, samples: int) -> Life:
         if (row, samples) not in self._standby_lives:

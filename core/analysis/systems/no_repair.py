@@ -20,8 +20,8 @@ _SEARCH_TIMES = 10 ** np.arange(-3, 12, 0.125)
 """The ages that are searched for the end of the curve."""
 _POINTS_FOR_ESTIMATE, _POINTS_PER_SAMPLE = 700, 150
 """Roughly how many times the curve and MTTF evaluate: for the estimate, and for each sample. Used to predict cost."""
-_BATCH_SIZE = 100
-"""The number of times that are evaluated in one call, which limits memory use."""
+_BATCH_SIZE, _BATCH_VALUES = 100, 100_000
+"""The times in one call, which limits memory use. Without dependence there are more, up to so many times × rows."""
 
 
 class NoRepair:
@@ -31,8 +31,8 @@ class NoRepair:
         self.model, self.horizon = model, model.horizon.age
         self.dependence = model.dependence("horizon")
         self.composition = model.composition("horizon")
-        self.metrics: dict[str, float] = {}
-        self.curves: list[dict[str, Any]] = []
+        self.metrics: dict[str, Any] = {}
+        self.curves: dict[str, Floats] = {}
         self.state: State | None = None
         has_horizon = not np.isnan(self.horizon)
         at = np.array([self.horizon if has_horizon else 1.0])
@@ -70,13 +70,14 @@ class NoRepair:
         self.metrics |= {"reliability": up, "unreliability": down}
         if model.can_afford_intervals(self.composition, SAMPLES, "its reliability"):
             sampled = self._sampled(np.array([self.horizon]))
-            self.metrics |= model.interval_columns("reliability", up, sampled.up)
-            self.metrics |= model.interval_columns("unreliability", down, sampled.down)
+            self.metrics |= model.interval_columns("reliability", up, sampled.up[0])
+            self.metrics |= model.interval_columns("unreliability", down, sampled.down[0])
 
     def _at(self, times: Floats) -> Chances:
         model, results = self.model, []
-        for start in range(0, len(times), _BATCH_SIZE):
-            units = Chances(*(side[..., 0] for side in model.lives(times[start : start + _BATCH_SIZE])))
+        size = _BATCH_SIZE if self.dependence else max(_BATCH_SIZE, _BATCH_VALUES // model.rows)
+        for start in range(0, len(times), size):
+            units = Chances(*(side[..., 0] for side in model.lives(times[start : start + size])))
             results.append(self.composition.at(units, model.seed).chances)
         return Chances(*np.concatenate(results, axis=1))
 
@@ -84,7 +85,10 @@ class NoRepair:
         """The system's probabilities, of shape (times, samples). Each sample uses the same curves at every time."""
         model, lives = self.model, self.model.lives(times, SAMPLES)
         results = np.full((2, len(times), SAMPLES), np.nan)
-        for index in np.flatnonzero(~np.isnan(lives.down).any(axis=(0, 2))):
+        known = ~np.isnan(lives.down).any(axis=(0, 2))
+        if known.all() and not self.dependence:
+            return model.solution.chances(*lives)
+        for index in np.flatnonzero(known):
             units = Chances(lives.up[:, index], lives.down[:, index])
             results[:, index] = self.composition.at(units, model.seed, sampled=True).chances
         return Chances(*results)
@@ -152,12 +156,9 @@ class NoRepair:
         hazard[up[2] < (1e-7 if self.dependence or self.model.standbys or self.model.layout.events else 1e-300)] = (
             np.nan
         )
-        sampled = self._sampled(times).up if with_intervals else np.full((len(times), 1), np.nan)
-        self.curves = [
-            {"t_h": time, "reliability": working, "unreliability": stopped, "hazard": rate}
-            | self.model.interval_columns("reliability", working, samples)
-            for time, working, stopped, rate, samples in zip(times, up[0], down[0], hazard, sampled, strict=True)
-        ]
+        self.curves = {"t_h": times, "reliability": up[0], "unreliability": down[0], "hazard": hazard}
+        if with_intervals:
+            self.curves |= self.model.interval_columns("reliability", up[0], self._sampled(times).up)
 
     def _add_caveats(self) -> None:
         curves = self.model.catalogue.curves(kind.group for kind in self.model.fleet.kinds if kind.group)

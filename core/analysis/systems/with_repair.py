@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class WithRepair:
 
     def __init__(self, model: Model) -> None:
         self.model, fleet = model, model.fleet
-        self.metrics: dict[str, float] = {}
+        self.metrics: dict[str, Any] = {}
         self.state: State | None = None
         self.down = np.full(model.rows, np.nan)
         self.visible_frequency = np.nan

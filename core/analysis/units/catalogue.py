@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from ...methods.arrays import Floats
 from ...methods.lifetime import Curve
 from ...project.document import Key
 from ...project.fields import suggestion
@@ -11,11 +12,13 @@ from ...project.model import Project
 from ..shared_curves import shared_curves
 from ..step import Inputs
 from ..timelines.unnamed import MIN_ALIKE
+from .group_life import GroupLife
 from .measured import Measurements, Origin
 from .roster import Roster
 
 Units = tuple[str, ...]
 
+_MAX_KEPT_LIVES = 64
 _NOT_YET = (
     "An asset exists only within its log's window, and once a record has named it: "
     "choose another date, or list it in an `assets` source."
@@ -45,6 +48,9 @@ class Catalogue:
         self._resolved: dict[tuple[str, int | None, str], Units] = {}
         self._copies_made: Counter[str] = Counter()
         self._measurements: dict[object, Measurements] = {}
+        self._lives: dict[str, GroupLife] = {}
+        self.sampled_repairs: dict[tuple[Origin, bytes, int], tuple[Floats, Floats, Floats]] = {}
+        """What models have sampled so far, by origin, its rows in the roster, and the number of samples."""
         for key, member in common_cause_members(inputs.project):
             self.require(member, key)
 
@@ -107,6 +113,17 @@ class Catalogue:
     def curves(self, groups: Iterable[str]) -> dict[str, Curve | None]:
         """Each group's lifetime curve, as the lifetimes analysis fitted it. None for a group that was never up."""
         return {group: self._curves[group] for group in groups}
+
+    def life(self, group: str) -> GroupLife | None:
+        """The same curve, to evaluate. The groups that models used last keep their samples and values."""
+        if (curve := self._curves[group]) is None:
+            return None
+        if life := self._lives.pop(group, None):
+            life.is_shared = True
+        self._lives[group] = life = life or GroupLife(curve, lambda: self.inputs.random(f"life of {group}"))
+        if len(self._lives) > _MAX_KEPT_LIVES:
+            del self._lives[next(iter(self._lives))]
+        return life
 
     @cached_property
     def _curves(self) -> dict[str, Curve | None]:

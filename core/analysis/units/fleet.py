@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from ...methods.arrays import Floats, Ints
 from ...methods.dependence.model import CommonCause, Correlation, Dependence
 from ...methods.dependence.regimes import Regimes
-from ...methods.lifetime import LifeLaws
 from ...plain_text import some
 from ...project.document import Key
 from ..named_rows import error_at_key
 from .catalogue import Catalogue, Units, common_cause_members
+from .group_life import GroupLife
 from .kinds import ConfiguredLife, Kind, Life, RepairSamples, configured_kind, logged_kind, sample_repairs, untimed_kind
 from .measured import Basis, Origin, Period
 from .notes import constant_rate_notes, lifetime_note, membership_notes, record_notes
@@ -50,7 +50,7 @@ class Fleet:
         self.kinds = [self._kind(origin, catalogue.count(units), rows) for origin, units, rows in pools]
         self.kind_of = {unit: index for index, (_, units, _) in enumerate(pools) for unit in units}
         self.counts = np.array([kind.count for kind in self.kinds], dtype=np.int64)
-        self._sampled_lives: dict[tuple[str, int], LifeLaws] = {}
+        self._dependence: dict[Basis, Dependence] = {}
         try:
             self.configured = self._configured_dependence(correlations)
         except ValueError as error:
@@ -94,12 +94,21 @@ class Fleet:
                     down[index] = self._measurements.unavailability(origin, period)
         return down
 
-    def reliability(self, t_h: ArrayLike) -> Floats:
-        """The reliability of a new unit without repair, of shape (kinds, *times)."""
-        return np.exp(-self._cumulative_hazard(t_h))
+    def cumulative_hazard(self, t_h: ArrayLike) -> Floats:
+        """Of a new unit without repair, of shape (kinds, *times)."""
+        t = np.asarray(t_h, dtype=float)
+        lives = [
+            self._group_lives[kind.group] if kind.group else life
+            for kind, life in zip(self.kinds, self._lives, strict=True)
+        ]
+        distinct = {id(life): life for life in lives}
+        values = {
+            key: life.cumulative_hazard(t) if life else np.full(t.shape, np.nan) for key, life in distinct.items()
+        }
+        return np.array([values[id(life)] for life in lives])
 
     def unreliability(self, t_h: ArrayLike) -> Floats:
-        return -np.expm1(-self._cumulative_hazard(t_h))
+        return -np.expm1(-self.cumulative_hazard(t_h))
 
     def unreliability_samples(self, t_h: ArrayLike, count: int) -> Floats:
         """Samples of the unreliability that express its uncertainty, of shape (kinds, *times, count).
@@ -107,16 +116,11 @@ class Fleet:
         Sample i comes from the same curve in every call, and for every member of a group.
         """
         t = np.asarray(t_h, dtype=float)
-        down = np.repeat(self.unreliability(t)[..., None], count, axis=-1)
-        sampled: dict[str, Floats] = {}
-        for group, curve in self._catalogue.curves(kind.group for kind in self.kinds if kind.group).items():
-            if curve is not None:
-                if (group, count) not in self._sampled_lives:
-                    self._sampled_lives[group, count] = curve.draws(count, self._inputs.random(f"life of {group}"))
-                sampled[group] = self._sampled_lives[group, count].unreliability(t.ravel()).T.reshape(*t.shape, count)
+        sampled = {group: life.unreliability_samples(t, count) for group, life in self._group_lives.items() if life}
+        down = np.empty((len(self.kinds), *t.shape, count))
+        fixed = [] if all(kind.group in sampled for kind in self.kinds) else self.unreliability(t)[..., None]
         for index, kind in enumerate(self.kinds):
-            if kind.group in sampled:
-                down[index] = sampled[kind.group]
+            down[index] = sampled[kind.group] if kind.group in sampled else fixed[index]
         return down
 
     def repair_samples(self, count: int) -> RepairSamples:
@@ -124,7 +128,11 @@ class Fleet:
 
         Sample i is the same in every call, and for every member of a group.
         """
-        sampled = {origin: self._sample_repairs(origin, count) for origin in self._measurements.rows_of}
+        known, sampled = self._catalogue.sampled_repairs, {}
+        for origin, members in self._measurements.rows_of.items():
+            if (key := (origin, members.tobytes(), count)) not in known:
+                known[key] = self._sample_repairs(origin, count)
+            sampled[origin] = known[key]
         rows = [
             sampled.get(origin) or np.repeat([[kind.unavailability], [kind.mtbf_h], [kind.mttr_h]], count, axis=1)
             for origin, kind in zip(self._origins, self.kinds, strict=True)
@@ -133,7 +141,9 @@ class Fleet:
 
     def dependence(self, basis: Basis = "whole") -> Dependence:
         """The configured dependence, plus the measured dependence of the units that have none configured."""
-        return self._with_regimes(lambda: self._measurements.regimes(basis))
+        if basis not in self._dependence:
+            self._dependence[basis] = self._with_regimes(lambda: self._measurements.regimes(basis))
+        return self._dependence[basis]
 
     def with_halved_repairs(self, kinds: Ints) -> tuple[Floats, Dependence]:
         """The unavailability and dependence that would result if these kinds were repaired in half the time."""
@@ -287,11 +297,12 @@ class Fleet:
         components = self._inputs.project.components
         return [curves[kind.group] if kind.group else ConfiguredLife(components[kind.name]) for kind in self.kinds]
 
-    def _cumulative_hazard(self, t_h: ArrayLike) -> Floats:
-        t = np.asarray(t_h, dtype=float)
-        lives = {id(life): life for life in self._lives}
-        values = {key: life.cumulative_hazard(t) if life else np.full(t.shape, np.nan) for key, life in lives.items()}
-        return np.array([values[id(life)] for life in self._lives])
+    @cached_property
+    def _group_lives(self) -> dict[str, GroupLife | None]:
+        return {
+            group: self._catalogue.life(group)
+            for group in dict.fromkeys(kind.group for kind in self.kinds if kind.group)
+        }
 
     def _sample_repairs(self, origin: Origin, count: int) -> tuple[Floats, Floats, Floats]:
         rows = self._measurements.rows_of[origin]

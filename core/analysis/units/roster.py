@@ -3,7 +3,7 @@
 Times are hours relative to the run's as-of time, so none is positive.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ...database import script
-from ...methods.arrays import Flags, Floats, Ints
+from ...methods.arrays import Flags, Floats, Ints, rows_of
 from ...methods.dependence.log import OutageLog, Spans
 from ...moments import HOUR_US, to_microseconds
 from ...tables.timeline import MAX_LOG_AGE_IN_HORIZONS
@@ -20,6 +20,8 @@ from ..step import Inputs
 
 _MAX_ASSETS_COMPARED = 30
 """Larger groups are not checked for unequal availabilities, because pooling them changes little."""
+_FETCHES_BEFORE_READING_ALL = 8
+"""A few models may use a small part of a large fleet. For many models, one query of all the assets is quicker."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,8 @@ class Roster:
         for row, group in enumerate(self.groups):
             self._rows[group].append(row)
         self._members: dict[str, Ints] = {}
+        self._fetches: Counter[str] = Counter()
+        self._of_all: dict[str, dict[str, NDArray[Any]]] = {}
 
     def members(self, group: str) -> Ints:
         """The rows of the group's assets.
@@ -171,6 +175,15 @@ class Roster:
         return int(np.count_nonzero(columns["untimed"] & (columns["start_h"] >= since_h)))
 
     def _fetch(self, query: str, rows: Ints) -> dict[str, NDArray[Any]]:
+        self._fetches[query] += 1
+        if self._fetches[query] <= _FETCHES_BEFORE_READING_ALL:
+            return self._read(query, rows)
+        if query not in self._of_all:
+            self._of_all[query] = self._read(query, np.arange(len(self.names)))
+        chosen, unit = rows_of(self._of_all[query]["unit"], rows)
+        return {name: column[chosen] for name, column in self._of_all[query].items()} | {"unit": unit}
+
+    def _read(self, query: str, rows: Ints) -> dict[str, NDArray[Any]]:
         names = pa.array([self.names[row] for row in rows], pa.string())
         self._database.register("chosen_units", pa.table({"asset": names, "unit": np.arange(len(rows))}))
         try:

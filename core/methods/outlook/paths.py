@@ -7,7 +7,7 @@ from scipy.special import gammainc
 
 from ..arrays import Floats, Ints, each_of
 from .record import BLOCK_H, HALF_LIVES_H, Known, block_weights
-from .steps import sample_by_score, sample_steps
+from .steps import sample_by_score, sample_steps, step_odds
 from .units import Paths, Replay
 
 _MIN_WEIGHTED_FAILURES = 10
@@ -32,9 +32,7 @@ def choose_paths(logs: Sequence[Known], hours: float, count: int, rng: np.random
     if not logs:
         zeros, ones = np.zeros(count, np.int64), np.ones(count)
         return Paths(hours, np.full(count, -1), zeros, ones, ones, np.zeros(count), nothing, np.empty(0))
-    origin = logs[0].origin
-    failures = np.sum([log.record.failures[origin:] for log in logs], axis=0)
-    expected = np.sum([log.record.up_h[origin:] * log.rates[-1] for log in logs], axis=0)
+    origin, (failures, expected) = logs[0].origin, _by_block(logs)
     is_observed = np.any([log.record.seen_h[origin:] > 0 for log in logs], axis=0)
     weights = block_weights(origin + len(failures))[:, : len(failures)] * is_observed
 
@@ -59,6 +57,20 @@ def choose_paths(logs: Sequence[Known], hours: float, count: int, rng: np.random
     replays, observed_h = (np.arange(count) < replaying).astype(float), BLOCK_H * weights.sum(axis=1)
     blocks = blocks._replace(block=blocks.block + origin)
     return Paths(hours, half_life, since_step, multiplier, pace, replays, blocks, np.maximum(observed_h, 1e-300))
+
+
+def p_lasting_step(logs: Sequence[Known]) -> float:
+    if any(log.wear for log in logs):
+        return 0.0
+    failures, expected = _by_block(logs)
+    odds = step_odds(failures, expected, _scores(failures, expected))[1]
+    return float(-np.expm1(odds[0] - np.logaddexp.reduce(odds)))
+
+
+def _by_block(logs: Sequence[Known]) -> tuple[Ints, Floats]:
+    """The failures in each block before the origin, and those that constant rates would give."""
+    failures = np.sum([log.record.failures[log.origin :] for log in logs], axis=0)
+    return failures, np.sum([log.record.up_h[log.origin :] * log.rates[-1] for log in logs], axis=0)
 
 
 def is_clustered(times: Floats) -> bool:

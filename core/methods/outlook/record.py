@@ -151,10 +151,6 @@ class Known:
         return record.outages.start[record.latest_first[record.first_in_block[self.origin] :]]
 
     @cached_property
-    def weighted_failures(self) -> Floats:
-        return self.weighted(self.record.failures)
-
-    @cached_property
     def rates(self) -> Floats:
         """Failures per hour of uptime, for each half-life.
 
@@ -162,13 +158,20 @@ class Known:
         """
         up_h = self.weighted(self.record.up_h)
         overall = (len(self.failure_times) + 0.5) / max(up_h[-1], 1.0)
-        return np.asarray((self.weighted_failures + 1) / (up_h + 1 / overall))
+        return np.asarray((self.weighted(self.record.failures) + 1) / (up_h + 1 / overall))
 
     def rates_on(self, half_life: Ints, since_step: Ints) -> Floats:
         """Each path's failure rate: that of the blocks since its step, if it has one, or else its half-life's."""
+        return np.where(since_step > 0, self._rates_since[since_step - 1], self.rates[half_life])
+
+    @cached_property
+    def _rates_since(self) -> Floats:
         failures, up_h = (np.cumsum(each[self.origin :]) for each in (self.record.failures, self.record.up_h))
-        stepped = (failures + 1) / (up_h + 1 / self.rates[-1])
-        return np.where(since_step > 0, stepped[since_step - 1], self.rates[half_life])
+        return np.asarray((failures + 1) / (up_h + 1 / self.rates[-1]))
+
+    @cached_property
+    def weighted_seen_h(self) -> Floats:
+        return self.weighted(self.record.seen_h)
 
     def weighted(self, by_block: Floats | Ints) -> Floats:
         return block_weights(len(by_block))[:, : len(by_block) - self.origin] @ by_block[self.origin :]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints
-from .paths import choose_paths
+from .paths import choose_paths, p_lasting_step
 from .record import Known
 from .units import Configured, Logged, Outages, Units
 
@@ -16,7 +16,6 @@ Works = Callable[[Ints], NDArray[np.bool_]]
 _TICK_BITS = 30
 """Times are counted in 2³⁰ ticks of the simulated period, so that one integer can order them by path and unit too."""
 _CELLS_PER_CHUNK = 1 << 21
-_STEP_SAMPLES = 400
 _OVERHEAD_PER_PATH, _KINDS_PER_OUTAGE = 10, 16
 """Setting up a path costs as much as so many outages, and counting so many kinds at an outage as much as one more."""
 
@@ -46,9 +45,9 @@ def simulate_shortfall(
     return _shortfall(kinds, [kind.simulate(chosen, rng) if kind else [] for kind in kinds], works, hours, paths)
 
 
-def p_step(kinds: Sequence[Units | None], rng: np.random.Generator) -> float:
+def p_step(kinds: Sequence[Units | None]) -> float:
     """The probability that the logged units' failure rate has taken a lasting step within the last year."""
-    return float(np.mean(choose_paths(_logs(kinds), 1.0, _STEP_SAMPLES, rng, replay=False).since_step > 0))
+    return p_lasting_step(logs) if (logs := _logs(kinds)) else 0.0
 
 
 def _logs(kinds: Sequence[Units | None]) -> list[Known]:
@@ -102,11 +101,11 @@ def _while_up(start: Ints, end: Ints) -> Ints:
 
 def _ticks_short(path: Ints, kind: Ints, start: Ints, end: Ints, kinds: int, works: Works, paths: int) -> Floats:
     """A sweep over all the paths, laid end to end. Every outage ends within its path, so each path starts intact."""
-    times = np.concatenate([start, end]) + (np.tile(path, 2) << _TICK_BITS)
-    times = np.append(times, np.arange(paths + 1) << _TICK_BITS)
-    order = np.argsort(times)
-    step = np.repeat([1, -1, 0], [len(start), len(end), paths + 1])[order]
-    times, kind = times[order], np.concatenate([kind, kind, np.zeros(paths + 1, np.int64)])[order]
+    # Sorting values is several times faster than finding their order, so the low bits carry the kind and the step.
+    bits, first_tick = kinds.bit_length() + 2, path << _TICK_BITS
+    starts, ends = ((first_tick + times << bits) + (kind << 2) for times in (start, end))
+    changes = np.sort(np.concatenate([starts + 2, ends, (np.arange(paths + 1) << _TICK_BITS + bits) + 1]))
+    times, kind, step = changes >> bits, (changes & (1 << bits) - 1) >> 2, (changes & 3) - 1
     lengths, short, carried = np.diff(times), np.zeros(paths), np.zeros(kinds, np.int64)
     width = max(_CELLS_PER_CHUNK // kinds, 1)
     for first in range(0, len(lengths), width):

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -26,20 +27,48 @@ def plant_spares(plant: Plant, demand: float, down: Ints) -> int:
 def structure_spares(structure: Part, kinds: Ints, down: Ints) -> int | None:
     """One less than the size of the smallest cut set of the units that are up. The structure must work now.
 
-    Shared units make this an integer program. It has a variable for the failed units of each kind, one for whether
-    each block has failed, and one for whether each point of a network is cut off. The result is None if the structure
-    cannot fail, is too large, or is not coherent. If the search is cut short, it is a lower bound.
+    The result is None if the structure cannot fail, is too large, or is not coherent.
     """
-    # Imported here, because they are slow to load and most runs do not need them.
-    from scipy.optimize import Bounds, LinearConstraint, milp
-    from scipy.sparse import coo_array
-
     every = list(blocks(series([structure])))
     if len(every) > _MAX_BLOCKS or not is_coherent(structure):
         return None
     if not all(isinstance(block, AtLeast | Network) for block in every):
         return None
     sizes = np.bincount(kinds, minlength=len(down))
+    fewest = _fewest_in_tree(every, kinds, sizes, down)
+    if fewest is None:
+        fewest = _fewest_by_program(every, kinds, sizes, down)
+    return max(math.ceil(fewest - 1e-6) - 1, 0) if math.isfinite(fewest) else None
+
+
+def _fewest_in_tree(every: Sequence[Part], kinds: Ints, sizes: Ints, down: Ints) -> float | None:
+    """The fewest further failures that stop the last block. None unless each kind and block is a part of one block."""
+    fewest: dict[Part, float] = {}
+    used = np.zeros(len(sizes), np.bool_)
+    for block in every:
+        if not isinstance(block, AtLeast):
+            return None
+        units = [part for part in block.parts if isinstance(part, int)]
+        own, named = np.unique(kinds[units], return_counts=True)
+        inner = [fewest.pop(part, None) for part in block.parts if not isinstance(part, int)]
+        if None in inner or used[own].any() or (named != sizes[own]).any():
+            return None
+        used[own], failed = True, int(down[own].sum())
+        costs = np.sort(np.append(np.repeat([0.0, 1.0], [failed, len(units) - failed]), np.array(inner, np.float64)))
+        fewest[block] = costs[: max(len(costs) - block.needed + 1, 0)].sum() if block.needed > 0 else math.inf
+    return fewest[every[-1]]
+
+
+def _fewest_by_program(every: Sequence[Part], kinds: Ints, sizes: Ints, down: Ints) -> float:
+    """Shared units make this an integer program. If its search is cut short, the result is a lower bound.
+
+    It has a variable for the failed units of each kind, one for whether each block has failed, and one for whether
+    each point of a network is cut off.
+    """
+    # Imported here, because they are slow to load and most runs do not need them.
+    from scipy.optimize import Bounds, LinearConstraint, milp
+    from scipy.sparse import coo_array
+
     variable: dict[Part, int] = {block: len(sizes) + index for index, block in enumerate(every)}
     variables = len(sizes) + len(every)
 
@@ -72,6 +101,4 @@ def structure_spares(structure: Part, kinds: Ints, down: Ints) -> int | None:
         options={"node_limit": _MAX_SEARCH_NODES, "mip_rel_gap": 0},
     )
     fewest = found.fun if found.success else found.get("mip_dual_bound")
-    if fewest is None or not math.isfinite(fewest):
-        return None
-    return max(math.ceil(fewest - 1e-6) - int(down.sum()) - 1, 0)
+    return math.inf if fewest is None else float(fewest - down.sum())

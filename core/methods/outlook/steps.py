@@ -18,7 +18,13 @@ _PRIOR_FAILURES = 2.0
 
 
 def sample_steps(failures: Ints, expected: Floats, scores: Floats, count: int, rng: np.random.Generator) -> Ints:
-    """For each path, the number of blocks since the step, or 0 for none.
+    """For each path, the number of blocks since the step, or 0 for none."""
+    lengths, odds = step_odds(failures, expected, scores)
+    return lengths[sample_by_score(odds, count, rng)] if len(lengths) > 1 else np.zeros(count, np.int64)
+
+
+def step_odds(failures: Ints, expected: Floats, scores: Floats) -> tuple[Ints, Floats]:
+    """The possible numbers of blocks since a step, beginning with 0 for none, and the log odds of each.
 
     A step competes with the half-lives, which explain a wandering rate better. `scores` are their log likelihoods,
     and the last is a constant rate's.
@@ -26,7 +32,7 @@ def sample_steps(failures: Ints, expected: Floats, scores: Floats, count: int, r
     failures, expected = failures[:_COMPARED_BLOCKS], expected[:_COMPARED_BLOCKS]
     lengths = np.arange(_MIN_BLOCKS, min(_MAX_BLOCKS, len(failures) - _MIN_BLOCKS_BEFORE) + 1)
     if not len(lengths):
-        return np.zeros(count, np.int64)
+        return np.zeros(1, np.int64), np.zeros(1)
     # One incident makes the blocks since a supposed step uneven, so it is little evidence of a lasting one.
     dispersions = _dispersions(failures, expected)
     dispersion = np.maximum(dispersions[lengths - 2], dispersions[-1])
@@ -35,7 +41,7 @@ def sample_steps(failures: Ints, expected: Floats, scores: Floats, count: int, r
     step = _evidence(*since) + _evidence(*(whole - since)) - _evidence(*whole) + np.log(_STEPS_PER_BLOCK)
     no_step = np.logaddexp.reduce((scores - scores[-1]) / dispersions[-1]) - np.log(len(scores))
     odds = np.append(no_step, np.where(since[1] > 0, step, -np.inf))
-    return np.append(0, lengths)[sample_by_score(odds, count, rng)]
+    return np.append(0, lengths), odds
 
 
 def sample_by_score(scores: Floats, count: int, rng: np.random.Generator) -> Ints:

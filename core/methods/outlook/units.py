@@ -19,6 +19,9 @@ class Outages(NamedTuple):
     end: Floats
 
 
+NO_OUTAGES = Outages(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0), np.empty(0))
+
+
 class Replay(NamedTuple):
     """The past blocks that the paths replay, and the time at which each one starts again."""
 
@@ -64,7 +67,9 @@ class Logged:
         return self.count * float(self.known.rates.max())
 
     def open_outages(self, paths: int, rng: np.random.Generator) -> Outages:
-        ages = self.known.down_h(self.known.open[: 0 if self.copies else self.count])[0]
+        if self.copies or not len(self.known.open):
+            return NO_OUTAGES
+        ages = self.known.down_h(self.known.open[: self.count])[0]
         end = self.repairs.sample_remaining(np.tile(ages, paths), rng)
         path, unit = np.divmod(np.arange(len(end)), max(len(ages), 1))
         return Outages(path, unit, np.zeros(len(end)), end)
@@ -79,7 +84,7 @@ class Logged:
         found = [self.open_outages(len(paths), rng)]
         if len(paths.replay.path):
             # The past blocks may show fewer units than there are now, or more.
-            shown = (known.weighted(known.record.seen_h) / (self.count * paths.observed_h))[paths.half_life]
+            shown = (known.weighted_seen_h / (self.count * paths.observed_h))[paths.half_life]
             # The pace follows the step of all the model's units, and that of these units may differ.
             shown *= paths.pace / (paths.multiplier * rise)
             found.append(self._replayed(paths, shown, rng))
@@ -103,7 +108,8 @@ class Logged:
             kept &= rng.random(len(of)) * shown[replay.path[of]] < 1
         of, position, start = of[kept], position[kept], start[kept]
         hours, ended = self.known.down_h(position)
-        hours[~ended] += self.repairs.sample_remaining(hours[~ended], rng)
+        if not ended.all():
+            hours[~ended] += self.repairs.sample_remaining(hours[~ended], rng)
         # Each block strikes other units, but a unit that failed twice in it does so again.
         unit = (record.outages.unit[position] + rng.integers(self.count, size=len(replay.path))[of]) % self.count
         return Outages(replay.path[of], unit, start, start + hours)

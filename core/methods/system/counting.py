@@ -12,6 +12,9 @@ from scipy.special import betainc
 
 from ..arrays import Floats, Ints
 
+_FEW_INPUTS = 8
+"""For so few inputs, the plain recurrence is quicker than logarithms and the incomplete beta function."""
+
 
 @dataclass(frozen=True)
 class Threshold:
@@ -82,8 +85,25 @@ def _add(below: Floats, size: int, hit: Floats, miss: Floats, limit: int) -> Flo
     return total
 
 
+def _reaches_one_by_one(limit: int, hit: Floats, miss: Floats, counts: Ints) -> tuple[Floats, Floats]:
+    first, *others = (row for row, count in enumerate(counts.tolist()) for _ in range(count))
+    exactly = [miss[first].copy(), hit[first].copy()]  # By the number of hits, where `limit` stands for that or more.
+    for row in others:
+        if len(exactly) <= limit:
+            exactly.append(exactly[-1] * hit[row])
+        else:
+            exactly[-1] += exactly[-2] * hit[row]
+        for hits in range(len(exactly) - 2, -1, -1):
+            exactly[hits] *= miss[row]
+            if hits:
+                exactly[hits] += exactly[hits - 1] * hit[row]
+    return exactly[limit], sum(exactly[1:limit], exactly[0])
+
+
 def _reaches(limit: int, hit: Floats, miss: Floats, counts: Ints) -> tuple[Floats, Floats]:
     """P(hits ≥ limit) and P(hits < limit)."""
+    if 0 < limit <= counts.sum() <= _FEW_INPUTS:
+        return _reaches_one_by_one(limit, hit, miss, counts)
     if limit == 1:
         log_none = (counts[:, None] * _log(miss, hit)).sum(axis=0)
         return -np.expm1(log_none), np.exp(log_none)

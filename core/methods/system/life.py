@@ -1,6 +1,7 @@
 """A system's mean time to failure (MTTF)."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,7 @@ _MAX_PANELS = 400
 """The number of panels after which the integration stops subdividing."""
 
 
+@cache
 def _clenshaw_curtis(points: int) -> tuple[Floats, Floats]:
     """Return Clenshaw–Curtis nodes and weights on [0, 1]. Both ends are nodes, so a steep drop there is detected."""
     angles = np.linspace(np.pi, 0, points)

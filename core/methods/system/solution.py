@@ -96,7 +96,7 @@ class Solution:
     def with_kinds(self, kinds: ArrayLike) -> "Solution":
         return replace(self, kinds=np.asarray(kinds, np.intp))
 
-    @property
+    @cached_property
     def cost(self) -> int:
         """The estimated number of arithmetic operations for one column."""
         return sum(step.rule.cost(step.counts)[0] for step in self._plan[0]) + 1
@@ -167,6 +167,12 @@ class Solution:
                 steps.append(_Step(module.rule, *np.array(counted, np.intp).reshape(-1, 2).T))
         return steps, np.array(rows, np.intp)
 
+    @cached_property
+    def _batch_width(self) -> int:
+        steps = self._plan[0]
+        held = max((step.rule.cost(step.counts)[1] for step in steps), default=0) + self._kind_count + len(steps)
+        return max(_BATCH_ELEMENTS // held, 1)
+
     def _literal(self, literal: int) -> int:
         return 2 * int(self._plan[1][literal >> 1]) + (literal & 1)
 
@@ -180,16 +186,16 @@ class Solution:
         """Yield the probability of every literal of the plan, for one batch of columns at a time."""
         steps, kinds = self._plan[0], self._kind_count
         up, down = (side.reshape(len(side), math.prod(side.shape[1:]))[:kinds] for side in units)
-        held = max((step.rule.cost(step.counts)[1] for step in steps), default=0) + kinds + len(steps)
-        width = max(_BATCH_ELEMENTS // held, 1)
+        width = self._batch_width
         for start in range(0, max(up.shape[1], 1), width):
             columns = slice(start, start + width)
             values = np.empty((2 * (kinds + len(steps)), up[:, columns].shape[1]))
             values[: 2 * kinds : 2], values[1 : 2 * kinds : 2] = up[:, columns], down[:, columns]
             for row, step in enumerate(steps, kinds):
                 working, stopped = step.rule.chances(values[step.inputs], values[step.inputs ^ 1], step.counts)
-                values[2 * row] = np.where(stopped < working, 1 - stopped, working)
-                values[2 * row + 1] = np.where(stopped < working, stopped, 1 - working)
+                likely = stopped < working
+                values[2 * row] = np.where(likely, 1 - stopped, working)
+                values[2 * row + 1] = np.where(likely, stopped, 1 - working)
             yield columns, values
 
 
