@@ -88,7 +88,9 @@ def _add_lives(fleet: Fleet, sample: Sample) -> None:
         fleet.notes.append("Each unit's first spell is left out, since the units were evidently not new at the start.")
     lived: Floats = pd.Series(sample.duration).groupby(sample.unit).cumsum().to_numpy() - sample.duration
     fleet.renews = not sample.group.has_trend
-    if fleet.renews and (spread := 2 * lived[kept].std()) > 0:
+    centre = np.average(lived[kept], weights=sample.count[kept])
+    spread = 2 * np.sqrt(np.average((lived[kept] - centre) ** 2, weights=sample.count[kept]))
+    if fleet.renews and spread > 0:
         fleet.renews = 1 / _MIN_RATIO <= _ratio(sample, lived / spread, kept) <= _MIN_RATIO
     if sample.group.clock == "uptime" and kept.all() and not sample.entry.any():
         fleet.notes.append("Ages count from the start of the log, for a unit with no repair since.")

@@ -139,7 +139,7 @@ def _dispersion(inputs: Inputs, fleet: Fleet, totals: Groups, spares: Spares) ->
     counts = np.histogram(np.append(times, fleet.swaps[: 0 if spares.replace_at else None]) - since, edges)[0]
     watched = edges
     if not _is_by_calendar(totals):
-        opened, closed, count = inputs.database.execute(_WINDOWS, [fleet.name]).fetchnumpy().values()
-        watched = Tally(1.0 * (opened - since), 1.0 * (closed - since), np.asarray(count)).before(edges)
+        opened, closed, count = map(np.asarray, inputs.database.execute(_WINDOWS, [fleet.name]).fetchnumpy().values())
+        watched = Tally(1.0 * (opened - since), 1.0 * (closed - since), count).before(edges)
     exposure = np.diff(watched) / edges[1]
     return dispersion_of(1.0 * counts, np.where(exposure > 1e-6, exposure, 0), has_trend=fleet.facts["trend"] in TRENDS)

@@ -118,7 +118,7 @@ class Fleet:
         t = np.asarray(t_h, dtype=float)
         sampled = {group: life.unreliability_samples(t, count) for group, life in self._group_lives.items() if life}
         down = np.empty((len(self.kinds), *t.shape, count))
-        fixed = [] if all(kind.group in sampled for kind in self.kinds) else self.unreliability(t)[..., None]
+        fixed = np.empty(0) if all(kind.group in sampled for kind in self.kinds) else self.unreliability(t)[..., None]
         for index, kind in enumerate(self.kinds):
             down[index] = sampled[kind.group] if kind.group in sampled else fixed[index]
         return down

@@ -75,7 +75,7 @@ class OutageLog:
     def time_by_unit(self) -> tuple[Floats, Floats]:
         """Each unit's downtime, and its time under observation."""
         down, seen = (np.bincount(part.unit, part.end - part.start, self.units) for part in (self.down, self.seen))
-        return down.astype(float), seen.astype(float) if self.count is None else seen * self.count
+        return down.astype(float), seen.astype(float) * (1.0 if self.count is None else self.count)
 
     @cached_property
     def _sweep(self) -> tuple[Floats, Ints, Ints]:

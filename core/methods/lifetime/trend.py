@@ -246,7 +246,7 @@ def mean_cumulative(
     entered, left = np.append(0, np.cumsum(entering)), np.append(0, np.cumsum(leaving))
 
     def observed(ages: Floats) -> Ints:
-        return entered[np.searchsorted(starts, ages, side="right")] - left[np.searchsorted(ends, ages)]
+        return np.asarray(entered[np.searchsorted(starts, ages, side="right")] - left[np.searchsorted(ends, ages)])
 
     share = 1 / observed(failures)
     mean, poisson = np.append(0, np.cumsum(share)), np.append(0, np.cumsum(share**2))

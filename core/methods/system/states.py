@@ -1,7 +1,7 @@
 """Whether a structure works in given states of its units."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ class _Parts(NamedTuple):
     units: int
     types: list[tuple[int, int]]
     """Each type of unit, and how often the parts name each of its units."""
-    blocks: list[Part]
+    blocks: Sequence[Part]
 
 
 def works(structure: Part, kinds: Ints) -> Callable[[NDArray[np.integer]], Flags]:

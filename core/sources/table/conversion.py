@@ -4,22 +4,21 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 from ...database import identifier, literal
-from ...errors import InputError, OutlastError
+from ...errors import OutlastError
 from ...project.filters import Where
-from ..reader import BATCH, LINE, REJECT, TEXT, Note, Outcome, Reading, Rows, Write
-from . import names, numbers, where
-from .query import EMPTY_WORDS, ORIGIN, Query, is_empty, texts
-from .raw import CODE_PAGE, FORM, IS_LIST, MAX_TEXT
+from ..reader import BATCH, LINE, REJECT, Note, Outcome, Reading, Rows, Write
+from . import numbers, where
+from .attributes import attribute_records
+from .columns import Columns
+from .query import EMPTY_WORDS, ORIGIN, is_empty
 from .suspicious_names import MAX_ROWS_COMPARED, suspicious_names
 from .times import YEARS, Times
 
 _NO_END = (*EMPTY_WORDS, "open", "ongoing", "unknown", "never", "infinity")
-_NO_VALUE = ("n/a", "#n/a", "<na>", "nan", "null", "-", "?", "\\n")
-"""Cells that give no attribute. "NA" and "none" may well be a region and a coating."""
 _UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt)(?![a-z]| ?[-+]\d)")
 _ORIGIN_COLUMNS = f"{BATCH} AS batch, {LINE} AS line"
 ErrorFactory = Callable[[str, Sequence[str]], OutlastError]
@@ -50,17 +49,12 @@ def _overnight(place: str, count: int) -> Note:
     return Note("overnight", f"{message} It is read as ending on the next day.", count, "info")
 
 
-class Conversion:
+class Conversion(Columns):
     """Collects, as SQL over the raw rows, what each field is and which rows are not to be kept."""
 
     def __init__(self, reading: Reading[Any], rows: Rows) -> None:
-        self.reading = reading
-        self.query = Query(reading.database, rows)
+        super().__init__(reading, rows)
         self.notes: list[Note] = []
-        self.labels: dict[str, str] = {}
-        """For each SQL expression, the column name by which messages refer to it."""
-        self._stored = reading.database.sql(f"FROM {rows.view}").columns
-        self.columns = [name for name in self._stored if not name.startswith("__")]
         self._checks: list[_Check] = []
         self._counted: list[tuple[str, Callable[[str, int], Note]]] = []
         self._times: list[Times] = []
@@ -68,54 +62,6 @@ class Conversion:
         self._where = dict(reading.source.where or {})
         if REJECT in self._stored:
             self._checks.append(_Check(_Action.UNSPLIT, f"{REJECT} IS NOT NULL", REJECT))
-
-    @cached_property
-    def form(self) -> str:
-        found = self.query.all(f"SELECT {FORM} FROM {self.query.rows.view} LIMIT 1") if FORM in self._stored else []
-        return str(found[0][0]) if found else ""
-
-    def key(self, name: str) -> str:
-        return f"sources.{self.reading.name}.{name}"
-
-    def has(self, name: str) -> bool:
-        return any(names.key(column) == names.key(name) for column in self.columns)
-
-    def text(self, name: str, key: str | None = None) -> str:
-        """SQL for a column, whatever its letter case. `key` is the source's key that names it."""
-        found = [column for column in self.columns if names.key(column) == names.key(name)]
-        if not found and not self.is_left_out(name):
-            raise self.missing(f'"{name}"', key)
-        if self.has(names.repeat(name, 2)) and self._differ(found[0], names.repeat(found[0], 2)):
-            remedy = f'Rename one of them, or use "{names.repeat(name, 2)}" if the second is meant.'
-            raise InputError(self.query.shown, f'two columns are called "{name}".', remedy)
-        sql = ", ".join(map(identifier, found)) or f"CASE WHEN false THEN {literal(name)} END"
-        sql = f"coalesce({sql})" if len(found) > 1 else sql
-        self.labels[sql] = found[0] if found else name
-        return sql
-
-    def _differ(self, first: str, second: str) -> bool:
-        (second,) = (column for column in self.columns if names.key(column) == names.key(second))
-        test = f"{identifier(first)} IS DISTINCT FROM {identifier(second)}"
-        return bool(self.query.all(f"SELECT 1 FROM {self.query.rows.view} WHERE {test} LIMIT 1"))
-
-    def is_left_out(self, name: str) -> bool:
-        """Whether the rows are JSON, which may omit an empty field, and the source's other files have this one."""
-        return names.key(name) in self.query.rows.hints.get("fields", ()) and self.form == "json"
-
-    def was_list(self, value: str) -> str:
-        """SQL for whether a column's cell was a list, whose items are now joined by commas."""
-        mark = IS_LIST + self.labels.get(value, "")
-        return f"{identifier(mark)} IS NOT NULL" if mark in self._stored else "false"
-
-    def missing(self, what: str, key: str | None) -> InputError:
-        remedy = f"Set {self.key(key)} to the one that is meant." if key else "Export the file with that column."
-        if names.is_dropped(what.strip('"'), self.reading.source.drop):
-            remedy = f"Take it out of {self.key('drop')}: a dropped column cannot be used."
-        cause = f"there is no column {what}. The columns are {names.listed(self.columns) or 'none'}."
-        return InputError(self.query.shown, cause, remedy)
-
-    def label(self, sql: str) -> str:
-        return f'"{self.labels[sql]}"' if sql in self.labels else "the value"
 
     def skip(self, condition: str) -> None:
         self._checks.append(_Check(_Action.SKIP, condition))
@@ -214,7 +160,8 @@ class Conversion:
                 verdicts = self._verdicts()
             filtered = self._account_for(verdicts, write)
         if kept and getattr(self.reading.source, "attributes", None) not in (None, ()):
-            write("attributes", sql(self._attributes(fields, of_lives=kind == "lifetimes")))
+            left_out = [check.condition for check in self._checks if check.action <= _Action.SKIP]
+            write("attributes", sql(attribute_records(self, fields, left_out, of_lives=kind == "lifetimes")))
         rows = self.query.table if kept == self.query.rows.count else self.kept_rows
         for value in self._names:
             self.notes += suspicious_names(self.query, rows(value), value, self.label(value))
@@ -232,29 +179,6 @@ class Conversion:
         rejecting = [batch for batch, _, only_skips in found if not only_skips]
         self.query.refuse_to_share(rejecting, rejecting)
         return {batch: count for batch, count, _ in found}
-
-    def _attributes(self, fields: Mapping[str, str | None], *, of_lives: bool) -> str:
-        """SQL for the attribute records: each asset's distinct values, and those of each life that names no asset.
-
-        To spare a second parsing of every row, rejected rows count too.
-        """
-        wanted = list(dict.fromkeys(self.reading.source.attributes))
-        values = f"[{', '.join(f'a{n}' for n in range(len(wanted)))}]"
-        cells = ", ".join(f"{self.text(name, 'attributes')}::VARCHAR AS a{n}" for n, name in enumerate(wanted))
-        asset, several = fields.get("asset") or "NULL::VARCHAR", fields.get("assets")
-        left_out = [check.condition for check in self._checks if check.action <= _Action.SKIP]
-        left_out += [] if of_lives else [f"{asset} IS NULL"]
-        kept = f"({' OR '.join(f'({test})' for test in left_out) or 'false'}) IS NOT TRUE"
-        # Grouping comes first, and across batches, so that daily snapshots give one record an asset, not one a day.
-        distinct = f"""SELECT {several or asset} AS asset, {cells}, max(({BATCH}::BIGINT << 40) + {LINE}) AS origin,
-                           CASE WHEN {asset} IS NULL THEN {LINE} END AS own_line,
-                           {BATCH if self.query.rows.shared else "NULL"} AS own_batch
-                       FROM {self.query.table(asset, several or "", kept)} WHERE {kept} GROUP BY ALL"""
-        if several:
-            distinct = f"SELECT * REPLACE (unnest(asset) AS asset) FROM ({distinct})"
-        pairs = f"unnest([{texts(wanted)}]) AS attribute, unnest({values}) AS value"
-        origin = "origin >> 40 AS batch, origin % (1::BIGINT << 40) AS line"
-        return f"FROM (SELECT asset, {pairs}, {origin} FROM ({distinct})) WHERE NOT {is_empty('value', _NO_VALUE)}"
 
     def _learn_more_times(self) -> bool:
         learned = [times.learn_from_unread_rows() for times in self._times]
@@ -312,16 +236,6 @@ class Conversion:
             write("rejects", self.reading.database.sql(query))
         return sum(count for number, count in verdicts.items() if number not in rejects)
 
-    def _row_text(self) -> str:
-        """Rows stored before a column was put in `drop` still hold it."""
-        drop = self.reading.source.drop
-        shown = [name for name in self.columns if not names.is_dropped(name, drop)]
-        cells = ", ".join(f"coalesce({identifier(name)}::VARCHAR, '')" for name in shown) or "''"
-        joined = (
-            f"left(concat_ws({literal(self.form if re.fullmatch('[;|,]', self.form) else ',')}, {cells}), {MAX_TEXT})"
-        )
-        return f"coalesce({TEXT}, {joined})" if TEXT in self._stored and shown == self.columns else joined
-
     def _counted_notes(self) -> list[Note]:
         if not self._counted:
             return []
@@ -331,16 +245,7 @@ class Conversion:
         return [note(self.query.place(origin), count) for (_, note), (origin, count) in pairs if count]
 
     def _guesses(self, rows: Callable[..., str]) -> list[Note]:
-        notes = []
-        if CODE_PAGE in self._stored:
-            guessed = self.query.all(f"SELECT 1 FROM {self.query.rows.view} WHERE {CODE_PAGE} IS NOT NULL LIMIT 1")
-            text = f"concat({', '.join([*map(identifier, self.columns), literal(''.join(self.columns))])})"
-            for page, count in guessed and self.query.all(
-                f"""SELECT {CODE_PAGE}, count(*) FROM {rows()} WHERE {CODE_PAGE} IS NOT NULL
-                    GROUP BY 1 HAVING bool_or(strlen({text}) > length({text})) ORDER BY 1"""
-            ):
-                message = f"Text that is not UTF-8 was read as {page}. If names look wrong, set {self.key('encoding')}."
-                notes.append(Note("guessed_encoding", message, count, "info"))
+        notes = self._guessed_encodings(rows)
         as_days = " OR ".join(times.has_day_number for times in self._times if times.guessed_excel)
         if as_days and (count := self.query.all(f"SELECT count(*) FROM {rows(as_days)} WHERE {as_days}")[0][0]):
             message = f"Times were read as Excel's day numbers. To confirm it, set {self.key('time.format')} to excel."
