@@ -26,6 +26,8 @@ class _FinishedRun:
     task: Task[Any, Any]
     source: str | None
     id: UUID
+    result: object
+    """Prefect knows a result by its address in memory. If that were reused, it would show a false dependency."""
 
 
 class Runner(ABC):
@@ -55,7 +57,7 @@ class Runner(ABC):
         for result, run_id in self.execute(task, items, upstream):
             results.append(result)
             if run_id:
-                self._finished.append(_FinishedRun(task, source, run_id))
+                self._finished.append(_FinishedRun(task, source, run_id, result))
         return results
 
     def in_batches(
