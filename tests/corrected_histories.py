@@ -9,11 +9,6 @@ import re
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
-from outlast.core.pipeline.ingest import commit_ingest
-from outlast.core.pipeline.job import open_job
-from outlast.flows.pipeline import ingest
-from outlast.tasks.runners.direct import Direct
-
 START = datetime(2025, 1, 1, tzinfo=UTC)
 NIGHTS = 4
 DAYS_A_NIGHT = 10
@@ -155,9 +150,7 @@ def play(workspace, seeds):
         sources = (f"  {each.name}: {{kind: {each.kind}, path: '{each.name}/*', {window}}}\n" for each in read)
         workspace.write("outlast.yaml", "sources:\n" + "".join(sources) + "groups: {all: {match: '*'}}")
         if not is_last:
-            with open_job(workspace.folder) as job:
-                ingest(Direct(job))
-                commit_ingest(job)
+            workspace.ingest()
     tables = workspace.totals()
     return [_outcome(history, tables) for history in histories]
 

@@ -42,10 +42,9 @@ def test_thirty_nights_end_as_one_run_over_the_final_files(workspace, tmp_path):
             log.write_text(HEADER)
         if night == 17:
             workspace.write("logs/works.csv", "asset,start,end\nnode-2,2024-01-03,2024-01-05\n")
-        # Only the records and their pairs carry over from night to night, so the estimates are needed only at the end.
-        nightly = (workspace.totals if night < 29 else workspace.tables)(
-            PROJECT, as_of=datetime(2024, 1, 2) + timedelta(days=night)
-        )
+        # Only the records and their pairs carry over from night to night, so most nights need compute nothing.
+        run = {9: workspace.totals, 20: workspace.totals, 29: workspace.tables}.get(night, workspace.ingest)
+        nightly = run(PROJECT, as_of=datetime(2024, 1, 2) + timedelta(days=night))
     at_once = Workspace(tmp_path / "at-once")
     shutil.copytree(workspace.folder / "logs", at_once.folder / "logs")
     expected = at_once.tables(PROJECT)

@@ -9,15 +9,21 @@ import pytest
 
 from outlast import OutlastError
 from outlast.core.methods.lifetime.gaps import longest_gap
+from tests.shared_run import SharedRun
 from tests.support import findings
 
 JANUARY = "since: 2025-01-01, until: 2025-01-11"
 HOURS = 240
+SHARED = SharedRun()
 
 
-def run(workspace, kind, rows, keys="", rest="", window=JANUARY, name="log.csv", **options):
-    workspace.write(name, rows)
-    keys = ", ".join(filter(None, (f"kind: {kind}", f"path: 'log*{name[-4:]}'", window, keys)))
+def case(kind, files, keys=""):
+    return SHARED.add(kind, files, f"{JANUARY}, {keys}")
+
+
+def run(workspace, kind, rows, keys="", rest="", window=JANUARY, **options):
+    workspace.write("log.csv", rows)
+    keys = ", ".join(filter(None, (f"kind: {kind}", "path: 'log*.csv'", window, keys)))
     return workspace.tables(f"sources:\n  log: {{{keys}}}\n{rest}", **options)
 
 
@@ -44,18 +50,22 @@ def test_failures_with_no_repair_times_have_an_mtbf_and_no_availability_in_any_t
     assert column(failed, "cause", "duration_h") == {"belt": 30, "motor": 72}
 
 
-def test_failures_of_one_date_and_counts_are_kept_but_a_repeated_export_is_not(workspace):
-    rows = 'asset,time,count,cost\na,2025-01-02,1,$10\na,2025-01-02,1,n/a\nb,2025-01-03,3,"1,200.50"\nb,2025-01-04,0,\n'
-    workspace.write("log-old.csv", rows[: rows.index("b,")])
-    tables = run(workspace, "failures", rows)
+OLD = "asset,time,count,cost\n@a,2025-01-02,1,$10\n@a,2025-01-02,1,n/a\n"
+NEW = OLD + '@b,2025-01-03,3,"1,200.50"\n@b,2025-01-04,0,\n'
+
+
+@pytest.mark.parametrize("tables", [case("failures", {"log-old.csv": OLD, "log.csv": NEW})])
+def test_failures_of_one_date_and_counts_are_kept_but_a_repeated_export_is_not(tables):
     assert column(tables["assets"], "name", "failures") == {"a": 2, "b": 3}
     assert (tables["spells"].failed.sum(), tables["trends"].failures[0], tables["daily"].failures.sum()) == (5, 5, 5)
     assert (tables["sources"].duplicates[0], tables["causes"].cost[0]) == (2, pytest.approx(1210.5))
 
 
-def test_stops_of_one_date_each_keep_their_duration_and_cause(workspace):
-    rows = "asset,start,duration,cause\na,2025-01-02,30,jam\na,2025-01-02,0,reset\na,2025-01-02,90,belt\n"
-    tables = run(workspace, "outages", rows, "unit: min")
+STOPS = "asset,start,duration,cause\n@a,2025-01-02,30,jam\n@a,2025-01-02,0,reset\n@a,2025-01-02,90,belt\n"
+
+
+@pytest.mark.parametrize("tables", [case("outages", STOPS, "unit: min")])
+def test_stops_of_one_date_each_keep_their_duration_and_cause(tables):
     assert column(tables["causes"], "cause", "down_h") == {"jam": 0.5, "reset": 0, "belt": 1.5}
     assert (tables["groups"].failures[0], tables["groups"].down_h[0]) == (3, 2)
 
@@ -68,13 +78,20 @@ def test_an_unknown_end_counts_as_a_failure_but_not_as_a_repair_until_a_later_fi
     assert "1 of the 3" in group.note
     assert tables["daily"].availability.isna().tolist() == [day == 4 for day in range(1, 11)]
     workspace.write("log-2.csv", "asset,start,duration\na,2025-01-04 08:00,5\n")
-    assert workspace.tables()["groups"].mttr_h[0] == 3
+    assert workspace.tables(only=["groups"])["groups"].mttr_h[0] == 3
 
 
-def test_in_events_each_start_with_an_unknown_end_is_a_failure(workspace):
-    times = [("02 00", "down"), ("04 00", "down"), ("04 03", "up"), ("06 00", "down")]
-    rows = "asset,time,state\n" + "".join(f"a,2025-01-{time}:00,{state}\n" for time, state in times)
-    tables = run(workspace, "events", rows, "missing_end: unknown")
+STARTS = """
+    asset,time,state
+    @a,2025-01-02 00:00,down
+    @a,2025-01-04 00:00,down
+    @a,2025-01-04 03:00,up
+    @a,2025-01-06 00:00,down
+"""
+
+
+@pytest.mark.parametrize("tables", [case("events", STARTS, "missing_end: unknown")])
+def test_in_events_each_start_with_an_unknown_end_is_a_failure(tables):
     assert tables["outages"].ending.tolist() == ["unrecorded", "known", "unrecorded"]
     assert (tables["groups"].down_h[0], tables["assets"].state[0]) == (3, "up")
 
@@ -95,7 +112,7 @@ def test_units_that_are_not_repaired_leave_service_and_are_still_scored_in_backt
 
 def test_a_final_failure_belongs_to_one_period_and_one_before_the_window_removes_its_unit(workspace):
     rows = "asset,time\nold,2024-12-01\nedge,2025-02-01\nedge,2025-02-09\nearly,2025-01-20\n"
-    options = {"keys": "repairable: false", "window": "since: 2025-01-01, until: 2025-03-01"}
+    options = {"keys": "repairable: false", "window": "since: 2025-01-01, until: 2025-03-01", "only": ["assets"]}
     tables = run(workspace, "failures", rows, **options)
     assert column(tables["assets"], "name", "up_h") == {"early": 19 * 24, "edge": 31 * 24}
     assert findings(tables)["after_final_failure"] == 1
@@ -104,37 +121,56 @@ def test_a_final_failure_belongs_to_one_period_and_one_before_the_window_removes
 
 
 @pytest.mark.parametrize(
-    ("rows", "kind", "failures"),
+    ("tables", "kind", "failures"),
     [
-        ("a,2025-01-02,down\na,2025-01-06,down\na,2025-01-10,down\n", "no_ends", 3),
-        ("a,2025-01-02,down\nb,2025-01-03,down\nc,2025-01-04,down\nd,2025-01-05,up\n", "one_row_each", 3),
+        (case("events", "asset,time,state\n" + rows), kind, 3)
+        for rows, kind in [
+            ("@a,2025-01-02,down\n@a,2025-01-06,down\n@a,2025-01-10,down\n", "no_ends"),
+            ("@a,2025-01-02,down\n@b,2025-01-03,down\n@c,2025-01-04,down\n@d,2025-01-05,up\n", "one_row_each"),
+        ]
     ],
 )
-def test_events_that_never_end_are_flagged_and_give_no_availability(workspace, rows, kind, failures):
-    tables = run(workspace, "events", "asset,time,state\n" + rows)
+def test_events_that_never_end_are_flagged_and_give_no_availability(tables, kind, failures):
     assert findings(tables)[kind] == tables["groups"].failures[0] == failures
     assert tables["groups"].availability.isna().all()
 
 
-def test_planned_rows_with_no_duration_renew_and_name_parts_that_never_failed(workspace):
-    rows = "asset,time,type\na,2025-01-03,swap\na,2025-01-04,break\nb,2025-01-06,swap\n"
-    tables = run(workspace, "failures", rows, "planned: {type: swap}, renews: true")
+SWAPS = "asset,time,type\n@a,2025-01-03,swap\n@a,2025-01-04,break\n@b,2025-01-06,swap\n"
+
+
+@pytest.mark.parametrize("tables", [case("failures", SWAPS, "planned: {type: swap}, renews: true")])
+def test_planned_rows_with_no_duration_renew_and_name_parts_that_never_failed(workspace, tables):
     lives = [(48, False), (24, True), (168, False), (120, False), (120, False)]
     assert list(zip(tables["spells"].duration_h, tables["spells"].failed, strict=True)) == lives
     workspace.write("swaps.csv", "asset,start\na,2025-01-03\nb,2025-01-06\n")
     swaps = "  swaps: {kind: maintenance, path: swaps.csv, renews: true}"
-    apart = run(workspace, "failures", rows, "where: {type: break}", swaps)
+    apart = run(workspace, "failures", SWAPS.replace("@", ""), "where: {type: break}", swaps, only=["spells"])
     assert list(zip(apart["spells"].duration_h, apart["spells"].failed, strict=True)) == lives
     assert "empty_maintenance" not in findings(apart)
-    assert "idle_key" in findings(run(workspace, "failures", rows, "planned: {type: sawp}"))
 
 
-@pytest.mark.parametrize("kind", ["events", "checks"])
-def test_planned_rows_and_placeholders_in_logs_of_states(workspace, kind):
-    states = ["up,", "down,service", "up,service", "down,", "up,", "up,"]
-    rows = "".join(f"a,2025-01-02 0{hour}:00,{state}\n" for hour, state in enumerate(states))
-    rows = f"asset,time,state,type\n{rows}unknown,2025-01-02 02:00,down,\n?,2025-01-02 03:00,up,\n"
-    tables = run(workspace, kind, rows, "planned: {type: service}")
+@pytest.mark.parametrize("tables", [case("failures", SWAPS, "planned: {type: sawp}")])
+def test_a_planned_value_that_no_row_has_is_flagged(tables):
+    assert "idle_key" in findings(tables)
+
+
+STATES = """
+    asset,time,state,type
+    @a,2025-01-02 00:00,up,
+    @a,2025-01-02 01:00,down,service
+    @a,2025-01-02 02:00,up,service
+    @a,2025-01-02 03:00,down,
+    @a,2025-01-02 04:00,up,
+    @a,2025-01-02 05:00,up,
+    unknown,2025-01-02 02:00,down,
+    ?,2025-01-02 03:00,up,
+"""
+
+
+@pytest.mark.parametrize(
+    ("kind", "tables"), [(kind, case(kind, STATES, "planned: {type: service}")) for kind in ("events", "checks")]
+)
+def test_planned_rows_and_placeholders_in_logs_of_states(kind, tables):
     [asset] = tables["assets"].itertuples()
     assert (asset.planned_h, asset.down_h, asset.failures) == (1, 1, 1)
     assert {"events": "placeholders", "checks": "rejects"}[kind] in findings(tables)
@@ -151,13 +187,13 @@ TICKETS = """
 """
 
 
-def test_placeholders_are_failures_of_the_group_and_never_an_asset(workspace):
-    tables = run(workspace, "outages", TICKETS)
+@pytest.mark.parametrize("tables", [case("outages", TICKETS.replace("mail", "@mail"))])
+def test_placeholders_are_failures_of_the_group_and_never_an_asset(workspace, tables):
     [group] = tables["groups"].itertuples()
     assert (group.units, group.up_h, group.failures, group.unassigned_failures, group.mttr_h) == (1, 230, 5, 4, 4)
     assert pd.isna(group.availability) and findings(tables)["placeholders"] == 4
     assert column(tables["assets"], "name", "down_h") == {"mail": 10}
-    assert len(run(workspace, "outages", TICKETS, "placeholders: []")["assets"]) == 3
+    assert len(run(workspace, "outages", TICKETS, "placeholders: []", only=["assets"])["assets"]) == 3
 
 
 def test_tickets_give_a_count_and_times_to_resolve(workspace):
@@ -174,15 +210,17 @@ def test_tickets_give_a_count_and_times_to_resolve(workspace):
 
 
 @pytest.mark.parametrize(
-    ("kind", "rows", "belt_h"),
+    ("tables", "belt_h"),
     [
-        ("outages", "start,end,cause\n{0}06:00,{0}10:00,belt\n{0}06:00,{0}07:00,motor\n", 3.2),
-        ("outages", "start,end,problem\n{0}06:00,{0}10:00,belt\n{0}06:00,{0}10:00,motor\n", 2),
-        ("events", "time,state,cause\n{0}06:00,down,belt\n{0}06:00,down,motor\n{0}10:00,up,\n", 2),
+        (case(kind, rows.format("2025-01-02 "), "asset: '@press'"), belt_h)
+        for kind, rows, belt_h in [
+            ("outages", "start,end,cause\n{0}06:00,{0}10:00,belt\n{0}06:00,{0}07:00,motor\n", 3.2),
+            ("outages", "start,end,problem\n{0}06:00,{0}10:00,belt\n{0}06:00,{0}10:00,motor\n", 2),
+            ("events", "time,state,cause\n{0}06:00,down,belt\n{0}06:00,down,motor\n{0}10:00,up,\n", 2),
+        ]
     ],
 )
-def test_causes_at_one_instant_are_one_stop_that_counts_for_each(workspace, kind, rows, belt_h):
-    tables = run(workspace, kind, rows.format("2025-01-02 "), "asset: press")
+def test_causes_at_one_instant_are_one_stop_that_counts_for_each(tables, belt_h):
     assert (tables["groups"].failures[0], tables["sources"].duplicates[0]) == (1, 0)
     assert column(tables["causes"], "cause", "failures") == {"belt": 1, "motor": 1}
     assert column(tables["causes"], "cause", "down_h") == pytest.approx({"belt": belt_h, "motor": 4 - belt_h})
@@ -190,33 +228,41 @@ def test_causes_at_one_instant_are_one_stop_that_counts_for_each(workspace, kind
 
 def test_a_later_export_corrects_a_cause(workspace):
     row = "asset,start,end,cause\na,2025-01-02 06:00,2025-01-02 07:00,{}\n"
-    run(workspace, "outages", row.format("investigating"))
+    workspace.write("log.csv", row.format("investigating"))
+    workspace.ingest(f"sources: {{log: {{kind: outages, path: 'log*.csv', {JANUARY}}}}}")
     workspace.write("log-2.csv", row.format("belt"))
     assert workspace.tables()["causes"].cause.tolist() == ["belt"]
 
 
-@pytest.mark.parametrize(
-    ("several", "keys"),
-    [("api; web", "asset_separator: ';'"), (["api", "web", "api"], ""), ([{"name": "api"}, {"name": "web"}], "")],
-)
-def test_an_incident_counts_for_each_of_its_assets(workspace, several, keys):
-    incidents = [
+def incidents(several, keys=""):
+    rows = [
         {"asset": assets, "start": f"2025-01-0{day} 06:00", "end": f"2025-01-0{day} 07:00", "cost": 10}
-        for day, assets in enumerate([several, "api", several, []], 2)
+        for day, assets in enumerate([several, "@api", several, []], 2)
     ]
-    tables = run(workspace, "outages", json.dumps(incidents), keys, name="log.json")
+    return case("outages", {"log.json": json.dumps(rows)}, keys)
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        incidents("@api; @web", "asset_separator: ';'"),
+        incidents(["@api", "@web", "@api"]),
+        incidents([{"name": "@api"}, {"name": "@web"}]),
+    ],
+)
+def test_an_incident_counts_for_each_of_its_assets(tables):
     assert column(tables["assets"], "name", "down_h") == {"api": 3, "web": 2}
     assert (tables["sources"].rows_kept[0], tables["outages"].cost.sum()) == (4, 40)
 
 
-def test_a_list_of_assets_that_is_not_split_is_flagged(workspace):
-    tables = run(workspace, "failures", "asset,time\napi|web,2025-01-02\napi,2025-01-03\n")
+@pytest.mark.parametrize("tables", [case("failures", "asset,time\n@api|@web,2025-01-02\n@api,2025-01-03\n")])
+def test_a_list_of_assets_that_is_not_split_is_flagged(tables):
     assert "several_assets" in findings(tables)
 
 
 def test_a_gap_in_the_record_is_flagged(workspace):
     days = [date(2001, 3, 4), *(date(2015, 1, 1) + timedelta(60 * n) for n in range(30))]
-    tables = run(workspace, "failures", "time\n" + "".join(f"{day}\n" for day in days), window="")
+    tables = run(workspace, "failures", "time\n" + "".join(f"{day}\n" for day in days), window="", only=[])
     assert findings(tables)["record_gap"] == 24 * (days[1] - days[0]).days
 
 
