@@ -22,8 +22,10 @@ CREATE TEMP VIEW totals_behind AS
 SELECT group_name, exposure_h, age_unit, failures, units, source, file, line FROM exposures
 WHERE group_name IN (FROM reached) ORDER BY source, file, line;
 
-CREATE TEMP VIEW sources_behind AS
-SELECT DISTINCT source FROM assets WHERE name IN (FROM reached) OR group_name IN (FROM reached);
+-- A check that finds its asset up has no line of evidence, but the uptime rests on it.
+CREATE TEMP VIEW polls_behind AS
+SELECT name FROM sources WHERE kind = 'checks'
+    AND name IN (SELECT source FROM assets WHERE name IN (FROM reached) OR group_name IN (FROM reached));
 
 CREATE TEMP VIEW trials_behind AS
 SELECT item, time, trials, failures, value, source, file, line FROM trial_records

@@ -119,10 +119,7 @@ def explain(project: Path, asked: str, run_name: str | None = None) -> Explanati
         database.execute("CREATE TEMP TABLE reached AS SELECT unnest(?::VARCHAR[]) AS name", [sorted(names)])
         database.execute(script(__package__, "evidence"))
         evidence = {kind: rows for kind in _EVIDENCE if (rows := _rows(database, f"FROM {kind}_behind"))}
-        sources = {row["source"] for row in _rows(database, "FROM sources_behind")}
-    # A check that finds its asset up has no line of evidence, but the uptime rests on it.
-    settings = project_values(store, run).get("sources") or {}
-    polled = {name for name, source in settings.items() if name in sources and source["kind"] == "checks"}
+        polled = {row["name"] for row in _rows(database, "FROM polls_behind")}
     used = {(row["source"], row["file"]) for rows in evidence.values() for row in rows}
     files = [file for file in stored_files(store, run) if (file.source, file.file) in used or file.source in polled]
     return Explanation(run["run_id"], name, metrics, configured, evidence, files)

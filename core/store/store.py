@@ -81,6 +81,8 @@ class Store:
                 return latest
             raise UsageError(str(self.project), "no run has finished yet.", "Run `outlast run` first.")
         runs = [entry for entry in self.ledger.entries() if entry["kind"] == "run"]
+        if name == "previous" and len(runs) < 2:
+            raise UsageError('run "previous"', "fewer than two runs have finished.", "Run `outlast run` again first.")
         found = runs[-2:-1] if name == "previous" else [run for run in runs if run["run_id"] == name]
         found = found or [run for run in runs if run["run_id"].startswith(str(name))]
         if len(found) != 1:

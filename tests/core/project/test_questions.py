@@ -46,6 +46,17 @@ def test_an_open_question_fails_the_check_until_its_answer_is_uncommented(worksp
     assert (failing(tables), list(tables["asset_totals"].down_h)) == ([], [30])
 
 
+def test_explain_names_the_files_of_checks_whose_kind_is_an_answer(workspace):
+    workspace.write("polls.csv", "asset,time,state\na,2025-01-01 08:00,up\na,2025-01-01 09:00,up\n")
+    asked = "{kind: {ask: 'Which kind?', answer: {kind: checks}}}"
+    workspace.write("outlast.yaml", f"sources:\n  polls: {{path: polls.csv, questions: {asked}}}")
+    workspace.command("run", "--direct")
+    assert [file["file"] for file in workspace.command("explain", "a", "--format", "json").json["files"]] == [
+        "polls.csv"
+    ]
+    assert "fewer than two runs" in workspace.command("diff", "previous", "latest").err
+
+
 def test_setting_the_key_closes_the_question_of_that_name():
     file = load_project(uncommented("unit: s"))
     assert (file.open_questions, file.project.sources["stops"].unit) == ((), 1 / 3600)
