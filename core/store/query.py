@@ -13,7 +13,7 @@ from .ledger import Entry
 from .store import Store
 from .views import create_history, create_views, tables_of
 
-_READ_ONLY_STATEMENTS = {duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN}
+_EXPLAIN = re.compile(r"\bexplain(\s+analy[sz]e\b|\s*\(\s*(analy[sz]e|format)\b[\w\s,]*\))?", re.IGNORECASE)
 
 
 def open_run(store: Store, run: Entry, sql: str | None = None) -> Connection:
@@ -37,8 +37,7 @@ def query(project: Path, sql: str, run: str | None = None) -> tuple[list[str], l
     store = Store.open(project)
     entry = store.run(run)
     try:
-        statements = duckdb.extract_statements(sql, connection=connect())
-        if len(statements) != 1 or statements[0].type not in _READ_ONLY_STATEMENTS:
+        if not _only_reads(sql):
             raise UsageError("query", "only one read-only statement is allowed.", "Give a single SELECT.")
         with open_run(store, entry, sql) as database:
             answer = database.execute(sql)
@@ -50,6 +49,14 @@ def query(project: Path, sql: str, run: str | None = None) -> tuple[list[str], l
         cause = str(error).split("\n\nLINE")[0].split("\nDid you mean")[0].strip()
         remedy = "`SHOW TABLES` lists the tables, and `DESCRIBE groups` the columns of one; see docs/tables.md."
         raise UsageError("query", cause, remedy) from None
+
+
+def _only_reads(sql: str) -> bool:
+    """EXPLAIN ANALYZE runs the statement that it explains, so that statement is the one to check."""
+    types = [statement.type for statement in duckdb.extract_statements(sql, connection=connect())]
+    if types == [duckdb.StatementType.EXPLAIN] and (explained := _EXPLAIN.sub("", sql, count=1)) != sql:
+        return _only_reads(explained)
+    return types == [duckdb.StatementType.SELECT]
 
 
 def _unique_names(names: list[str]) -> list[str]:

@@ -98,6 +98,14 @@ def test_query_only_reads_and_only_the_store(nights, sql):
     assert (ended.status, ended.out, ended.err.startswith("query: ")) == (2, "", True)
 
 
+@pytest.mark.parametrize("explain", ["EXPLAIN", "explain analyze", "\n-- explain it\nEXPLAIN (ANALYZE, FORMAT json)"])
+def test_a_query_can_be_explained_but_a_write_cannot(nights, explain):
+    target = nights.folder / "store/written.csv"
+    assert nights.command("query", f"{explain} FROM groups").status == 0
+    assert "read-only" in nights.command("query", f"{explain} COPY groups TO '{target}'").err
+    assert not target.exists()
+
+
 def test_csv_holds_no_formula(nights):
     assert nights.command("query", "SELECT '=1+1' AS a, -2 AS b", "--format", "csv").out == "a,b\n'=1+1,-2\n"
 
