@@ -56,8 +56,10 @@ def _readable(content: bytes, shown: str) -> tuple[bytes, str | None]:
     if re.match(rb"\s+<\?xml", content):
         content = content.lstrip()
     declared = _DECLARED.match(content)
-    if declared is None or declared[1].lower().startswith(b"utf"):
+    if declared is None:
         return content, None
+    if declared[1].lower().startswith(b"utf"):  # .NET often declares UTF-16 and saves UTF-8; true UTF-16 cannot match.
+        return content, "UTF-8"
     try:  # Expat reads no multi-byte encoding but UTF-8 and UTF-16.
         return content.decode(declared[1].decode()).encode(), "UTF-8"
     except (LookupError, ValueError) as error:

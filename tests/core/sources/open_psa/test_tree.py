@@ -103,7 +103,10 @@ def test_gates_deeper_than_the_stack():
     assert probability(model(*chain, gate("g3000", B))) == pytest.approx(1 - 0.9 * 0.75)
 
 
-@pytest.mark.parametrize(("encoding", "declared"), [("utf-8-sig", "UTF-8"), ("utf-16", "UTF-8"), ("cp1251", "cp1251")])
+@pytest.mark.parametrize(
+    ("encoding", "declared"),
+    [("utf-8-sig", "UTF-8"), ("utf-16", "UTF-8"), ("utf-8", "utf-16"), ("utf-8", "utf8"), ("cp1251", "cp1251")],
+)
 def test_encodings(encoding, declared):
     text = f'<?xml version="1.0" encoding="{declared}"?>\r\n<!DOCTYPE opsa-mef>{model(gate("отказ", A))}'
     assert probability(text.encode(encoding), top="отказ") == 0.1
