@@ -64,9 +64,9 @@ def parse_moment(text: object) -> datetime:
     try:
         moment = datetime.fromisoformat(text.isoformat() if isinstance(text, date) else str(text))
     except ValueError:
-        moment = None
-    if moment is None or not 1000 <= moment.year <= 9000:
-        raise ValueError(f'"{text}" is not a date or time.\nWrite it as 2025-03-14 or 2025-03-14T06:30.')
+        raise ValueError(f'"{text}" is not a date or time.\nWrite it as 2025-03-14 or 2025-03-14T06:30.') from None
+    if not 1000 <= moment.year <= 9000:
+        raise ValueError(f'"{text}" is outside the years 1000 to 9000.\nGive the true date, or leave it out.')
     return moment
 
 
