@@ -32,9 +32,9 @@ PROJECT = "sources: {{orders: {{kind: outages, sql: {{url_env: ORDERS_URL, query
 
 def copy_s(server, folder):
     command = [programs() / "psql", "-X", "-q", server.url(), "-c", r"\copy (SELECT * FROM orders) TO 'orders.csv' CSV"]
-    started = time.perf_counter()
+    started, before = time.perf_counter(), server.cpu_s() + sum(os.times()[2:4])
     subprocess.run(command, cwd=folder, check=True)
-    return time.perf_counter() - started
+    return time.perf_counter() - started, server.cpu_s() + sum(os.times()[2:4]) - before
 
 
 def read(folder, keys, rows, next_night):
@@ -62,13 +62,15 @@ def main(rows="5000000", repeats=REPEATS):
         os.environ["ORDERS_URL"] = server.url()
         server.execute(f"{TABLE}; {ADD_ROWS.format(first=1, last=rows)}; CREATE INDEX ON orders (updated_at)")
         server.execute("VACUUM ANALYZE")
-        floor = min(copy_s(server, folder) for _ in range(repeats))
-        print(f"COPY to a file: {floor:.2f} s for {rows:,} rows", flush=True)
+        floor, floor_cpu = min(copy_s(server, folder) for _ in range(repeats))
+        print(f"COPY of {rows:,} rows to a file: {floor:.2f} s; {floor_cpu:.2f} s of CPU, with the server's")
         night = ADD_ROWS.format(first=rows + 1, last=rows + 3000)
         for name, keys, change in [("whole", "", ""), ("cursor and key", follow, ""), ("next night", follow, night)]:
+            before = server.cpu_s()
             runs = [in_new_process(keys, rows, change) for _ in range(1 if change else repeats)]
             (seconds, cpu, _), memory = min(runs), max(run[2] for run in runs)
-            print(f"{name}: {seconds:.2f} s, {seconds / floor:.1f} × COPY; {cpu:.2f} s of CPU; {memory:.0f} MB")
+            served = "" if change else f", and the server's {(server.cpu_s() - before) / repeats:.2f} s"
+            print(f"{name}: {seconds:.2f} s, {seconds / floor:.1f} × COPY; {memory:.0f} MB; {cpu:.2f} s of CPU{served}")
 
 
 if __name__ == "__main__":

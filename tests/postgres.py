@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 from urllib.parse import quote
 
@@ -60,6 +61,13 @@ class Postgres:
             yield
         finally:
             self.start()
+
+    def cpu_s(self):
+        """The CPU time of the sessions that have ended. Only Linux tells."""
+        time.sleep(0.5)  # The server must notice the end of the last one.
+        process = (self._folder / "data/postmaster.pid").read_text().split()[0]
+        ticks = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()[13:15]
+        return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
 
     def url(self, database="postgres", password=PASSWORD):
         return f"postgresql://tester:{quote(password, safe='')}@127.0.0.1:{self.port}/{database}"
