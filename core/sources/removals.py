@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from ..plain_text import some
 from .reader import Note, Removal
 
-_MOST = 0.5
+_MAX_REMOVED_SHARE = 0.5
 """A filter that removes more than this share of a source's rows is reported."""
 
 
@@ -20,10 +20,10 @@ def removal_notes(removals: Iterable[Removal], files: Mapping[int, str]) -> Iter
         )
         yield Note("filter_on_list", message, sum(removal.with_lists for removal in split))
     rows, removed = sum(removal.rows for removal in every), sum(removal.removed for removal in every)
-    if removed > _MOST * rows:
+    if removed > _MAX_REMOVED_SHARE * rows:
         unnamed = removed - sum(removal.named for removal in every)
         message = f"`where` removes {removed:,} of {rows:,} rows, most often for {_values(every)}."
-        if unnamed > _MOST * rows:
+        if unnamed > _MAX_REMOVED_SHARE * rows:
             yield Note("mostly_filtered", f"{message} If that is meant, name such values under `not`.", removed)
         else:
             yield Note("mostly_filtered", message, removed, "info")

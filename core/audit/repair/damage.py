@@ -1,4 +1,4 @@
-"""The damaged files of a store, and the one ways in which a good file takes the place of one."""
+"""The damaged files of a store, and the ways in which a good file takes the place of one."""
 
 import contextlib
 import logging

@@ -11,21 +11,18 @@ from ..reader import Write
 class OpenOutages:
     """What a log shows about an outage that has no end. The two times are SQL over a row of `logged`."""
 
-    reason: str = "Some outages began again with no end logged between. Add the missing files."
+    reason: str
     """Why this system loses ends, and the remedy, in whole sentences."""
-    confirmed: str = "NULL::TIMESTAMPTZ"
+    confirmed: str
     """The last time at which the row shows the outage open. If null, it stays open until it begins again."""
-    over_by: str = "NULL::TIMESTAMPTZ"
+    over_by: str
     """A time at which the log no longer had the outage open, if one is known."""
-    grace_h: float = 0.0
+    grace_h: float
     """The outage is still open in a window that ends within this many hours of `confirmed`."""
 
 
-def write_outages(
-    database: Connection, write: Write, open_outages: OpenOutages | None = None, *, only: str = "true"
-) -> None:
+def write_outages(database: Connection, write: Write, rule: OpenOutages, *, only: str = "true") -> None:
     """Write the outages in the table `logged`. One whose end is lost is a failure followed by unknown time."""
-    rule = open_outages or OpenOutages()
     parts = {"confirmed": rule.confirmed, "over_by": rule.over_by, "grace_us": round(rule.grace_h * HOUR_US)}
     sql = script(__package__, "outages").replace("$only", only)
     for name, value in parts.items():
