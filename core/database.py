@@ -68,6 +68,11 @@ def hasher() -> int:
         return int(database.execute("SELECT hash('asset', 'an asset with a longer name') >> 32").fetchall()[0][0])
 
 
+def has_rows(database: Connection, rows: str) -> bool:
+    """`rows` is the SQL that follows FROM."""
+    return bool(database.execute(f"SELECT 1 FROM {rows} LIMIT 1").fetchall())
+
+
 def literal(text: object) -> str:
     """Quote text as an SQL string, for places where DuckDB accepts no bound parameter."""
     return "'" + str(text).replace("'", "''") + "'"

@@ -15,6 +15,8 @@ from ..analysis.timelines.partition import timeline_tables
 from ..analysis.timelines.polls import poll_findings
 from ..analysis.timelines.renames import rename_rows
 from ..analysis.timelines.roster import build_roster
+from ..analysis.timelines.roster_findings import group_findings
+from ..analysis.timelines.source_rows import REDUNDANT_RECORDS, source_rows, withdrawn_rows
 from ..analysis.timelines.windows import Scope, scope_of
 from ..database import Connection, Relation, literal, parquet, script
 from ..moments import to_microseconds
@@ -61,10 +63,6 @@ def _corrector(job: Job, database: Connection, scope: Scope) -> by_hand.Correcto
     return replace(corrector, until_us=to_microseconds(scope.as_of)) if scope.period or scope.asked_as_of else corrector
 
 
-def _correction_findings(job: Job, rows: list[by_hand.Row]) -> list[by_hand.Row]:
-    return [quality.finding(asset, note) for asset, note in by_hand.findings_of(rows, job.project_file)]
-
-
 def _record_tables(database: Connection, job: Job, scope: Scope) -> dict[str, Relation]:
     """The result tables that list records."""
     tables = {}
@@ -73,7 +71,7 @@ def _record_tables(database: Connection, job: Job, scope: Scope) -> dict[str, Re
         rejects = "SELECT source, file, line, reason, text FROM stored_rejects JOIN batches USING (source, batch)"
         tables["rejects"] = database.sql(rejects)
     if scope.has_records("withdrawn"):
-        tables["withdrawn"] = quality.withdrawn_rows(database, scope)
+        tables["withdrawn"] = withdrawn_rows(database, scope)
     if scope.has_records("trials", "readings"):
         stored.view_records(database, job.draft, scope.sources, "trials", "readings")
         database.execute(script(_SQL, "bench_records"))
@@ -88,12 +86,12 @@ def list_assets(job: Job) -> Output:
         stored.register_scope(database, scope)
         stored.view_sightings(database, job.draft, scope.sources)
         stored.view_records(database, job.draft, scope.sources, "assets", "maintenance", "withdrawn")
-        database.execute(quality.REDUNDANT_RECORDS)
+        database.execute(REDUNDANT_RECORDS)
         read_lives(database, job.draft, project, scope)
         build_roster(database, project)
         build_maintenance(database, job.project_file)
         stored.view_spans(database, job.draft, scope.sources, "every_span")
-        about_logs = build_log_facts(database, scope)
+        about_logs = build_log_facts(database, job.draft, scope)
         listed = _record_tables(database, job, scope)
         stored.register_corrected(database, project)
         lost_ends.find_restarts(database, job.draft, scope)
@@ -101,16 +99,14 @@ def list_assets(job: Job) -> Output:
             database.execute(f"COPY {table} TO {literal(scratch / table)} (FORMAT parquet)")
             (scratch / table).replace(_shared(job, table))
         share_copies(job, database, scratch)
-        sources, findings = quality.source_rows(database, job.draft, scope)
-        findings += quality.outage_findings(database, job.draft, scope)
-        findings += poll_findings(database, job.draft, scope)
+        sources, notes = source_rows(database, job.draft, scope)
+        notes += lost_ends.lost_end_findings(database, job.draft, scope)
+        notes += poll_findings(database, job.draft, scope)
         file, kept = job.project_file, {source["name"]: source["rows_kept"] for source in sources}
-        unready = [*readiness.open_questions(file), *readiness.nothing_to_report(file, kept)]
-        findings += [quality.finding(subject, note) for subject, note in about_logs + unready]
-        lives, about_lives = life_tables(database, job.project_file) if scope.has_records(*LIFE_RECORDS) else ({}, [])
-        findings += [quality.finding(subject, note) for subject, note in about_lives]
+        notes += [*about_logs, *readiness.open_questions(file), *readiness.nothing_to_report(file, kept)]
+        lives, about_lives = life_tables(database, file) if scope.has_records(*LIFE_RECORDS) else ({}, [])
         renames = list(rename_rows(database, job.draft, scope, project))
-        findings += _correction_findings(job, renames)
+        notes += [*about_lives, *by_hand.findings_of(renames, file), *group_findings(database, project, job.when)]
         run = {
             "project": project.name,
             "as_of": scope.as_of,
@@ -125,7 +121,7 @@ def list_assets(job: Job) -> Output:
         results = {
             "run": pd.DataFrame([run]),
             "sources": pd.DataFrame(sources),
-            "quality": pd.DataFrame(findings + quality.group_findings(database, project, job.when)),
+            "quality": pd.DataFrame([quality.finding(*each) for each in notes]),
             "outages": database.sql("FROM unassigned"),
             "corrections": by_hand.results_of(renames),
             **listed,
@@ -150,10 +146,8 @@ def build_timelines(job: Job, partition: Partition) -> Output:
         database.execute(f"CREATE MACRO in_partition(asset) AS {partition.holds('asset')}")
         period_start_us = to_microseconds(scope.period.start) if scope.period else None
         tables, uncounted, corrections = timeline_tables(database, period_start_us, _corrector(job, database, scope))
-        about = {
-            "corrections": by_hand.results_of(corrections),
-            "quality": pd.DataFrame(_correction_findings(job, corrections)),
-        }
+        findings = [quality.finding(*each) for each in by_hand.findings_of(corrections, job.project_file)]
+        about = {"corrections": by_hand.results_of(corrections), "quality": pd.DataFrame(findings)}
         (scratch / "uncounted").write_text(json.dumps(uncounted))
         (scratch / "uncounted").replace(job.draft.folder / f"uncounted.{partition.index:06}.json")
         parts = save(job, database, scratch, {**tables, **about}, f"timelines{partition.index}", ordered=True)

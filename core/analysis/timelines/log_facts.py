@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import datetime
 
-import numpy as np
-
-from ...database import Connection, literal, script
-from ...methods.lifetime.gaps import MIN_GAP_DAYS, longest_gap
-from ...moments import DAY_US, from_microseconds, to_microseconds
+from ...database import Connection, has_rows, literal, script
+from ...moments import DAY_US, to_microseconds
 from ...sources.reader import Note
+from ...store.draft import Draft
+from .silences import long_silences
 from .stored import register
 from .windows import Scope, Watched
 
@@ -36,7 +34,7 @@ class _Facts:
     """Whether a start with no end is a failure of unknown length, and not an open outage."""
 
 
-def build_log_facts(database: Connection, scope: Scope) -> list[tuple[str, Note]]:
+def build_log_facts(database: Connection, draft: Draft, scope: Scope) -> list[tuple[str, Note]]:
     """Create the tables `log_facts` and `unassigned`, and return the findings. Needs the view `every_span`."""
     overview = database.execute(_OVERVIEW).fetchall()
     with_ends, days = {name for name, ends, _ in overview if ends}, {name: days for name, _, days in overview}
@@ -55,16 +53,12 @@ def build_log_facts(database: Connection, scope: Scope) -> list[tuple[str, Note]
     database.execute(script(__package__, "unassigned"), {"period_start_us": period_start_us})
     notes = [(name, found.note) for name, found in facts.items() if found.note]
     notes += [(source.name, note) for source in scope.sources for note in _idle_keys(database, source)]
-    notes += [(log.name, note) for log in scope.logs for note in _long_gap(log, days.get(log.name, []), scope.as_of)]
+    notes += long_silences(database, draft, scope, days)
     return notes + list(_placeholders(database, scope))
 
 
 def _spans(log: Watched, condition: str) -> str:
-    return f"FROM every_span WHERE source = {literal(log.name)} AND {condition}"
-
-
-def _any(database: Connection, rows: str) -> bool:
-    return bool(database.execute(f"SELECT 1 {rows} LIMIT 1").fetchall())
+    return f"every_span WHERE source = {literal(log.name)} AND {condition}"
 
 
 def _facts(database: Connection, log: Watched, *, has_ends: bool) -> _Facts:
@@ -75,7 +69,7 @@ def _facts(database: Connection, log: Watched, *, has_ends: bool) -> _Facts:
     if has_ends:
         return configured
     if configured.ends_unknown:
-        return replace(configured, timed=not _any(database, _spans(log, "state = 'down'")))
+        return replace(configured, timed=not has_rows(database, _spans(log, "state = 'down'")))
     if settings.kind not in ("events", "outages") or {"repairable", "missing_end"} & settings.model_fields_set:
         return configured
     return _without_ends(database, log) or configured
@@ -84,7 +78,7 @@ def _facts(database: Connection, log: Watched, *, has_ends: bool) -> _Facts:
 def _without_ends(database: Connection, log: Watched) -> _Facts | None:
     """Decide how to read a table in which no outage ends. Uptime is the same whether its units are down or gone."""
     [(stops, assets, first_us, last_us)] = database.execute(
-        "SELECT count(DISTINCT (asset, start_us)), count(DISTINCT asset), min(start_us), max(start_us) "
+        "SELECT count(DISTINCT (asset, start_us)), count(DISTINCT asset), min(start_us), max(start_us) FROM "
         + _spans(log, "state = 'down' AND asset IS NOT NULL")
     ).fetchall()
     [(repeats, ups, one_row_each, last_repeat_us)] = database.execute(
@@ -125,8 +119,8 @@ def _idle_keys(database: Connection, source: Watched) -> Iterator[Note]:
     settings = source.settings
     if source.role == "log":
         key = "planned" if getattr(settings, "planned", None) else "renews" if settings.renews else None
-        stops = _spans(source, "state = 'planned'"), f"FROM planned WHERE source = {literal(source.name)}"
-        if key and source.stored.pairs and not any(_any(database, rows) for rows in stops):
+        stops = _spans(source, "state = 'planned'"), f"planned WHERE source = {literal(source.name)}"
+        if key and source.stored.pairs and not any(has_rows(database, rows) for rows in stops):
             yield Note("idle_key", f"`{key}` has no effect, since no row is planned. Check the condition in `planned`.")
     elif settings.renews and source.role != "maintenance":
         yield Note("idle_key", "`renews` has no effect on this source. Set it on a log or on a `maintenance` source.")
@@ -145,19 +139,3 @@ def _placeholders(database: Connection, scope: Scope) -> Iterator[tuple[str, Not
         )
         if source not in tickets:
             yield source, Note("placeholders", message, count)
-
-
-def _long_gap(log: Watched, days: list[int], as_of: datetime) -> Iterator[Note]:
-    """Warn if a log of failures is silent for so long that it was probably not being kept."""
-    assert log.since is not None and log.until is not None
-    since, until = to_microseconds(log.since) // DAY_US, to_microseconds(min(log.until, as_of)) // DAY_US
-    if log.lists_healthy_assets or until - since <= MIN_GAP_DAYS:
-        return
-    if gap := longest_gap(np.array([day for day in days if since <= day <= until], np.int64), since, until):
-        first, last = (from_microseconds(day * DAY_US) for day in gap)
-        message = (
-            f"The log has no failure from {first:%Y-%m-%d} to {last:%Y-%m-%d}, far longer than its other records "
-            "suggest. That time counts as uptime, which raises the MTBF and can look like a trend. If the log was not "
-            "kept then, set `since` or `until` to leave that time out."
-        )
-        yield Note("record_gap", message, (gap[1] - gap[0]) * 24)

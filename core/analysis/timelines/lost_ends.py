@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...database import Connection, script
+from ...database import Connection, has_rows, script
 from ...moments import HOUR_US, from_microseconds
 from ...sources.reader import Note
 from ...store.draft import Draft
@@ -70,12 +70,20 @@ def find_restarts(database: Connection, draft: Draft, scope: Scope) -> None:
 
 def view_split_spans(database: Connection, view: str, spans: str) -> None:
     """Create a view of the spans, with those that lost a recovery cut at their `restarts`."""
-    is_cut = database.execute("FROM restarts LIMIT 1").fetchall()
+    is_cut = has_rows(database, "restarts")
     rows = script(__package__, "split_spans").format(spans=spans) if is_cut else f"FROM {spans}"
     database.execute(f"CREATE VIEW {view} AS {rows}")
 
 
-def unconfirmed_time(database: Connection, draft: Draft, scope: Scope) -> Iterator[tuple[str, Note]]:
+def lost_end_findings(database: Connection, draft: Draft, scope: Scope) -> Iterator[tuple[str, Note]]:
+    yield from _unconfirmed_time(database, draft, scope)
+    if any(log.stored.pairs for log in scope.logs):
+        view_split_spans(database, "logged_spans", "every_span")
+        yield from _doubtful_downtime(database)
+        yield from _clocks_set_back(database)
+
+
+def _unconfirmed_time(database: Connection, draft: Draft, scope: Scope) -> Iterator[tuple[str, Note]]:
     """Warn of each source's `lost_ends` records that make some of its observation window unknown."""
     view_records(database, draft, scope.sources, "lost_ends")
     for source, reason, count, first in database.execute(_UNCONFIRMED).fetchall():
@@ -85,7 +93,7 @@ def unconfirmed_time(database: Connection, draft: Draft, scope: Scope) -> Iterat
         yield source, Note("lost_ends", f"{reason} The unknown time begins with {whose} at {when}{place}.", count)
 
 
-def clocks_set_back(database: Connection) -> Iterator[tuple[str, Note]]:
+def _clocks_set_back(database: Connection) -> Iterator[tuple[str, Note]]:
     for source, count, first in database.execute(_SET_BACK).fetchall():
         message = (
             f'The outage of "{first["asset"]}" at {first["file"]}, line {first["line"]}, ends on a later line but at '
@@ -95,8 +103,8 @@ def clocks_set_back(database: Connection) -> Iterator[tuple[str, Note]]:
         yield source, Note("clock_set_back", message, count)
 
 
-def doubtful_downtime(database: Connection) -> Iterator[tuple[str, Note]]:
-    """Warn of outages whose end may be missing, or logged under another problem. Needs `unconfirmed_time` first."""
+def _doubtful_downtime(database: Connection) -> Iterator[tuple[str, Note]]:
+    """Warn of outages whose end may be missing, or logged under another problem. Needs `_unconfirmed_time` first."""
     for source, count, first in database.execute(_RESTARTED).fetchall():
         message = (
             f'The outage of "{first["asset"]}" at {first["file"]}, line {first["line"]}, has no end, and the asset '

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from ...database import Connection, literal, script
+from ...database import Connection, has_rows, literal, script
 from ...store.views import no_rows
 
 SPANS = {
@@ -67,15 +67,11 @@ class Clock:
     """The batches whose lines were written in the order of their events."""
 
 
-def _any(database: Connection, rows: str) -> bool:
-    return bool(database.execute(f"SELECT 1 FROM {rows} LIMIT 1").fetchall())
-
-
 def _pair_events(database: Connection) -> None:
     database.execute(script(__package__, "pair_events"))
-    if _any(database, "instants WHERE starts > 1 AND start.cause IS NOT NULL"):
+    if has_rows(database, "instants WHERE starts > 1 AND start.cause IS NOT NULL"):
         database.execute(script(__package__, "pair_causes"))
-    if _any(database, "seen WHERE overlays > 0"):
+    if has_rows(database, "seen WHERE overlays > 0"):
         database.execute(script(__package__, "pair_overlays"))
 
 
@@ -83,7 +79,7 @@ def _follow_clocks(database: Connection, clock: Clock, *, resumed: bool) -> None
     """Pair an asset's events again if a clock that went back put a recovery before its start."""
     database.register("in_order", pa.table({"batch": clock.in_order}))
     database.execute(f"CREATE MACRO zone() AS {literal(clock.zone)}; {script(__package__, 'pair_clocks')}")
-    if _any(database, "set_back"):
+    if has_rows(database, "set_back"):
         database.execute(_MOVE_ENDS + "INSERT INTO late SELECT DISTINCT asset FROM set_back" * resumed)
         _pair_events(database)
         database.execute(_MARK_MOVED)
@@ -107,20 +103,20 @@ def pair(
         f"CREATE TEMP TABLE spans AS {no_rows(SPANS)}; CREATE TEMP TABLE sightings AS {no_rows(SIGHTINGS)}"
     )
     database.register("precedence", pa.table({"batch": list(precedence), "precedence": list(precedence.values())}))
-    if _any(database, "outage_records"):
+    if has_rows(database, "outage_records"):
         database.execute(script(__package__, "pair_outages"))
         earlier = None
     if earlier:
         database.execute(f"CREATE VIEW earlier_spans AS FROM {earlier[0]}")
         database.execute(f"CREATE VIEW earlier_sightings AS FROM {earlier[1]}")
         database.execute(script(__package__, "pair_resume"))
-        again = " UNION ALL BY NAME FROM all_events SEMI JOIN late USING (asset)" if _any(database, "late") else ""
+        again = " UNION ALL BY NAME FROM all_events SEMI JOIN late USING (asset)" if has_rows(database, "late") else ""
         database.execute(f"CREATE VIEW events AS FROM resumed_events{again}")
     else:
         database.execute("CREATE VIEW events AS FROM all_events")
-    if _any(database, "events"):
+    if has_rows(database, "events"):
         _pair_events(database)
-        if clock.in_order and _any(database, "instants WHERE is_disordered"):
+        if clock.in_order and has_rows(database, "instants WHERE is_disordered"):
             _follow_clocks(database, clock, resumed=bool(earlier))
     every_span = "FROM ended_spans UNION ALL FROM spans" if earlier else "FROM spans"
     database.execute(f"COPY ({every_span}) TO {literal(spans)}; COPY ({_SUMMED}) TO {literal(sightings)}")

@@ -1,14 +1,12 @@
 """Notices a log of polls that is being read as a log of events."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from ...database import Connection, script
 from ...sources.reader import Note
 from ...store.catalog import RecordFile
 from ...store.draft import Draft
 from ...store.records import records_sql
-from .quality import finding
 from .windows import Scope
 
 _MIN_REPEATS = 6
@@ -17,7 +15,7 @@ _ROWS_SAMPLED, _ASSETS_SAMPLED = 50_000, 500
 _REPEATS = "SELECT source, sum(repeated_starts + unmatched_ends) FROM sightings GROUP BY source"
 
 
-def poll_findings(database: Connection, draft: Draft, scope: Scope) -> Iterator[dict[str, Any]]:
+def poll_findings(database: Connection, draft: Draft, scope: Scope) -> Iterator[tuple[str, Note]]:
     logs = [log for log in scope.logs if log.settings.kind == "events"]
     repeats = dict(database.execute(_REPEATS).fetchall()) if logs else {}
     for log in logs:
@@ -34,7 +32,7 @@ def poll_findings(database: Connection, draft: Draft, scope: Scope) -> Iterator[
                 "events, an asset counts as up before its first row, and keeps its state however long nobody checks. "
                 f"Set sources.{log.name}.kind to checks."
             )
-            yield finding(log.name, Note("polls_as_events", message, repeated))
+            yield log.name, Note("polls_as_events", message, repeated)
 
 
 def _newest(files: list[RecordFile]) -> Iterator[RecordFile]:

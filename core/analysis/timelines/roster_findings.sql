@@ -1,4 +1,4 @@
--- The findings about groups and maintenance windows, as subject, kind and amount. quality.py has each kind's message.
+-- The findings about groups and maintenance windows, as subject, kind and amount. roster_findings.py has the messages.
 CREATE MACRO count_units(asset, units) AS list_sum([each[2] FOR each IN list(DISTINCT (asset, units))])::BIGINT;
 
 SELECT group_name, 'no_roster', count(*)

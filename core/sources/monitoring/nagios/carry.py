@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ....database import Connection, script
+from ....database import Connection, has_rows, script
 from ...reader import CannotResume, Carry, Note, Rows
 from .daemon import MIN_SILENCE_S
 from .schedule import DAY
@@ -22,8 +22,8 @@ def resume(database: Connection, rows: Rows) -> None:
     for name, columns in _NO_EARLIER.items():
         earlier = rows.carried.get(name, f"(SELECT {columns} WHERE false)")
         database.execute(f"CREATE OR REPLACE TEMP VIEW earlier_{name} AS FROM {earlier}")
-    late = f"FROM judged WHERE reject IS NULL AND second < (SELECT max(second) - {MAX_LATENESS_S} FROM earlier_times)"
-    if rows.carried and database.execute(f"{late} LIMIT 1").fetchall():
+    late = f"judged WHERE reject IS NULL AND second < (SELECT max(second) - {MAX_LATENESS_S} FROM earlier_times)"
+    if rows.carried and has_rows(database, late):
         raise CannotResume
 
 

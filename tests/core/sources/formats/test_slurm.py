@@ -144,6 +144,7 @@ def test_a_silence_that_chance_does_not_explain_gets_a_warning(workspace, days, 
     workspace.write("events.txt", SLURM_HEADER + spared + "".join(slurm_row("n1", d * DAY - 9, d * DAY) for d in days))
     tables = workspace.totals(project("slurm", path="events.txt", since=iso(0), until=iso(300 * DAY)))
     assert findings(tables).get("long_silence") == (silence and silence * 24)
+    assert "record_gap" not in findings(tables)
 
 
 POWERED_DOWN = "Powered down after SuspendTimeout"
