@@ -7,6 +7,7 @@ from typing import Protocol
 
 SPACE = "\u00a0"
 DOWN, NEAREST, UP = ROUND_FLOOR, ROUND_HALF_EVEN, ROUND_CEILING
+_OPPOSITE = {DOWN: UP, NEAREST: NEAREST, UP: DOWN}
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _UNITS = ((1 / 60, 1 / 3600, "s"), (1.0, 1 / 60, "min"), (72.0, 1.0, "h"), (8760.0, 24.0, "d"))
 _TINY = 1e-7
@@ -48,10 +49,12 @@ def percent(value: float, /, *, digits: int = 3, rounding: str = NEAREST) -> str
     >>> percent(0.99996).split(), percent(0.862353).split(), percent(1 - 8.596e-12).split()
     (['99.996', '%'], ['86.2', '%'], ['1', '−', '8.6×10⁻¹²'])
     """
+    if value < -_TINY:
+        return f"−{percent(-value, digits=digits, rounding=_OPPOSITE[rounding])}"
     if 0 < value < _TINY:
         return number(value, digits=digits, rounding=rounding)
     if 0 < 1 - value < _TINY:
-        return almost_one(1 - value, digits=digits, rounding={DOWN: UP, UP: DOWN}.get(rounding, NEAREST))
+        return almost_one(1 - value, digits=digits, rounding=_OPPOSITE[rounding])
     if value <= 0 or value == 1:
         return f"{max(value, 0) * 100:.0f}{SPACE}%"
     decimals = _decimals(100 * value, digits if value >= 0.01 else digits - 1)
@@ -137,7 +140,7 @@ def interval(low: float | None, high: float | None, show: Format) -> str:
     first, last = show(low, rounding=DOWN), show(high, rounding=UP)
     if first.endswith("%") != last.endswith("%"):
         # One limit as a percentage and the other as a plain fraction would be misread by a factor of 100.
-        first = show(0, rounding=DOWN) if low < _TINY else first
+        first = show(0, rounding=DOWN) if abs(low) < _TINY else first
         last = show(1, rounding=UP) if 1 - high < _TINY else last
     head, _, unit = first.rpartition(SPACE)
     return f"{head if head and last.endswith(SPACE + unit) else first} to {last}"

@@ -176,11 +176,11 @@ def _runs(entries: dict[str, Entry | None], zone: ZoneInfo) -> Grid | None:
 def _chart(headline: Headline, by_day: dict[float, float]) -> Chart | None:
     measure, latest, required = headline.measure, headline.value, headline.target
     unit = AgeUnit(headline.age_unit or "h")
-    show = targets.format_for(measure, unit)
-    values, size = [*by_day.values(), required], 1.0
+    show = targets.format_for(measure, unit, required)
+    values, size, title = [*by_day.values(), required], 1.0, headline.title
     if measure.endswith("_h"):
         size, unit_name = unit.axis_scale(2 * max(axes.finite(values)))
-        y = axes.linear([value / size for value in axes.finite(values)], unit_name)
+        y, title = axes.linear([value / size for value in axes.finite(values)]), f"{title}, {unit_name}"
     else:
         y = axes.linear(values) if measure in ("mean", "afr") else axes.shares(values, top=latest > 0.5)
     plot = Plot(axes.dates(min(by_day), max(by_day)), y)
@@ -193,4 +193,4 @@ def _chart(headline: Headline, by_day: dict[float, float]) -> Chart | None:
     for day, value in found[-MAX_READOUTS:]:
         plot.readout(day, value, plot.x.show(day), computed(value * size))
     now = computed(latest) if required in (None, latest) else distinct_from(latest, required or 0, computed)
-    return plot.chart(headline.title, f"The latest value is {now}.", small=True)
+    return plot.chart(title, f"The latest value is {now}.", small=True)

@@ -67,12 +67,15 @@ def subject(target: Targets) -> str:
     return f"{KINDS[target.kind]} {quoted(target.name)}"
 
 
-def format_for(measure: str, unit: AgeUnit = HOURS) -> Format:
-    return unit.age if measure.endswith("_h") else number if measure in ("mean", "afr") else percent
+def format_for(measure: str, unit: AgeUnit = HOURS, required: float | None = None) -> Format:
+    """A target of 1,000 h is shown in hours, with the values that it is compared to, and not as 41.6667 d."""
+    if not measure.endswith("_h"):
+        return number if measure in ("mean", "afr") else percent
+    return unit.age if required is None or unit.age(required) == unit.age(required, digits=6) else unit.total
 
 
 def _plain_format(target: Targets) -> Format:
-    return format_for(target.measure, AgeUnit(target.age_unit or "h"))
+    return format_for(target.measure, AgeUnit(target.age_unit or "h"), target.required)
 
 
 def format_of(target: Targets) -> Format:

@@ -23,6 +23,7 @@ _CHANGE_COLUMNS = [f"{side}_ratio{limit}" for side in ("early", "late") for limi
 _NOT_ADJUSTED = "It is not adjusted for the other attributes."
 _OUTCOME = "The attribute divides the failed units exactly from the rest, so check that it was not set afterwards."
 _TOO_FEW_ASSETS = "There are too few assets to show how much they vary, so there is no confidence interval."
+_OUT_OF_RANGE = "The ratio for an increase of 1 is too extreme to give. Record the attribute in a smaller unit."
 _NO_MAXIMUM = "The data set no limit to the ratio, as when all of one level's units fail before any of the other's."
 
 
@@ -130,6 +131,7 @@ def _term_rows(model: Model, term: Term, twins: dict[int, list[str]], caveat: st
         else:
             row |= model.estimate(term, column)
             notes = [caveat, _TOO_FEW_ASSETS if np.isnan(row["p_value"]) else ""]
+            notes.append(_OUT_OF_RANGE if np.isnan(row["hazard_ratio"]) else "")
         yield row | {"method": model.method, "note": " ".join(filter(None, notes)) or None}
 
 

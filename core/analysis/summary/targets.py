@@ -139,8 +139,9 @@ def _group_actual(inputs: Inputs, group: Row, measure: str, required: float) -> 
         notes = [unseen] if unknown > NOTABLE_UNKNOWN_SHARE * window else []
         if measure != "mtbf_h" and group["untimed_failures"]:
             notes.append(f"No repair time is known for {group['untimed_failures']:,} of its failures.")
-        if measure == "availability" and group["unassigned_failures"]:
-            notes.append(f"No asset is named for {group['unassigned_failures']:,} of its failures, which are left out.")
+        if measure != "mttr_h" and group["unassigned_failures"]:
+            fate = "are left out" if measure == "availability" else "count against the uptime of its known units"
+            notes.append(f"No asset is named for {group['unassigned_failures']:,} of its failures, which {fate}.")
         return _column(group, measure, "observed", " ".join(notes) or None)
     if group["horizon_h"] > (group["observed_until_h"] or math.inf):
         return _column(group, measure, "extrapolated", "The horizon is longer than any observed spell.")

@@ -34,7 +34,7 @@ def changes_since_previous(results: Results) -> list[Remark]:
         return [remark for kind in kinds for remark in kind(results, before)]
     every_kind = (_settings, _targets, _failures, _trends, _trials, _tests, _groups, _warnings)
     found = [remark for kind in every_kind for remark in kind(results, before)]
-    return found or [Remark("No verdict or trend changed, and there is no new failure, trial or data warning.")]
+    return found or [Remark("No verdict changed, and there is no new failure, trial or data warning.")]
 
 
 def _failure_count(results: Results) -> int:

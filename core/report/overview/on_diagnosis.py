@@ -178,9 +178,11 @@ def attributes(results: Results) -> Iterator[Remark]:
 def _claim(row: Effects) -> str:
     attribute = shortened(row.attribute, 40)
     if row.level is None:
-        if row.hazard_ratio is None or not _is_clear(row):
+        if not _is_clear(row):
             return f"failures depend on {attribute}"
         sooner = f"units with a {'higher' if row.verdict == 'higher' else 'lower'} {attribute} fail sooner"
+        if row.hazard_ratio is None:
+            return sooner
         factor = number(row.hazard_ratio**row.step)
         return f"{sooner}: each {number(row.step)} more multiplies the failure rate by {factor}"
     worse, better = _pair(row)

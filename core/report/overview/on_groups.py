@@ -73,7 +73,7 @@ def bad_week(results: Results) -> Iterator[Remark]:
         for (name, period), week in periods.items()
         if period == "week"
         and name not in worsened
-        and week.availability is not None
+        and week.down_h
         and week.failures >= MIN_BAD_WEEK_FAILURES
         and 1 - week.availability > BAD_WEEK_FACTOR * (1 - periods[name, "whole"].availability)
     ]

@@ -73,7 +73,7 @@ def met_against_the_model(results: Results) -> Iterator[Remark]:
             continue  # The model may differ only because of the history before the window.
         if value > target.required if target.direction == "at most" else value < target.required:
             actual, required = targets.actual_and_required(target)
-            show = targets.format_for(target.measure)
+            show = targets.format_for(target.measure, required=target.required)
             modelled = distinct_from(value, target.required, probability if show is percent else show)
             measure = "" if show is percent else f" for its {targets.MEASURES[target.measure]}"
             yield Remark(

@@ -66,7 +66,8 @@ def _for_life(group: Groups) -> str:
     units = f" among {counted(group.units, 'unit')}" if group.units else ""
     is_observed = group.b10_h is not None and group.b10_h <= (group.observed_until_h or 0)
     b10 = f"The B10 life is {unit_of(group).age(group.b10_h)}." if is_observed else ""
-    return sentences(f"The estimate is based on {counted(group.failures or 0, 'failure')}{units}.", b10)
+    unassigned = f"No asset is named for {group.unassigned_failures:,} of them." if group.unassigned_failures else ""
+    return sentences(f"The estimate is based on {counted(group.failures or 0, 'failure')}{units}.", unassigned, b10)
 
 
 def is_extrapolated(results: Results, forecast: Forecasts) -> bool:

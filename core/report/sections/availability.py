@@ -106,8 +106,8 @@ def _periods(results: Results) -> Grid | None:
             row = found.get((group.name, period))
             shown = _cell(row, required.get(group.name), failures=True)
             if row and period in _PERIOD_HOURS and not shown.missing:
-                covered = (min(row.end_time, group.until) - row.start_time).total_seconds() / 3600
-                shown.below += f"\nlog covers only {duration(covered)}" if covered < _PERIOD_HOURS[period] else ""
+                covered = duration((min(row.end_time, group.until) - row.start_time).total_seconds() / 3600)
+                shown.below += f"\nlog covers only {covered}" if covered != duration(_PERIOD_HOURS[period]) else ""
             return shown
 
         return Column(titles[period], cell)

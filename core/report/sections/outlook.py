@@ -163,7 +163,7 @@ def _rate_changes(results: Results) -> Grid | None:
         text_column("Cause that changed most", cause, optional=True),
     ]
     rows = sorted(results.table(RateChanges), key=RateChanges.detected, reverse=True)
-    note = "Rates are failures per unit-year. The time after a change runs until the group's next change."
+    note = "Rates are failures per unit-year. The time after a change ends at most 30 days after it was detected."
     return grid(
         "Changes in failure rates",
         rows,

@@ -56,7 +56,7 @@ def _worse_rate(observed: float | None, model: float | None) -> Cell:
     if observed is None:
         return value_cell(model, probability, below="modelled")
     if model is None:
-        return value_cell(observed, probability, below="observed")
+        return value_cell(observed, percent, below="observed")
     if observed >= model:
         return value_cell(observed, percent, below=f"observed; modelled {probability(model)}")
     return value_cell(model, probability, below=f"modelled; observed {percent(observed)}")

@@ -41,6 +41,7 @@ def scenarios(random):
     extra["status"] = np.where(life <= 900, "scrapped", "running")
     yield "factors", censored(life, 900, batch=batch, humidity=humidity, site=site, **extra)
     yield "twins", censored(life, 900, batch=batch, site=np.where(batch == "old", "north", "south"))
+    yield "strained", censored(life, 900, strain=humidity / 1e5)
     inspected = censored(life, 900, batch=batch).assign(lower=life // 150 * 150, upper=life // 150 * 150 + 150)
     inspected.loc[life > 900, ["lower", "upper"]] = 900, None
     yield "inspected", inspected.drop(columns=["duration", "failed"])
@@ -116,6 +117,7 @@ def test_attributes_are_adjusted_for_each_other(project, lives):
         ("factors", "serial", "400 different values"),
         ("factors", "code", "only for units that failed"),
         ("factors", "status", "not set afterwards"),
+        ("strained", "strain", "in a smaller unit"),
         ("twins", "batch", "cannot be told apart from site"),
         ("twins", "site", "cannot be told apart from batch"),
     ],

@@ -56,7 +56,7 @@ def test_three_nights(workspace):
 
     workspace.run()
     [nothing] = said(workspace, "changes")
-    assert nothing.startswith("No verdict or trend changed")
+    assert nothing.startswith("No verdict changed")
 
 
 def test_a_period_is_named_and_compared_with_the_one_before(workspace):

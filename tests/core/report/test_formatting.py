@@ -39,6 +39,8 @@ def read(text):
         (number(-0.01236), "−0.0124"),
         (number(9.97e-9), "1×10⁻⁸"),
         (interval(0.71099, 0.75601, percent), "71 to 75.7 %"),
+        (interval(-0.03841, 0.4486, percent), "−3.85 to 44.9 %"),
+        (percent(-1e-16), "0 %"),
         (interval(30, 200, duration), "30 h to 8.34 d"),
         (interval(2160, None, duration), "≥ 90 d"),
         (interval(5.9e-8, 3.3e-5, probability), "0 to 0.0033 %"),

@@ -34,7 +34,7 @@ def index_of(reports, runs=RUNS):
 def test_runs_are_listed_newest_first_with_a_point_each(reports):
     page = index_of(reports)
     assert re.findall(r'<td><a href="(\w+)/index.html"', page) == RUNS[::-1]
-    assert "System air: MTBF" in page
+    assert "System air: MTBF, days" in page
     assert page.count("<circle") == 3
     assert "r1" not in re.findall(r'href="(\w+)/', index_of(reports, RUNS[1:]))
     assert {path.name for path in reports.iterdir()} == {*RUNS, "index.html", CACHE}

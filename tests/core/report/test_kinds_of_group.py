@@ -65,6 +65,19 @@ def test_tickets_have_a_count_and_a_time_to_resolve(workspace):
     assert "<dt>Mean time to resolve</dt><dd>3 h" in page
 
 
+def test_failures_that_have_no_length_no_end_or_no_asset_in_one_group(workspace):
+    workspace.write("untimed.csv", "asset,time\nm2,2025-02-01\n?,2025-03-01")
+    lines, page = report(
+        workspace,
+        f"sources: {{a: {{kind: outages, path: data.csv, {WINDOW}}},"
+        f" b: {{kind: failures, path: untimed.csv, {WINDOW}}}}}\n"
+        "groups: {all: {source: [a, b], target: {mtbf: 5000h}}}",
+        "\n".join(["asset,start,end", *(f"m1,2025-12-{day} 10:00,2025-12-{day} 10:00" for day in (27, 28, 29))]),
+    )
+    assert "Group “all” has an MTBF of 3,504 h; the target is 5,000 h." in lines
+    assert "No asset is named for 1 of its failures, which count against the uptime of its known units." in page
+
+
 def test_kilometres_are_never_shown_as_time(workspace):
     rows = [f"{9000 + 700 * n},{int(n % 4 > 0)}" for n in range(40)]
     lines, page = report(
