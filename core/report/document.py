@@ -81,6 +81,11 @@ def text_column(title: str, cell: Callable[[T], Cell | str | None], *, optional:
     return Column(title, cell, numeric=False, optional=optional)
 
 
+def note_column(note: Callable[[T], str | None]) -> Column[T]:
+    """A result table's notes, which have code in backticks."""
+    return text_column("Note", lambda row: Cell(note(row) or "", prose=True), optional=True)
+
+
 def number_column(
     title: str, column: Field[R, float], show: Format, why_empty: str = "no data", *, optional: bool = False
 ) -> Column[R]:

@@ -25,8 +25,8 @@ MAX_GROUPS, MAX_MODELS = 250, 250
 MAX_LANES = 20
 _TICKS = 8
 _KINDS = {"asset": "Asset", "group": "Group", "system": "System", "vitality": "Vitality model"}
-_STYLES = {"down": "down", "planned": "planned", "unknown": "unknown", "excluded": "unknown"}
-_STATES = {"down": "Down", "planned": "Planned", "unknown": "Unknown", "excluded": "Planned or unknown"}
+_STYLES = {"planned": "planned", "unknown": "unknown", "excluded": "unknown"}
+_STATES = {"planned": "Planned", "unknown": "Unknown", "excluded": "Planned or unknown"}
 _ENDINGS = {"open": "open", "final": "not repaired", "unrecorded": "not recorded"}
 
 Link = tuple[str, str]

@@ -19,7 +19,7 @@ class QueryRow(Row):
 
 class ListedAsset(QueryRow, Assets):
     query = "assets"
-    total = Count("Number of logged assets, listed or not.")
+    total = Count("Number of assets that could be listed.")
 
 
 class AssetAttribute(QueryRow):

@@ -6,7 +6,9 @@ from .timeline import AssetTotals, GroupTotals, OfGroup
 
 _NOTE = "Why a value in this row is empty, or what it assumes."
 TRENDS, GAP = ("worsening", "improving"), "gap in the record"
-"""The verdicts in `trends` that the recorded failure rate changes."""
+"""The verdicts in `trends` which say that the recorded failure rate changes."""
+MIN_WEAR_OUT_SHAPE, MAX_EARLY_FAILURE_SHAPE = 1.2, 0.8
+"""A Weibull shape shows wear-out, or early failures, if its whole confidence interval lies beyond one of these."""
 
 
 class _RateLimits(Row):

@@ -4,6 +4,11 @@ from .analysis import Analysis
 from .table import Count, Day, Flag, Number, Row, Text, Timestamp, with_confidence_limits
 from .timeline import Availability, OfGroup, StateTimes
 
+PERIOD_HOURS = {"day": 24, "week": 7 * 24, "month": 30 * 24}
+"""The lengths of the recent periods in `periods`."""
+NOTABLE_UNKNOWN_SHARE = 0.05
+"""Unknown time is mentioned beside an availability or a verdict if it is more than this fraction of the time."""
+
 
 class PeriodTotals(StateTimes, Availability):
     note = Text("Why the downtime and availability are empty, or what they leave out.")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..lifetimes.samples import Columns
+from ..lifetimes.samples import Columns, concat_columns
 from ..named_rows import Row
 from ..step import Inputs, Results
 from . import effects, modes, stress
@@ -48,7 +48,7 @@ def analyse(inputs: Inputs) -> Results:
         rows["quality"].append(finding | {"subject": inputs.project.name, "message": message, "fails_check": False})
 
     tables = {name: pd.DataFrame(each) for name, each in rows.items()}
-    tables |= {name: _stacked(each) for name, each in blocks.items()}
+    tables |= {name: concat_columns(each) for name, each in blocks.items()}
     for name, finish in ("failure_modes", modes.with_patterns), ("effects", effects.with_verdicts):
         if name in tables:
             tables[name] = finish(tables[name])
@@ -70,10 +70,3 @@ def _comparable(groups: list[Group]) -> Iterator[list[Group]]:
         affordable = int((np.cumsum([group.spells for group in alike]) <= _MAX_COMPARED_SPELLS).sum())
         if len(alike) > 1:
             yield alike[: min(max(affordable, 2), MAX_COMPARED_GROUPS)]
-
-
-def _stacked(blocks: list[Columns]) -> pd.DataFrame:
-    """Join the groups' columns. A group that lacks one has NaN in it."""
-    names = dict.fromkeys(name for block in blocks for name in block)
-    filled = [dict.fromkeys(names, np.full(len(block["name"]), np.nan)) | block for block in blocks]
-    return pd.DataFrame({name: np.concatenate([block[name] for block in filled]) for name in names})

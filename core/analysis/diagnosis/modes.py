@@ -13,14 +13,13 @@ from ...methods.lifetime.rounding import as_inspected
 from ...methods.modes import ModeFits, cumulative_incidence
 from ...methods.modes.fits import ModeSample, fit_samples
 from ...tables.diagnosis import OTHER_CAUSES, UNKNOWN_CAUSE
+from ...tables.lifetime import MAX_EARLY_FAILURE_SHAPE, MIN_WEAR_OUT_SHAPE
 from ..lifetimes.group_rows import MAX_EXTRAPOLATION
 from ..lifetimes.samples import Columns, join_notes, with_interval
 from .samples import Sample
 
 MAX_MODES = 50
 _CURVES, _CURVE_POINTS = 4, 60
-_MIN_WEAR_OUT_SHAPE, _MAX_EARLY_FAILURE_SHAPE = 1.2, 0.8
-"""A pattern needs the shape's whole confidence interval beyond one of these, as for a whole group in the report."""
 _FALSE_DISCOVERY_RATE = 0.05
 _MAX_SURVIVING = 0.25
 """A mean life is largely extrapolated if a greater fraction of the units would outlive the longest spell."""
@@ -51,8 +50,8 @@ def with_patterns(rows: pd.DataFrame) -> pd.DataFrame:
     tested, is_clear = np.isfinite(p_value), np.zeros(len(rows), np.bool_)
     is_clear[tested] = benjamini_hochberg(2 * np.minimum(p_value, 1 - p_value)[tested]) <= _FALSE_DISCOVERY_RATE
     pattern = np.full(len(rows), None)
-    pattern[is_clear & (rows["weibull_shape_lo"] > _MIN_WEAR_OUT_SHAPE)] = "wear-out"
-    pattern[is_clear & (rows["weibull_shape_hi"] < _MAX_EARLY_FAILURE_SHAPE)] = "early failures"
+    pattern[is_clear & (rows["weibull_shape_lo"] > MIN_WEAR_OUT_SHAPE)] = "wear-out"
+    pattern[is_clear & (rows["weibull_shape_hi"] < MAX_EARLY_FAILURE_SHAPE)] = "early failures"
     return rows.assign(pattern=pattern)
 
 

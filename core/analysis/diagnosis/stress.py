@@ -14,7 +14,7 @@ from ...methods.regression.accelerated import ZERO_CELSIUS, Law
 from ...project.fields import suggestion
 from ...project.groups import Stress
 from ...tables.diagnosis import POOLED_STRESS
-from ..named_rows import Row
+from ..named_rows import Row, with_limits
 from ..step import Inputs
 from .samples import Sample
 from .terms import MAX_NUMERIC_LEVELS
@@ -81,9 +81,9 @@ def stress_rows(sample: Sample, stresses: Mapping[str, Stress], confidence: floa
             note = "The stresses cannot be told apart, or the failures do not determine how life depends on them."
             yield "stress_fits", row | {"best": False, "note": note}
             continue
-        row |= _interval("b10_h", fit.quantile(0.1, use, confidence))
-        row |= _interval("median_life_h", fit.quantile(0.5, use, confidence))
-        row |= _interval("reliability", fit.reliability(sample.group.horizon, use, confidence))
+        row |= with_limits("b10_h", map(float, fit.quantile(0.1, use, confidence)))
+        row |= with_limits("median_life_h", map(float, fit.quantile(0.5, use, confidence)))
+        row |= with_limits("reliability", map(float, fit.reliability(sample.group.horizon, use, confidence)))
         row |= {"sigma": fit.sigma, "log_likelihood": likelihood, "best": bool(likelihood == max(likelihoods))}
         row["p_value"] = _lack_of_fit(sample, x, rows, fit.law)
         yield "stress_fits", row | {"note": _note(sample, rows, row, fit)}
@@ -94,7 +94,7 @@ def stress_rows(sample: Sample, stresses: Mapping[str, Stress], confidence: floa
             relation = {"attribute": attribute, "relation": stress.relation, "use": stress.use}
             relation |= {"lowest_failed": lowest[index], "highest_failed": highest[index]}
             relation["acceleration"] = np.exp(min(b * (use[index] - hardest), 300))
-            yield "stress_relations", common | relation | _interval("coefficient", (b, b - margin, b + margin))
+            yield "stress_relations", common | relation | with_limits("coefficient", (b, b - margin, b + margin))
 
 
 def _in_words(stresses: Mapping[str, Stress]) -> str:
@@ -153,12 +153,6 @@ def _lack_of_fit(sample: Sample, x: Floats, rows: Flags, law: Law) -> float:
     return float(chdtrc(freedom, np.maximum(2 * gain, 0)))
 
 
-def _interval(name: str, values: tuple[object, object, object]) -> Row:
-    numbers = np.array(values, np.float64)
-    finite = np.where(np.isfinite(numbers), numbers, np.nan).tolist()
-    return dict(zip((name, f"{name}_lo", f"{name}_hi"), finite, strict=True))
-
-
 def _note(sample: Sample, rows: Flags, row: Row, fit: AcceleratedFit) -> str | None:
     left_out, longest = sample.units @ ~rows, sample.duration[rows].max()
     notes = [
@@ -167,7 +161,7 @@ def _note(sample: Sample, rows: Flags, row: Row, fit: AcceleratedFit) -> str | N
             "The use level is outside the levels at which units failed, so these values are extrapolated. They hold "
             "only if units fail there by the same mechanism, with the same σ.",
         ),
-        (not row["extrapolated"] and row["b10_h"] > longest, "The B10 life is beyond the longest spell."),
+        (not row["extrapolated"] and row.get("b10_h", 0) > longest, "The B10 life is beyond the longest spell."),
         (
             row["p_value"] < _POOR_FIT,
             "The levels differ in σ, or do not follow the relation, so the model fits poorly.",

@@ -8,14 +8,12 @@ from ...methods.lifetime import Curves, Spells
 from ...methods.lifetime.model_curves import CONSTANT_RATE
 from ...project.ages import HOURS
 from ...project.model import Project
+from ...tables.lifetime import MAX_EARLY_FAILURE_SHAPE
 from .history_rows import ByAge
 from .samples import join_notes
 from .shapes import Shapes
+from .trend_rows import CLUSTERED_DISPERSION
 
-_CLUSTERED_DISPERSION = 2.0
-"""From this dispersion of the failure counts (1 for independent failures), a note says that failures cluster."""
-_EARLY_FAILURE_SHAPE = 0.8
-"""If the Weibull shape's whole confidence interval is below this, a note says that many failures come early."""
 _MAX_GAP_TO_KAPLAN_MEIER = 0.05
 """If the reliability lies further than this outside Kaplan–Meier's confidence interval, a note says so."""
 
@@ -64,7 +62,7 @@ def group_notes(
     horizon, in_time = rows["horizon_h"].to_numpy(), (rows["age_unit"] == HOURS).to_numpy()
     gaps_are_lives = known & failed & histories.has_histories & ~histories.has_trend
     has_totals, by_rate = shapes.has_totals, shapes.is_unassigned & ~known & (rows["up_h"] > 0).to_numpy()
-    early = (rows["weibull_shape_hi"] < _EARLY_FAILURE_SHAPE).to_numpy()
+    early = (rows["weibull_shape_hi"] < MAX_EARLY_FAILURE_SHAPE).to_numpy()
     constant = curves.method == CONSTANT_RATE
     shaped = known & ~constant
     gap_to_kaplan_meier = np.fmax(
@@ -184,7 +182,7 @@ def group_notes(
             "depends on where the tail is cut off.",
         ),
         (
-            dispersion >= _CLUSTERED_DISPERSION,
+            dispersion >= CLUSTERED_DISPERSION,
             "Failures come in clusters. The confidence intervals for MTBF, AFR and reliability assume independent "
             "failures, so they are too narrow.",
         ),

@@ -10,6 +10,7 @@ import pandas as pd
 from ...methods.arrays import Flags, Floats, Ints
 from ...methods.lifetime import failure_trend, mean_cumulative, mtbf_bounds
 from ...methods.lifetime.arrays import Segments, ratio
+from ...tables.lifetime import TRENDS
 from ..step import Inputs
 from .samples import Columns, concat_columns, read, with_interval
 from .trend_rows import MIN_FAILURES_FOR_TREND, POINTS, trend_row
@@ -67,7 +68,7 @@ def by_age(inputs: Inputs, names: Sequence[str], horizons: Floats) -> ByAge:
             continue
         trend = _trend(histories, confidence)
         trends.append({"name": names[group], **trend})
-        has_trend[group], is_tested[group] = trend["verdict"] in ("worsening", "improving"), "laplace" in trend
+        has_trend[group], is_tested[group] = trend["verdict"] in TRENDS, "laplace" in trend
         curves.append(_named(names[group], _mean_cumulative(histories, trend, horizons[group], confidence)))
         ranges.append(_named(names[group], _mtbf_by_age(histories, confidence)))
     tables = pd.DataFrame(trends), concat_columns(curves), concat_columns(ranges)

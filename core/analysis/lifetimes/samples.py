@@ -72,4 +72,7 @@ def join_notes(size: int, *notes: tuple[NDArray[np.bool_], str]) -> list[str | N
 
 
 def concat_columns(parts: Sequence[Columns]) -> pd.DataFrame:
-    return pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in (parts[0] if parts else ())})
+    """Join the groups' columns. A group that lacks one has NaN in it."""
+    names = dict.fromkeys(name for part in parts for name in part)
+    filled = [dict.fromkeys(names, np.full(len(part["name"]), np.nan)) | part for part in parts]
+    return pd.DataFrame({name: np.concatenate([part[name] for part in filled]) for name in names})

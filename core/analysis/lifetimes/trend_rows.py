@@ -19,6 +19,8 @@ MIN_FAILURES_FOR_TREND = 5
 """A group with fewer failures than this is not tested for a trend."""
 POINTS = 40
 """The number of times at which the mean cumulative function is tabulated."""
+CLUSTERED_DISPERSION = 2.0
+"""From this dispersion of the failure counts (1 for independent failures), a note says that failures cluster."""
 _MAX_GROWTH_SHAPE = 50.0
 """A Crow-AMSAA shape above this means that all failures lie at the very end of the log, so the fit is not reported."""
 _SIGNIFICANCE_WITHOUT_GAPS = 0.01
@@ -125,6 +127,6 @@ def trend_row(trend: Trend, end: float, confidence: float) -> dict[str, Any]:
         "growth_scale_h": trend.scale,
         "current_mtbf_h": end / (trend.shape * (end / trend.scale) ** trend.shape),
     }
-    if trend.dispersion >= 2:
+    if trend.dispersion >= CLUSTERED_DISPERSION:
         row["note"] = "Failures come in clusters, or their rate changes unevenly. The trend test allows for that."
     return row

@@ -16,10 +16,10 @@ from numpy.typing import NDArray
 from ...database import Connection, script
 from ...methods.arrays import Floats, Ints
 from ...moments import HOUR_US, from_microseconds, to_microseconds
+from ...tables.summary import PERIOD_HOURS
 from ...tables.timeline import why_no_downtime
 from ..step import Inputs
 
-PERIOD_HOURS = {"day": 24, "week": 7 * 24, "month": 30 * 24}
 MAX_DAILY_ROWS = 2_000_000
 """The limit on groups × days in the table `daily`. Beyond it only the latest days are kept, but at least 31."""
 _NO_REPAIR_TIME = "No failure in this time has a known downtime, so there is no downtime or availability."

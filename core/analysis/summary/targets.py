@@ -7,12 +7,12 @@ from dataclasses import replace
 import pyarrow as pa
 
 from ...project.targets import ReliabilityTarget
-from ...tables.summary import Targets
+from ...tables.summary import NOTABLE_UNKNOWN_SHARE, Targets
 from ...tables.timeline import why_no_downtime
 from ..step import Inputs
 from ..units.history import History
 from .models import Histories, totals_from
-from .verdicts import NO_OUTAGE, NOTABLE_UNKNOWN_SHARE, Actual, Row, judged, lower_bound, no_repair_ended
+from .verdicts import NO_OUTAGE, Actual, Row, judged, lower_bound, no_repair_ended
 from .windows import BUDGETED, error_budget, group_window, judged_in, model_window, previous_window
 
 _STATES = ("up", "down", "planned", "unknown")

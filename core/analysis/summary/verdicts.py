@@ -10,8 +10,6 @@ _AT_MOST = {"mttr_h", "p_miss", "p_false_alarm", "p_silent", "p_spurious"}
 """The measures whose target is a maximum. For all others it is a minimum."""
 _RELATIVE_TOLERANCE = 1e-14
 """A value this close to its target meets it, so that floating-point rounding cannot decide a verdict."""
-NOTABLE_UNKNOWN_SHARE = 0.05
-"""If more than this fraction of the time is unknown, the verdict's note says so."""
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,13 @@ from ...methods.lifetime.rates import mtbf_bounds
 from ...moments import to_microseconds
 from ...project.period import MONTHS_IN
 from ...project.targets import CalendarWindow, window_span
+from ...tables.summary import NOTABLE_UNKNOWN_SHARE
 from ...tables.timeline import MAX_LOG_AGE_IN_HORIZONS
 from ..outlook.budgets import p_overspent
 from ..step import Inputs
 from ..units.history import History
 from .models import totals_from
-from .verdicts import NO_OUTAGE, NOTABLE_UNKNOWN_SHARE, Actual, Row, judged, lower_bound, no_repair_ended
+from .verdicts import NO_OUTAGE, Actual, Row, judged, lower_bound, no_repair_ended
 
 BUDGETED = ("availability", "p_demand")
 """The measures that have an error budget."""

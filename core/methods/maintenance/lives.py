@@ -68,9 +68,8 @@ class Modes:
 def _mode_codes(labels: np.ndarray, failures: Floats) -> Ints:
     """Number the common modes from 0, and give the rest one number together. A spell with no failure gets −1."""
     codes, failed = np.full(len(labels), -1), failures > 0
-    position = np.unique(labels[failed] if labels.dtype != object else labels[failed].astype(str), return_inverse=True)[
-        1
-    ]
+    named = labels[failed].astype(str) if labels.dtype == object else labels[failed]
+    _, position = np.unique(named, return_inverse=True)
     totals = np.bincount(position, failures[failed])
     rank = np.argsort(np.argsort(-totals, kind="stable"))
     codes[failed] = np.where((totals >= MIN_MODE_FAILURES) & (rank < MAX_MODES), rank, MAX_MODES)[position]

@@ -159,9 +159,8 @@ def _binned(ages: Floats, units: Floats, edge: float) -> tuple[Floats, Floats]:
     distinct, weights = distinct[weights > 0], weights[weights > 0]
     if len(distinct) <= _MAX_AGES:
         return distinct, weights
-    bins = np.unique(np.floor(np.sqrt(distinct / distinct[-1]) * _MAX_AGES) + (distinct >= edge), return_inverse=True)[
-        1
-    ]
+    steps = np.floor(np.sqrt(distinct / distinct[-1]) * _MAX_AGES) + (distinct >= edge)
+    _, bins = np.unique(steps, return_inverse=True)
     totals = np.bincount(bins, weights).astype(np.float64)
     return np.bincount(bins, weights * distinct) / totals, totals
 

@@ -25,6 +25,7 @@ class Axis:
     ticks: Callable[[int], Mapping[float, str]]
     """Gives the label at each tick, for roughly the number of ticks that fit."""
     name: str | None = None
+    """Drawn only for a horizontal axis. The chart's title names the unit of a vertical one."""
     transform: Callable[[float], float] = float
     """Maps values to a scale on which equal differences have equal lengths, such as the logarithm."""
     show: Callable[[float], str] = formatting.number

@@ -127,10 +127,7 @@ def _working(models: list[Outlook]) -> Iterator[Remark]:
         first, others = exposed[0], listed([quoted(row.name) for row in exposed[1:]])
         yield Remark(
             f"{outlook.subject(first)} is up, but one more failure can leave it {outlook.not_up(first)}.",
-            sentences(
-                _units_down(first),
-                f"The same is true of {others}." if others else "",
-            ),
+            sentences(_units_down(first), f"The same is true of {others}." if others else ""),
             "warn",
             _link(first),
         )

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from scipy.special import betainc
 
 from ...plain_text import counted
-from ...tables.lifetime import Groups, Trends
+from ...tables.lifetime import MAX_EARLY_FAILURE_SHAPE, MIN_WEAR_OUT_SHAPE, Groups, Trends
 from .. import formatting
 from ..ages import failure_rate, horizon_of, is_tickets, unit_of
 from ..document import anchor, sentences
@@ -15,10 +15,6 @@ from ..formatting import DOWN, Format, listed, number, percent, probability, quo
 from ..results import Results
 from .remark import Remark, also
 
-MIN_WEAR_OUT_SHAPE = 1.2
-"""Wear-out is reported if the Weibull shape's whole confidence interval is above this: clearly above 1."""
-MAX_EARLY_FAILURE_SHAPE = 0.8
-"""Early failures are reported if the Weibull shape's whole confidence interval is below this: clearly below 1."""
 NOTABLE_AGE_RATIO = 2
 """A comparison of two groups mentions their ages if one was observed to this multiple of the other's greatest age."""
 
@@ -181,7 +177,6 @@ def survival(results: Results) -> Iterator[Remark]:
     elif group.reliability is not None and (group.since is None or group.horizon_h <= longest):
         interval = confidence_interval(results, group.reliability_lo, group.reliability_hi, probability)
         beyond = f"It is extrapolated: no unit was observed for longer than {unit.age(longest)}."
-        beyond = beyond if longest else "It assumes a constant failure rate, since the records give no ages."
         yield Remark(
             f"An estimated {probability(group.reliability)} of the units in {quoted(group.name)} survive "
             f"{horizon_of(group)}.",

@@ -7,15 +7,13 @@ from ...plain_text import counted
 from ...tables.corrections import Corrections
 from ...tables.demonstration import Demonstrations
 from ...tables.lifetime import Groups
-from ...tables.summary import Tickets
+from ...tables.summary import NOTABLE_UNKNOWN_SHARE, Tickets
 from ..ages import failure_rate, is_tickets, unit_of
 from ..document import sentences
 from ..formatting import duration, hours, is_are, listed, percent, quoted
 from ..results import Results
 from .remark import Remark
 
-NOTABLE_UNKNOWN_SHARE = 0.05
-"""Unknown time is mentioned if it is more than this fraction of the observed time."""
 MAX_RATES = 3
 """The totals give the failure rates of this many groups."""
 

@@ -3,7 +3,7 @@
 from ...tables.decisions import REPLACE, Actions, Replacement, ReplacementsDue, Spares
 from ...tables.lifetime import Groups
 from ..ages import HOURS, AgeUnit, unit_of
-from ..document import Cell, Column, Grid, Section, grid, number_column, text_column, value_cell
+from ..document import Cell, Column, Grid, Section, grid, note_column, number_column, text_column, value_cell
 from ..formatting import count, forecast_probability, hours, money, number, percent, shortened
 from ..query_rows import DueUnit
 from ..results import Results
@@ -24,10 +24,6 @@ def _unit(results: Results, name: str) -> AgeUnit:
     return unit_of(group) if group else HOURS
 
 
-def _note(row: Actions | Replacement | Spares) -> Cell:
-    return Cell(row.note or "", prose=True)
-
-
 def _actions(results: Results) -> Grid | None:
     columns: list[Column[Actions]] = [
         text_column("Action", lambda row: shortened(row.action, 200)),
@@ -38,7 +34,7 @@ def _actions(results: Results) -> Grid | None:
         number_column("Failures avoided a year", Actions.failures_avoided, number, "", optional=True),
         number_column("Money saved a year", Actions.cost_saved, money, "", optional=True),
         number_column("Price", Actions.investment, money, "", optional=True),
-        text_column("Note", _note, optional=True),
+        note_column(Actions.note),
     ]
     note = (
         "Systems and vitality models come first, with what a replay of the logs shows. Then come the groups, by money "
@@ -61,7 +57,7 @@ def _replacement(results: Results) -> Grid | None:
             optional=True,
         ),
         number_column("Due now", Replacement.units_due, count, "", optional=True),
-        text_column("Note", _note, optional=True),
+        note_column(Replacement.note),
     ]
     rows = sorted(
         (row for row in results.table(Replacement) if row.planned_cost), key=lambda row: row.verdict != REPLACE
@@ -97,6 +93,6 @@ def _spares(results: Results) -> Grid | None:
         number_column("In hand", Spares.stock, count, "", optional=True),
         number_column("Probability that it lasts", Spares.p_enough, forecast_probability),
         number_column("Needed if replaced by age", Spares.stock_if_replaced, count, "", optional=True),
-        text_column("Note", _note, optional=True),
+        note_column(Spares.note),
     ]
     return grid("Spares", results.table(Spares), columns, table=Spares, max_rows=_MAX_ROWS)

@@ -24,7 +24,7 @@ from ..results import Results
 
 MAX_ASSETS_LISTED_IN_FULL = 400
 ASSETS_PER_RANKING = 40
-"""With more assets than that, the page lists this many by each of: risk, downtime, failures, and being down now."""
+"""Of more assets, the page lists this many by each of: risk, downtime, being an outlier, and being down now."""
 MAX_ATTRIBUTES = 4
 """How many attributes get a column."""
 _STATE_TONES: dict[str, Tone] = {"down": "bad", "failed": "bad"}

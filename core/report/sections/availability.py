@@ -6,7 +6,7 @@ from datetime import date
 
 from ...plain_text import counted
 from ...tables.lifetime import Groups
-from ...tables.summary import Daily, DayTotals, ModelMonthly, Monthly, Periods, PeriodTotals, Targets
+from ...tables.summary import PERIOD_HOURS, Daily, DayTotals, ModelMonthly, Monthly, Periods, PeriodTotals, Targets
 from ...tables.timeline import StateTimes
 from .. import formatting, targets
 from ..charts import ROW_WIDTH, Plot, axes
@@ -33,7 +33,6 @@ WIDE_CHART_DAYS, SMALL_CHART_DAYS = 366, 90
 MAX_GROUP_CHARTS = 8
 MAX_MONTHS, MAX_MONTHLY_GROUPS = 12, 40
 """The columns and rows of the table by calendar month."""
-_PERIOD_HOURS = {"day": 24, "week": 168, "month": 720}
 _PERIODS = {"day": "Last 24 hours", "week": "Last 7 days", "month": "Last 30 days"}
 _EXCLUDED_TIME = {"planned": StateTimes.planned_h, "unknown": StateTimes.unknown_h}
 
@@ -105,9 +104,9 @@ def _periods(results: Results) -> Grid | None:
         def cell(group: Groups) -> Cell:
             row = found.get((group.name, period))
             shown = _cell(row, required.get(group.name), failures=True)
-            if row and period in _PERIOD_HOURS and not shown.missing:
+            if row and period in PERIOD_HOURS and not shown.missing:
                 covered = duration((min(row.end_time, group.until) - row.start_time).total_seconds() / 3600)
-                shown.below += f"\nlog covers only {covered}" if covered != duration(_PERIOD_HOURS[period]) else ""
+                shown.below += f"\nlog covers only {covered}" if covered != duration(PERIOD_HOURS[period]) else ""
             return shown
 
         return Column(titles[period], cell)

@@ -2,7 +2,7 @@
 
 from ...plain_text import counted
 from ...tables.corrections import Corrections
-from ..document import Cell, Column, Section, grid, sentences, text_column
+from ..document import Cell, Column, Section, grid, note_column, sentences, text_column
 from ..formatting import hours, is_are
 from ..overview.totals import effect_of_corrections
 from ..results import Results
@@ -39,7 +39,7 @@ def section(results: Results) -> Section | None:
         text_column("Outage as it was", outage, optional=True),
         Column("Downtime removed", removed, optional=True),
         text_column("Reason", lambda row: row.reason),
-        text_column("Note", lambda row: Cell(row.note or "", prose=True)),
+        note_column(Corrections.note),
         text_column("Record", lambda row: row.file and Cell(f"{row.file}:{row.line}", below=row.source), optional=True),
     ]
     failed = sum(row.status != "applied" for row in rows)

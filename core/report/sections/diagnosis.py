@@ -22,6 +22,7 @@ from ..document import (
     anchor,
     charts,
     grid,
+    note_column,
     number_column,
     sentences,
     text_column,
@@ -88,10 +89,6 @@ def _by_group(rows: Iterable[G]) -> dict[str, list[G]]:
     return dict(found)
 
 
-def _prose(text: str | None) -> Cell:
-    return Cell(text or "", prose=True)
-
-
 def _modes(group: Groups, rows: list[FailureModes]) -> Grid | None:
     age = unit_of(group).age
     columns: list[Column[FailureModes]] = [
@@ -102,7 +99,7 @@ def _modes(group: Groups, rows: list[FailureModes]) -> Grid | None:
         number_column(f"Incidence by {horizon_of(group)}", FailureModes.incidence, percent, optional=True),
         number_column("Life gained without it", FailureModes.life_gained_h, age, "no fit", optional=True),
         number_column("Mean life without it", FailureModes.mean_life_without_h, age, "not known", optional=True),
-        text_column("Note", lambda row: _prose(row.note), optional=True),
+        note_column(FailureModes.note),
     ]
     note = sentences(
         "Incidence is the probability that this mode is the first to end a life. The life gained counts only the ages "
@@ -156,7 +153,7 @@ def _effects(results: Results, title: str, rows: Sequence[Effects], id: str | No
         text_column("With age", change, optional=True),
         Column("Ratio before", lambda row: _ratio(row, Effects.early_ratio) if change(row) else "", optional=True),
         Column("Ratio after", lambda row: _ratio(row, Effects.late_ratio) if change(row) else "", optional=True),
-        text_column("Note", lambda row: _prose(row.note), optional=True),
+        note_column(Effects.note),
     ]
     note = (
         "The verdict allows for the number of comparisons: it needs a q-value (false discovery rate) of 0.05 or less."
@@ -187,7 +184,7 @@ def _use_level(group: Groups, rows: list[StressFits]) -> Grid | None:
         number_column("Median life", StressFits.median_life_h, age, "no fit", optional=True),
         number_column(f"R({horizon_of(group)})", StressFits.reliability, probability, "no fit", optional=True),
         number_column("σ", StressFits.sigma, number, "no fit", optional=True),
-        text_column("Note", lambda row: _prose(row.note), optional=True),
+        note_column(StressFits.note),
     ]
     mark = " (extrapolated)" if any(map(StressFits.extrapolated, rows)) else ""
     return grid(f"Life at {shortened(rows[0].use, 80)}{mark}", rows, columns, table=StressFits) if rows else None

@@ -4,7 +4,7 @@ from ...plain_text import counted
 from ...tables.lifetime import Groups
 from ...tables.summary import Tickets
 from ..charts import Plot, axes
-from ..document import Cell, Chart, Column, Grid, anchor, grid, number_column, text_column
+from ..document import Cell, Chart, Column, Grid, anchor, grid, note_column, number_column, text_column
 from ..formatting import count, duration
 from ..query_rows import FailureCount
 from ..results import Results
@@ -43,7 +43,7 @@ def tickets(results: Results) -> Grid | None:
         number_column("Mean", Tickets.mean_h, duration, "none resolved", optional=True),
         number_column("Median", Tickets.median_h, duration, "none resolved", optional=True),
         number_column("90th percentile", Tickets.p90_h, duration, "none resolved", optional=True),
-        text_column("Note", Tickets.note, optional=True),
+        note_column(Tickets.note),
     ]
     rows = sorted(results.table(Tickets), key=lambda row: -row.tickets)
     if not any(row.resolved or row.open for row in rows):

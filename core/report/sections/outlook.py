@@ -15,6 +15,7 @@ from ..document import (
     estimate_cell,
     grid,
     history_anchor,
+    note_column,
     number_column,
     sentences,
     text_column,
@@ -87,7 +88,7 @@ def _table(results: Results, rows: list[Outlook]) -> Grid | None:
         ),
         Column("Interval held", held, optional=True),
         Column("Pinball loss", loss, optional=True),
-        text_column("Note", Outlook.note, optional=True),
+        note_column(Outlook.note),
     ]
     note = (
         "A shortfall is time in which a system is down or a vitality model is below its demand; for a group, it is the "
@@ -100,9 +101,8 @@ def _table(results: Results, rows: list[Outlook]) -> Grid | None:
 
 
 def _charts(results: Results, rows: list[Outlook]) -> list[Chart | None]:
-    shown = [row for row in rows if row.backtests and row.shortfall_h is not None and not outlook.is_untested(row)][
-        :MAX_CHARTS
-    ]
+    tested = [row for row in rows if row.backtests and row.shortfall_h is not None and not outlook.is_untested(row)]
+    shown = tested[:MAX_CHARTS]
     backtests = results.rows_by_name(OutlookBacktests, [row.name for row in shown])
     return [
         _chart(results, row, [past for past in backtests[row.name] if past.section == row.section]) for row in shown
@@ -135,7 +135,7 @@ def _open_outages(results: Results) -> Grid | None:
         text_column("Cause", lambda row: shortened(row.cause or "", 120), optional=True),
         number_column("Likely to be back in", DownAsset.remaining_h, forecast_duration, "not known"),
         number_column(f"Back within {results.horizon}", DownAsset.p_ends, forecast_probability, "", optional=True),
-        text_column("Note", DownAsset.note, optional=True),
+        note_column(DownAsset.note),
     ]
     note = "The remaining time is judged by the group's earlier outages that lasted at least as long."
     total = rows[0].total if rows else 0

@@ -14,6 +14,7 @@ from ..document import (
     Tone,
     anchor,
     grid,
+    note_column,
     number_column,
     sentences,
     text_column,
@@ -53,7 +54,7 @@ def targets_section(results: Results) -> Section | None:
         Column("Target", lambda row: Cell(f"{row.direction} {targets.actual_and_required(row)[1]}", row.required)),
         text_column("Error budget", targets.budget, optional=True),
         text_column("Judged by", lambda row: row.method),
-        text_column("Note", lambda row: row.note, optional=True),
+        note_column(Targets.note),
     ]
     lead = sentences(
         "A target is compared with the observed value if the logs give one, and otherwise with the estimate.",
