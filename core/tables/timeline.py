@@ -73,8 +73,8 @@ class _Group(OfGroup):
 
 
 class GroupTotals(_Group, _Totals, table="group_totals", row="a group's observed totals", key=("name",), detail=True):
-    since = Timestamp("Start of the earliest observation window of the group's assets.")
-    until = Timestamp("End of the latest observation window of the group's assets.")
+    since = Timestamp("Start of the earliest observation window of the group's assets, or with none of its logs.")
+    until = Timestamp("End of the latest observation window of the group's assets, or with none of its logs.")
 
 
 class Outages(
@@ -197,5 +197,8 @@ TIMELINES = Analysis(
     tables=("asset_totals", "outages", "joint_causes", "intervals", "spells", "exposures", "attributes", "corrections"),
 )
 TOTALS = Analysis(
-    "totals", reads=("asset_totals", "outages", "spells", "exposures"), tables=("group_totals",), weighs_units=True
+    "totals",
+    reads=("asset_totals", "outages", "spells", "exposures", "sources", "run"),
+    tables=("group_totals",),
+    weighs_units=True,
 )

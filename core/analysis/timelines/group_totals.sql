@@ -15,6 +15,12 @@ unassigned AS (
         min(start_time) AS since, max(coalesce(end_time, start_time)) AS until
     FROM outages WHERE asset IS NULL GROUP BY group_name
 ),
+-- A group with no asset was observed for as long as its logs were kept.
+logs AS (
+    SELECT group_name, min(greatest(sources.since, period_start)) AS since, max(least(sources.until, as_of)) AS until
+    FROM (SELECT DISTINCT group_name, source FROM outages WHERE asset IS NULL) JOIN sources ON sources.name = source, run
+    WHERE group_name NOT IN (SELECT group_name FROM logged) GROUP BY group_name
+),
 summed AS (
     SELECT
         group_name AS name,
@@ -28,7 +34,8 @@ summed AS (
         coalesce(logged.untimed + unassigned.untimed, logged.untimed, unassigned.untimed) AS untimed_failures,
         coalesce(logged.ended + unassigned.ended, logged.ended, unassigned.ended) AS ended_outages,
         least(logged.repairable, unassigned.repairable) AS repairable,
-        least(logged.since, unassigned.since) AS since, greatest(logged.until, unassigned.until) AS until,
+        least(logged.since, unassigned.since, logs.since) AS since,
+        greatest(logged.until, unassigned.until, logs.until) AS until,
         coalesce(logged.down_h, 0) + coalesce(ended_h, 0) AS repair_h, logged.up_h AS logged_up_h, inexact,
         -- The assets' downtime says nothing of the group if no failure has any, or if most failures name no asset.
         CASE
@@ -38,7 +45,7 @@ summed AS (
         END AS down_h,
         -- Totals give a downtime only if they are all that is known of the group.
         CASE WHEN logged.units IS NULL AND unassigned.failures IS NULL THEN summed_down_h END AS summed_down_h
-    FROM logged FULL JOIN tested USING (group_name) FULL JOIN unassigned USING (group_name)
+    FROM logged FULL JOIN tested USING (group_name) FULL JOIN unassigned USING (group_name) LEFT JOIN logs USING (group_name)
 )
 SELECT
     * EXCLUDE (repair_h, logged_up_h, inexact, summed_down_h) REPLACE (coalesce(down_h, summed_down_h) AS down_h),

@@ -68,4 +68,4 @@ SELECT coalesce(source, 'maintenance'), 'unused_maintenance', count(DISTINCT pat
 FROM planned ANTI JOIN planned_assets USING (pattern, is_glob) GROUP BY ALL
 UNION ALL
 SELECT name, 'empty_group', NULL FROM configured_groups
-WHERE name NOT IN (SELECT group_name FROM members UNION SELECT group_name FROM lifetimes);
+WHERE name NOT IN (SELECT group_name FROM members UNION SELECT group_name FROM lifetimes UNION SELECT group_name FROM unassigned);

@@ -196,6 +196,21 @@ def test_placeholders_are_failures_of_the_group_and_never_an_asset(workspace, ta
     assert len(run(workspace, "outages", TICKETS, "placeholders: []", only=["assets"])["assets"]) == 3
 
 
+@pytest.mark.parametrize(("period", "days"), [(None, 90), ("2025-01", 31)])
+def test_a_group_with_only_tickets_was_observed_for_its_logs_whole_window(workspace, period, days):
+    workspace.write(
+        "log.csv", "start,end\n" + "".join(f"2025-01-0{day} 08:00,2025-01-0{day} 10:00\n" for day in range(1, 9))
+    )
+    project = """
+    sources: {log: {kind: outages, path: log.csv, tickets: true, since: 2025-01-01, until: 2025-04-01}}
+    groups: {desk: {source: log}}
+    """
+    tables = workspace.tables(project, period=period, only=["actions"])
+    [group] = tables["groups"].itertuples()
+    assert (group.until - group.since).days == days and "empty_group" not in findings(tables)
+    assert tables["actions"].down_h_saved.item() == pytest.approx(8 * 365 / days, rel=1e-3)
+
+
 def test_tickets_give_a_count_and_times_to_resolve(workspace):
     workspace.write("log.csv", TICKETS)
     workspace.write("log-copy.csv", TICKETS.replace("mail", "post"))
