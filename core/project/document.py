@@ -6,6 +6,7 @@ the asset `0320` into 208 and the time `12:30` into 750.
 
 import unicodedata
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import yaml
@@ -33,10 +34,17 @@ class Document:
         return f"{where} ({'.'.join(map(str, key))})" if key else where
 
 
+@lru_cache(maxsize=1)
+def _composed(text: str) -> yaml.Node | None:
+    """The report reads the project file again, and PyYAML is slow."""
+    root: yaml.Node | None = yaml.compose(text, yaml.BaseLoader)
+    return root
+
+
 def parse(text: str, name: str) -> Document:
     document = Document(name)
     try:
-        root = yaml.compose(text, yaml.BaseLoader)
+        root = _composed(text)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         raise UsageError(
