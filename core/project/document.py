@@ -35,7 +35,7 @@ class Document:
 
 
 @lru_cache(maxsize=1)
-def _composed(text: str) -> yaml.Node | None:
+def _yaml_tree(text: str) -> yaml.Node | None:
     """The report reads the project file again, and PyYAML is slow."""
     root: yaml.Node | None = yaml.compose(text, yaml.BaseLoader)
     return root
@@ -44,7 +44,7 @@ def _composed(text: str) -> yaml.Node | None:
 def parse(text: str, name: str) -> Document:
     document = Document(name)
     try:
-        root = _composed(text)
+        root = _yaml_tree(text)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         raise UsageError(
