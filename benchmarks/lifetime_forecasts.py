@@ -53,7 +53,7 @@ def cluster(reference_data, days):
     """
     project = CLUSTER_PROJECT.format(path=reference_data / "gpu_cluster/fault_trace.json")
     fleet = Fleet("GPU cluster", project, [CLUSTER_START + pd.Timedelta(days=day) for day in days], pd.Timedelta(0))
-    scores = pd.DataFrame([row for case in cases(fleet) for row in counts.score(case)])
+    scores = pd.DataFrame([row for case in cases(fleet, ["forecasts"]) for row in counts.score(case)])
     return scores[["Brier", "error", "baseline Brier", "baseline error", "held"]].mean().to_numpy()
 
 

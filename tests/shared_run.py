@@ -39,11 +39,11 @@ class Case:
     """One case's rows of each table, with the names as it wrote them."""
 
     def __init__(self, run, name):
-        self._run, self._name = run, name
+        self._run, self.name = run, name
 
     def __getitem__(self, table):
         rows = self._run.tables[table]
         owners = rows[next(column for column in ("group_name", "source", "name", "subject") if column in rows)]
         assert owners.str.match(r"case\d{3}").all(), f"{table} has rows of no case: {set(owners)}"
-        own = rows[owners.str.startswith(self._name).astype(bool)].reset_index(drop=True)
-        return own.replace(re.compile(f"{self._name}[-/]"), "")
+        own = rows[owners.str.startswith(self.name).astype(bool)].reset_index(drop=True)
+        return own.replace(re.compile(f"{self.name}[-/]"), "")

@@ -70,16 +70,19 @@ def cluster(folder: Path) -> Fleet:
     return Fleet("GPU cluster", project, dates, pd.Timedelta(0))
 
 
-def cases(fleet: Fleet) -> Iterator[Case]:
-    """Run the pipeline as of each date. A case's tables can be read until the iterator is exhausted."""
+def cases(fleet: Fleet, only: list[str] | None = None) -> Iterator[Case]:
+    """Run the pipeline as of each date. A case's tables can be read until the iterator is exhausted.
+
+    `only` names the tables to compute, beside those that they need.
+    """
     with tempfile.TemporaryDirectory() as folder:
         workspace = Workspace(Path(folder))
-        whole = workspace.tables(fleet.project)
+        whole = workspace.tables(fleet.project, only=only)
         logs = whole["groups"]
         for date in fleet.dates:
             scored = logs.name[(logs.since <= date - fleet.min_log) & (logs.until >= date + HORIZON)]
             project = _with_systems_of(fleet.project, set(scored))
-            yield Case(date, workspace.tables(project, as_of=date.isoformat()), whole, scored.tolist())
+            yield Case(date, workspace.tables(project, only=only, as_of=date.isoformat()), whole, scored.tolist())
 
 
 def _with_systems_of(project: str, groups: set[str]) -> str:

@@ -1,6 +1,6 @@
 import random
 from datetime import datetime, timedelta
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import pytest
 
@@ -8,16 +8,22 @@ from outlast import OutlastError
 from outlast.core.pipeline.ingest import conversion
 from outlast.core.store.catalog import Catalog
 from outlast.core.store.store import Store
+from tests.shared_run import SharedRun
 from tests.support import Workspace, assert_same_tables, command
 
 PROJECT = "sources:\n  polls: {kind: checks, path: 'polls/*'%s}\n"
 START = datetime(2025, 5, 1, 7)
+SHARED = SharedRun(Workspace.totals)
 
 
 def polls(checks, column="state"):
     """Each check is an asset, its minutes from the start, and a state."""
     rows = (f"{asset},{START + timedelta(minutes=at):%F %T},{state}\n" for asset, at, state in checks)
     return f"asset,time,{column}\n" + "".join(rows)
+
+
+def case(checks, keys="", column="state", kind="checks"):
+    return SHARED.add(kind, polls(((f"@{asset}", at, state) for asset, at, state in checks), column), keys)
 
 
 def every(minutes, states, asset="a", start=0):
@@ -53,37 +59,41 @@ def test_each_asset_is_watched_from_its_first_check_to_its_last_at_its_own_inter
 
 
 @pytest.mark.parametrize(
-    ("spacings", "keys", "unknown"),
+    ("tables", "watched", "unknown"),
     [
-        ([10, 10, 10, 20, 10, 10], "", 20),
-        ([10, 10, 10, 20, 10, 10], ", max_gap: 20min", 0),
-        ([50, 60, 110, 55, 140, 62, 48, 400], "", 400),
-        ([1] * 30 + [5] * 8, "", 0),
-        ([1] * 30 + [5] * 3, "", 15),
-        ([60, 60, 1320] * 6, "", 6 * 1320),
+        (case([("a", at, "ok") for at in accumulate([0, *spacings])], keys), sum(spacings), unknown)
+        for spacings, keys, unknown in [
+            ([10, 10, 10, 20, 10, 10], "", 20),
+            ([10, 10, 10, 20, 10, 10], "max_gap: 20min", 0),
+            ([50, 60, 110, 55, 140, 62, 48, 400], "", 400),
+            ([1] * 30 + [5] * 8, "", 0),
+            ([1] * 30 + [5] * 3, "", 15),
+            ([60, 60, 1320] * 6, "", 6 * 1320),
+        ]
     ],
     ids=["one missed", "configured", "irregular", "slowed down", "too few to tell", "mornings only"],
 )
-def test_what_is_a_gap(workspace, spacings, keys, unknown):
-    workspace.write("polls/a.csv", polls(("a", sum(spacings[:n]), "ok") for n in range(len(spacings) + 1)))
-    assert minutes(workspace.totals(PROJECT % keys)) == (sum(spacings) - unknown, 0, unknown, 0)
+def test_what_is_a_gap(tables, watched, unknown):
+    assert minutes(tables) == (watched - unknown, 0, unknown, 0)
 
 
 @pytest.mark.parametrize(
-    ("column", "states", "keys"),
+    "tables",
     [
-        ("result", ["Success", "FAILED", "passed"], ""),
-        ("is_up", [1, 0, 1], ""),
-        ("failure", [0, 1, 0], ""),
-        ("code", [200, 503, 301], ""),
-        ("http_status", ["200 OK", 0, 204], ""),
-        ("code", [401, 418, 299], ", states: {up: [2xx, 401], down: [4xx]}"),
-        ("error", ["", "timeout", ""], ', states: {up: [""]}'),
+        case([("a", 10 * n, state) for n, state in enumerate(states)], f"columns: {{state: {column}}}{keys}", column)
+        for column, states, keys in [
+            ("result", ["Success", "FAILED", "passed"], ""),
+            ("is_up", [1, 0, 1], ""),
+            ("failure", [0, 1, 0], ""),
+            ("code", [200, 503, 301], ""),
+            ("http_status", ["200 OK", 0, 204], ""),
+            ("code", [401, 418, 299], ", states: {up: [2xx, 401], down: [4xx]}"),
+            ("error", ["", "timeout", ""], ', states: {up: [""]}'),
+        ]
     ],
 )
-def test_results(workspace, column, states, keys):
-    workspace.write("polls/a.csv", polls([("a", 10 * n, state) for n, state in enumerate(states)], column))
-    assert minutes(workspace.totals(PROJECT % f", columns: {{state: {column}}}{keys}")) == (10, 10, 0, 1)
+def test_results(tables):
+    assert minutes(tables) == (10, 10, 0, 1)
 
 
 @pytest.mark.parametrize(("column", "state"), [("state", 0), ("exit_code", 0), ("code", 317)])
@@ -135,7 +145,7 @@ def test_time_after_the_last_check_is_unknown(workspace):
 
 def test_a_later_file_corrects_a_check(workspace):
     workspace.write("polls/a.csv", polls(every(10, "uuddu")))
-    workspace.totals(PROJECT % "")
+    workspace.ingest(PROJECT % "")
     workspace.write("polls/b.csv", polls(every(10, "uuu", start=30)))
     tables = workspace.totals()
     assert minutes(tables) == (40, 10, 0, 1)
@@ -171,7 +181,7 @@ def test_nights_agree_with_one_run_and_with_a_walk_through_the_checks(tmp_path, 
     for night in range(3):
         text = polls(check for checks in each.values() for check in checks if check[1] // 750 == night)
         nightly.write(f"polls/{night}.csv", text), at_once.write(f"polls/{night}.csv", text)
-        tables = nightly.totals(project)
+        tables = (nightly.totals if night == 2 else nightly.ingest)(project)
     if keys:
         assert converted == [1, 1, 1]
         assert {asset: minutes(tables, asset) for asset in "abc"} == {a: by_walking(each[a], 12) for a in "abc"}
@@ -194,7 +204,7 @@ def test_late_checks_a_new_interval_or_a_new_mapping_convert_the_whole_history(w
 def test_a_pruned_store_still_resumes_and_replays(workspace, converted):
     for night in range(3):
         workspace.write(f"polls/{night}.csv", polls(every(10, "uud", start=30 * night)))
-        tables = workspace.tables(PROJECT % "")
+        tables = (workspace.tables if night == 2 else workspace.totals)(PROJECT % "")
         if night == 1:
             assert command("prune", "--keep-last", 1, "-p", workspace.folder).status == 0
     assert (minutes(tables), converted) == ((60, 20, 0, 3), [1, 1, 1])
@@ -209,16 +219,20 @@ def random_times(count):
 
 
 @pytest.mark.parametrize(
-    ("rows", "warns"),
+    ("tables", "warns"),
     [
-        (every(10, "uuuudduuuuu") + every(10, "uuuu", start=3000), True),
-        ([check for asset in "abcde" for check in every(1440, "uuu", asset)], True),
-        ([("a", at, "down" if n % 9 == 0 else "up") for n, at in enumerate(random_times(200))], False),
-        (every(10, "udududududud"), False),
+        (case(rows, kind="events"), warns)
+        for rows, warns in [
+            (every(10, "uuuudduuuuu") + every(10, "uuuu", start=3000), True),
+            ([check for asset in "abcde" for check in every(1440, "uuu", asset)], True),
+            ([("a", at, "down" if n % 9 == 0 else "up") for n, at in enumerate(random_times(200))], False),
+            (every(10, "udududududud"), False),
+        ]
     ],
     ids=["polls", "snapshots", "a chatty log", "regular changes"],
 )
-def test_polls_that_are_read_as_events_are_flagged(workspace, rows, warns):
-    workspace.write("polls/a.csv", polls(rows))
-    found = workspace.totals(PROJECT.replace("checks", "events") % "")["quality"].query("kind == 'polls_as_events'")
-    assert [message.endswith("Set sources.polls.kind to checks.") for message in found.message] == [True] * warns
+def test_polls_that_are_read_as_events_are_flagged(tables, warns):
+    found = tables["quality"].query("kind == 'polls_as_events'")
+    assert [message.endswith(f"Set sources.{tables.name}.kind to checks.") for message in found.message] == [
+        True
+    ] * warns

@@ -1,6 +1,6 @@
 """Stops a real run at a chosen write, sync or rename: by SIGKILL, or with a disk that takes no more from then on.
 
-`python -m tests.core.store.crashes PROJECT` reads lines of [folder, fault, point, seconds, arguments], and forks
+`python -m tests.core.store.crashes [PROJECT]` reads lines of [folder, fault, point, seconds, arguments], and forks
 for each. The fault `copy` stops nothing: it copies the project at every point, as a kill there would leave it.
 `copy_places` does so only the first two times that each place in the code is reached.
 """
@@ -19,6 +19,7 @@ import sys
 import threading
 import time
 import traceback
+from functools import cached_property
 from pathlib import Path
 
 from outlast.core import database
@@ -34,21 +35,25 @@ NIGHTS = ["item,time,passed\nvalve,2024-01-01,yes\n", "valve,2024-01-02,no\n"]
 class Victim:
     """A project with one finished run and new records, to be copied and run into a fault again and again."""
 
-    def __init__(self, folder, project=PROJECT, nights=NIGHTS):
-        self.folder = folder
-        self.before = Workspace(folder / "before")
-        self.before.write("log.csv", nights[0])
-        self.before.run(project)
-        self.before.write("log.csv", "".join(nights))
-        self.expected = dict(self.copy("undisturbed").tables())
-        self.recovered = set()
+    def __init__(self, folder, project=PROJECT, nights=NIGHTS, *, before=None):
+        """`before` is a project to use instead."""
+        self.folder, self.recovered = folder, set()
+        self.before = before or Workspace(folder / "before")
+        if not before:
+            self.before.write("log.csv", nights[0])
+            self.before.run(project)
+            self.before.write("log.csv", "".join(nights))
         self.server = subprocess.Popen(
-            [sys.executable, "-m", __name__, self.copy("warm-up").folder],
+            [sys.executable, "-m", __name__, *([] if before else [self.copy("warm-up").folder])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
             cwd=Path(__file__).parents[3],
         )
+
+    @cached_property
+    def expected(self):
+        return self.copy("undisturbed").tables()
 
     def close(self):
         self.server.communicate()
@@ -133,11 +138,13 @@ def run_into(folder, fault, point, after_s, arguments):
     return {"status": ended.status, "message": ended.err, "places": places, "seconds": time.perf_counter() - began}
 
 
-def serve(warm_up):
-    assert command("run", "--direct", "-p", warm_up).status == 0
+def serve(warm_up=None):
+    if warm_up:
+        assert command("run", "--direct", "-p", warm_up).status == 0
     database._idle.clear()  # DuckDB's threads would not survive a fork.
     gc.collect()
     gc.freeze()
+    gc.disable()
     for line in sys.stdin:
         if (child := os.fork()) == 0:
             try:
@@ -151,4 +158,4 @@ def serve(warm_up):
 
 
 if __name__ == "__main__":
-    serve(sys.argv[1])
+    serve(*sys.argv[1:])

@@ -1,3 +1,4 @@
+import re
 import sys
 
 import pytest
@@ -5,11 +6,11 @@ import pytest
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs fork and SIGKILL")
 
 
-@pytest.fixture
-def victim(tmp_path):
+@pytest.fixture(scope="module")
+def victim(tmp_path_factory):
     from tests.core.store.crashes import Victim
 
-    victim = Victim(tmp_path)
+    victim = Victim(tmp_path_factory.mktemp("crashes"))
     yield victim
     victim.close()
 
@@ -36,12 +37,21 @@ def test_a_run_killed_at_each_write_sync_and_rename(victim):
         assert (ended["status"], committed(workspace)) == ("killed", committed(copies[point - 1])), point
     for workspace in copies:
         victim.check(workspace)
-    assert len(victim.recovered) > 8
+    assert len(victim.recovered & set(map(state_of, copies))) > 8
 
 
-def test_a_disk_that_fills_at_each_place_that_writes_syncs_or_renames(victim):
-    """A loop over files is one place, struck at its last turn; the benchmark strikes every turn."""
-    for point in {place: point for point, place in enumerate(places(victim), 1)}.values():
+def test_a_disk_that_fills_in_each_function_that_writes_syncs_or_renames(victim):
+    """Each chain of calls is struck at its first write and its last sync, a loop at its last turn.
+
+    The benchmark strikes every turn of every line.
+    """
+    points = {}
+    for place, last_turn in {place: point for point, place in enumerate(places(victim), 1)}.items():
+        calls = tuple(re.findall(r"'(.*?)'", place))
+        if calls not in points or calls[0] == "sync":
+            points[calls] = last_turn
+    assert len(points) > 25
+    for point in points.values():
         workspace, ended = victim.strike("full", point)
         assert ended["status"] == 0 or "Free some space" in ended["message"], (point, ended)
         victim.check(workspace)

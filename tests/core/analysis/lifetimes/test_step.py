@@ -147,7 +147,7 @@ def test_the_bad_asset_and_the_worsening_group_are_found(plant):
 
 @pytest.mark.parametrize("origin", ["2024-06-29", "2024-10-27"])
 def test_a_backtest_is_what_a_run_as_of_then_forecast(site, plant, origin):
-    then = site.run(as_of=origin)["forecasts"]
+    then = site.tables(as_of=origin, only=["forecasts"])["forecasts"]
     for name in "pumps", "fans":
         backtest = row(plant["backtests"][plant["backtests"].origin == pd.Timestamp(origin, tz="UTC")], name)
         figures = ["units", "expected", "expected_lo", "expected_hi", "baseline"]
@@ -155,7 +155,7 @@ def test_a_backtest_is_what_a_run_as_of_then_forecast(site, plant, origin):
 
 
 def test_a_period_s_spells_enter_late(site, plant):
-    tables = site.run(period="2024-Q4")
+    tables = site.tables(period="2024-Q4")
     spells = tables["spells"].query("group_name == 'pumps'")
     assert spells.entry_h.max() > 0
     curve = estimate_curve(Spells(spells.duration_h, spells.failed, entry=spells.entry_h))
@@ -164,7 +164,7 @@ def test_a_period_s_spells_enter_late(site, plant):
 
 
 def test_row_order_changes_no_bit(plant, workspace):
-    shuffled = write_plant(workspace, plant_outages().sample(frac=1, random_state=0)).run(PLANT)
+    shuffled = write_plant(workspace, plant_outages().sample(frac=1, random_state=0)).tables(PLANT, only=TABLES)
     for name in TABLES:
         pd.testing.assert_frame_equal(shuffled[name], plant[name], check_exact=True)
 
@@ -175,7 +175,9 @@ def test_a_tested_unit_s_chance_follows_from_its_age(workspace):
         {"asset": [f"u{n:02}" for n in range(60)], "duration": np.minimum(life, age), "failed": life <= age}
     )
     workspace.write("bench.csv", rows.to_csv(index=False))
-    tables = workspace.tables("{horizon: 100h, sources: {bench: {kind: lifetimes, path: bench.csv, unit: h}}}")
+    tables = workspace.tables(
+        "{horizon: 100h, sources: {bench: {kind: lifetimes, path: bench.csv, unit: h}}}", only=TABLES
+    )
     curve = estimate_curve(Spells(rows.duration, rows.failed))
     expected = np.where(rows.failed, np.nan, 1 - curve.reliability(age + 100) / curve.reliability(age))
     np.testing.assert_allclose(tables["assets"].p_failure, expected, rtol=1e-6)
@@ -215,7 +217,7 @@ def test_odd_logs_give_finite_figures_inside_their_bounds(workspace, horizon):
 
 
 def test_the_cluster_log(reference_data, workspace):
-    tables = workspace.tables(CLUSTER_PROJECT.format(path=reference_data / "gpu_cluster/fault_trace.json"))
+    tables = workspace.tables(CLUSTER_PROJECT.format(path=reference_data / "gpu_cluster/fault_trace.json"), only=TABLES)
     nodes = row(tables["groups"], "nodes")
     assert nodes.km_reliability == pytest.approx(0.735133, abs=1e-6)
     assert (nodes.weibull_shape, nodes.weibull_scale_h) == pytest.approx((0.38801, 7906.8), rel=2e-5)
@@ -229,7 +231,8 @@ def test_the_cluster_log(reference_data, workspace):
 
 def test_titan(reference_data, workspace):
     groups = (
-        workspace.tables(f"""
+        workspace.tables(
+            f"""
         horizon: 43800h
         sources:
           gpus:
@@ -237,7 +240,9 @@ def test_titan(reference_data, workspace):
             path: {reference_data}/titan_gpus/gc_summary_loc.csv
             columns: {{duration: days, failed: dead, asset: SN, group: [batch, cage]}}
             unit: d
-    """)["groups"]
+    """,
+            only=TABLES,
+        )["groups"]
         .set_index("name")
         .loc[["old/0", "old/1", "old/2"]]
     )
