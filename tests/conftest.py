@@ -4,7 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import Workspace
+from tests.support import Workspace, command
+
+LONGEST = ["flows", "test_crashes.py", "audit", "report"]
+"""Folders and files whose tests take longest. Those of the numerical methods are the shortest."""
 
 
 @pytest.fixture(scope="session")
@@ -20,6 +23,16 @@ def workspace(tmp_path):
     return Workspace(tmp_path / "project")
 
 
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The folder of a finished demo. A test that changes it must make a copy."""
+    folder = tmp_path_factory.mktemp("demo")
+    ended = command("demo", folder, "--direct")
+    assert ended.status == 0, ended.err
+    assert ended.out.splitlines()[-1].endswith("reports/latest/index.html")
+    return folder
+
+
 def pytest_collection_finish():
     """All that the tests import lasts to the end, and each full collection would go through it again."""
     gc.freeze()
@@ -28,8 +41,15 @@ def pytest_collection_finish():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A file's tests share a worker, and so their fixtures. The longest go first, so that the workers end together."""
+    """Tests that share a fixture share a worker. The longest go first and the shortest last, so all end together."""
     for item in items:
         if not item.get_closest_marker("xdist_group"):
-            item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}.{item.path.stem}"))
-    items.sort(key=lambda item: not {"flows", "test_crashes.py", "test_thirty_nights.py"} & set(item.path.parts[-2:]))
+            shared = {"demo", "_three_nights"}.intersection(item.fixturenames)
+            item.add_marker(pytest.mark.xdist_group(min(shared, default=f"{item.path.parent.name}.{item.path.stem}")))
+    items.sort(key=turn)
+
+
+def turn(item):
+    if "methods" in item.path.parts[-3:]:
+        return len(LONGEST) + 1
+    return next((number for number, name in enumerate(LONGEST) if name in item.path.parts[-2:]), len(LONGEST))

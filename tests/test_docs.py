@@ -75,9 +75,8 @@ def test_the_maintenance_tutorial(workspace, monkeypatch):
     run_console(page)
 
 
-def test_commands_and_sql_on_the_demo(tmp_path, monkeypatch):
-    assert command("demo", tmp_path, "--direct").status == 0
-    monkeypatch.chdir(tmp_path)
+def test_commands_and_sql_on_the_demo(demo, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(demo, tmp_path / "demo", symlinks=True))
     for name in ("audit", "tables", "demonstrations"):
         run_console(ROOT / f"docs/{name}.md")
     [sql] = blocks(ROOT / "docs/store.md", "sql")

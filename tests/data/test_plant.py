@@ -9,17 +9,6 @@ from outlast.core.store.store import Store
 from outlast.data import simulate_plant
 from tests.support import command
 
-pytestmark = pytest.mark.xdist_group("demo")
-
-
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    ended = command("demo", folder, "--direct")
-    assert ended.status == 0, ended.err
-    assert ended.out.splitlines()[-1].endswith("reports/latest/index.html")
-    return folder
-
 
 @pytest.fixture(scope="module")
 def tables(demo):

@@ -177,8 +177,7 @@ def test_an_erasure_killed_at_each_place_that_writes_syncs_or_renames(original, 
     """A loop over files is one place, struck at its first two turns; the benchmark strikes every turn."""
     from tests.core.store.crashes import Victim
 
-    victim = Victim(tmp_path)
-    victim.before = original
+    victim = Victim(tmp_path, before=original)
     copies = {damage.state_on_disk(copy): copy for copy in victim.copies(ERASE, "copy_places")}.values()
     victim.close()
     assert set(map(check_killed_erasure, copies)) == {"not begun", "partly done", "done"}

@@ -39,7 +39,7 @@ def test_a_second_run_reads_nothing_and_changes_nothing(workspace):
 
 def test_a_file_is_followed_as_it_grows_and_is_rotated_and_packed(workspace):
     workspace.write("logs/a.csv", HEADER + outage("a", 2))
-    workspace.totals(LOG % "")
+    workspace.ingest(LOG % "")
     grown = HEADER + outage("a", 2) + outage("a", 3)
     workspace.write("logs/a.csv.1.gz", gzip.compress(grown.encode()))
     workspace.write("logs/a.csv", HEADER + outage("b", 4))
@@ -80,7 +80,7 @@ def test_mode_tells_rotation_from_correction(workspace, mode, failures):
 
 def test_a_changed_mapping_applies_after_the_logs_are_gone(workspace):
     path = workspace.write("logs/a.csv", HEADER + outage("a", 2, "fan") + outage("a", 3, "disk"))
-    workspace.totals(LOG % "")
+    workspace.ingest(LOG % "")
     path.unlink()
     tables = workspace.totals(LOG % ", columns: {cause: note}, where: {note: disk}")
     assert list(tables["outages"].cause) == ["disk"]
@@ -90,7 +90,7 @@ def test_a_changed_mapping_applies_after_the_logs_are_gone(workspace):
 
 def test_older_files_keep_their_records_when_the_log_changes_its_columns(workspace):
     workspace.write("logs/a.csv", HEADER + outage("a", 2))
-    workspace.totals(LOG % "")
+    workspace.ingest(LOG % "")
     workspace.write("logs/b.csv", HEADER.replace("asset", "box") + outage("a", 3))
     tables = workspace.totals(LOG % ", columns: {asset: box}")
     assert (figures(tables), findings(tables)["earlier_mapping"]) == ((2, 24), 1)
@@ -210,7 +210,7 @@ def test_partitions_buckets_and_merged_files_change_no_table(workspace, tmp_path
     monkeypatch.setattr(updates, "_SMALL_FILES_BEFORE_MERGING", 2)
     for day, night in enumerate(nights):
         workspace.write(f"logs/{day}.csv", night)
-        tables = workspace.totals(LOG % "")
+        tables = (workspace.totals if day == 5 else workspace.ingest)(LOG % "")
     assert len(Store(workspace.folder).run()["tables"]["outages"]) == 4
     assert_same_tables(tables, expected)
 
@@ -227,7 +227,7 @@ def test_a_project_folder_may_have_any_name(tmp_path):
 @pytest.mark.parametrize("mode", ["snapshot", "append"])
 def test_an_older_file_that_is_moved_over_a_newer_one_wins(workspace, mode):
     older = workspace.write("lives/old.csv", "asset,duration,failed\na,10,1\n")
-    workspace.totals(f"sources:\n  bench: {{kind: lifetimes, path: lives/*, unit: h, mode: {mode}}}")
+    workspace.ingest(f"sources:\n  bench: {{kind: lifetimes, path: lives/*, unit: h, mode: {mode}}}")
     newer = workspace.write("lives/new.csv", "asset,duration,failed\na,999,1\n")
     assert list(workspace.totals()["spells"].duration_h) == [999]
     older.replace(newer)

@@ -8,7 +8,6 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import chromium, chromium_path
-from tests.support import command
 
 pytestmark = pytest.mark.skipif(not chromium_path(), reason="Chromium is not on PATH")
 
@@ -25,11 +24,8 @@ SCROLLING_TABLES = """() => [...document.querySelectorAll(".scroll")]
 
 
 @pytest.fixture(scope="module")
-def reports(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("browser") / "demo"
-    ended = command("demo", folder, "--direct")
-    assert ended.status == 0, ended.err
-    return folder / "reports"
+def reports(demo):
+    return demo / "reports"
 
 
 @pytest.fixture(scope="module")

@@ -130,5 +130,5 @@ def test_nightly_files_with_late_rows_give_the_same_timelines(workspace):
         nights[2 if history.rng.random() < 0.03 else night].append(row)
     for number, rows in enumerate(nights):
         workspace.write(f"events-{number}.csv", table("asset,time,state,problem", rows, history.rng))
-        tables = workspace.totals()
+        tables = workspace.totals() if number == 2 else workspace.ingest()
     history.check(tables, UNTIL)
