@@ -36,7 +36,7 @@ def describe(proposal: Proposal, every: Sequence[Proposal], *, may_ask: bool) ->
         if question.name in proposal.open_questions:
             _ask(question)
     if chosen := [question for question in proposal.questions if question.chosen and question.name in asked]:
-        if proposal.kind != proposal.keys.get("kind"):
+        if any(question.answers[str(question.chosen)].keys() & {"kind", "columns"} for question in chosen):
             proposal.row = ""
         if any(question.answers[str(question.chosen)] != question.assumed for question in chosen):
             _say_totals(proposal, every)
@@ -74,11 +74,25 @@ def _absolute(file: File) -> str:
     return f"{file.path}{inside_zip}"
 
 
+def _ask_for_values(question: Question) -> None:
+    words = {str(number): word for number, word in enumerate(question.values, 1)}
+    for number, word in words.items():
+        say(f"    {number}. {word or '(empty)'}")
+    while reply := _read("  Type their numbers, such as 1 3, or 0 for none; or press Enter to answer later: "):
+        numbers = reply.replace(",", " ").split()
+        if numbers == ["0"] or (numbers and all(number in words for number in numbers)):
+            question.chosen = question.add([words[number] for number in numbers if number != "0"])
+            return
+
+
 def _ask(question: Question) -> None:
     labels = list(question.answers)
     say(f"  {question.text}")
+    if question.values:
+        _ask_for_values(question)
+        return
     for number, label in enumerate(labels, 1):
-        say(f"    {number}. {label}")
+        say(f"    {number}. {question.described(label)}")
     while reply := _read(f"  Type 1 to {len(labels)}, or press Enter to answer later: "):
         if reply in map(str, range(1, len(labels) + 1)):
             label = labels[int(reply) - 1]

@@ -6,8 +6,9 @@ from datetime import UTC, datetime
 import openpyxl
 import pytest
 
-from outlast.cli import main
+from outlast.cli import interview, main
 from outlast.core.sources.guess import sample
+from outlast.core.sources.guess.proposal import Proposal
 from tests.core.sources.formats import monitor_support as logs
 from tests.support import command
 
@@ -44,17 +45,17 @@ def test_intervals_of_normal_work_are_not_taken_for_outages(workspace):
     text = "Turbine,From,To,Status\nT1,2025-01-05,2025-01-06,Running\nT1,2025-01-06,2025-01-06 01:00,Fault\n"
     _, said = init(workspace, workspace.write("scada.csv", text))
     assert '"Status" is "Running" are left out' in said
-    assert workspace.tables()["assets"][["down_h", "up_h"]].values.tolist() == [[1, 47]]
+    assert workspace.totals()["asset_totals"][["down_h", "up_h"]].values.tolist() == [[1, 47]]
 
 
 def test_stray_early_records_do_not_start_the_window_in_silence(workspace):
     days = ["2009-05-01", *(f"2024-{month:02}-{day:02}" for month in range(1, 13) for day in (3, 6))]
     _, said = init(workspace, workspace.write("faults.csv", "asset,failed\n" + "".join(f"a,{day}\n" for day in days)))
     assert "When did observation begin? 2024-01-03 is assumed." in said
-    assert "open_question" in set(workspace.tables()["quality"].kind)
+    assert "open_question" in set(workspace.totals()["quality"].kind)
     answer(workspace, "{since: 2009-05-01}")
-    tables = workspace.tables()
-    assert (list(tables["groups"].failures), "open_question" in set(tables["quality"].kind)) == ([25], False)
+    tables = workspace.totals()
+    assert (list(tables["group_totals"].failures), "open_question" in set(tables["quality"].kind)) == ([25], False)
 
 
 def test_zipped_logs_of_several_assets_take_the_asset_from_the_file(workspace):
@@ -64,7 +65,7 @@ def test_zipped_logs_of_several_assets_take_the_asset_from_the_file(workspace):
             packed.writestr(f"Stops_Mill_{number}_2025.csv", f"start,downtime_min,cause\n{stops}")
     _, said = init(workspace, workspace.folder / "site.zip", totals=True)
     assert "6 failures on 2 assets, 6 h down" in said
-    assert list(workspace.tables()["assets"].name) == ["Mill_1", "Mill_2"]
+    assert list(workspace.totals()["asset_totals"].name) == ["Mill_1", "Mill_2"]
 
 
 def test_wide_snapshots_are_sampled_by_drive_and_stored_without_their_unused_columns(workspace, monkeypatch):
@@ -97,8 +98,31 @@ def test_at_a_terminal_a_question_is_asked_there_and_then(workspace, monkeypatch
             shown += os.read(keyboard, 10_000).decode()
     os.close(keyboard)
     assert "3. hours" in shown and f"{down_h} h down" in shown and ("TO DO" in shown) == is_open
-    tables = workspace.tables()
-    assert (list(tables["assets"].down_h), "open_question" in set(tables["quality"].kind)) == ([down_h], is_open)
+    tables = workspace.totals()
+    assert (list(tables["asset_totals"].down_h), "open_question" in set(tables["quality"].kind)) == ([down_h], is_open)
+
+
+@pytest.mark.parametrize(
+    ("typed", "planned"), [("2 9\n2\n", ["Gaiting"]), ("0\n", ["Gaiting", "Doffing"]), ("1,2\n", None)]
+)
+def test_at_a_terminal_any_of_a_columns_values_can_be_chosen(monkeypatch, typed, planned):
+    proposal = Proposal(keys={"kind": "outages"})
+    values = {"Gaiting": 5, "Doffing": 3}
+
+    def keys_for(failures):
+        return {"planned": {"Type": others}} if (others := [word for word in values if word not in failures]) else {}
+
+    proposal.ask_which("which_rows", "Which are failures", values, [], keys_for)
+    monkeypatch.setattr("sys.stdin", io.StringIO(typed))
+    interview._ask(proposal.questions[0])
+    assert (proposal.assumed_keys.get("planned", {}).get("Type"), proposal.open_questions) == (planned, {})
+
+
+def test_zabbix_problems_of_low_severity_are_asked_about(workspace):
+    rows = logs.problem_row("a", 60, 120), logs.problem_row("a", 600, 900, severity="Warning")
+    _, said = init(workspace, workspace.write("zbx.csv", logs.problems_csv(*rows)))
+    assert "TO DO: From which severity" in said
+    assert [group["failures"] for group in group_totals(workspace)] == [1]
 
 
 def test_parts_of_one_log_become_a_glob_and_other_files_their_own_sources(workspace):
@@ -214,7 +238,7 @@ def test_each_column_of_states_is_an_asset(workspace):
         f"2024-03-01 0{n}:00,{'down' if n == 2 else 'up'},{'down' if n in (4, 5) else 'up'}\n" for n in range(9)
     )
     init(workspace, workspace.write("pings.csv", f"time,gate,vault\n{rows}"))
-    assert workspace.tables()["assets"].set_index("name")["down_h"].to_dict() == {"gate": 1, "vault": 2}
+    assert workspace.totals()["asset_totals"].set_index("name")["down_h"].to_dict() == {"gate": 1, "vault": 2}
 
 
 def test_lives_from_years_alone(workspace):
@@ -228,8 +252,8 @@ def test_totals_with_downtime_and_parts_between_readings(workspace):
     months = "Lift,Calendar hours,Breakdowns,Downtime (min)\nL1,700,3,360\nL1,300,1,240\n"
     tyres = "Serial,Fitted at km,Removed at km,Status\nT1,9000,9400,Failed\nT2,200,900,Running\n"
     init(workspace, workspace.write("lifts.csv", months), workspace.write("tyres.csv", tyres))
-    tables = workspace.run()
-    lift = tables["groups"].set_index("name").loc["L1"]
+    tables = workspace.totals()
+    lift = tables["group_totals"].set_index("name").loc["L1"]
     assert (lift.up_h, lift.mttr_h, lift.availability) == pytest.approx((990, 2.5, 0.99))
     assert sorted(tables["spells"][["duration_h", "entry_h"]].values.tolist()) == [[400, 0], [700, 0]]
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..table import durations
 from . import values
-from .profile import Column, Table
+from .columns import Column
+from .profile import Table
 
 _IS_LIMIT = re.compile(r"(?i)limit|warrant|rated|target|design|expect|interval|nominal|spec|max|plan|remain|mt[bt]f")
 _MONTHS = {"jan", "january", "dec", "december"}
@@ -27,7 +28,11 @@ def age_columns(table: Table) -> list[Column]:
             return 0
         if re.search(r"(?i)\b(in|per|this) (day|week|month|year)$", column.name):
             return 0
-        if "down" in column.name.lower() or column.suggests("stop") or column.name.lower() in ("year", "month", "day"):
+        if (
+            "down" in column.name.lower()
+            or column.suggests("stop")
+            or column.name.lower() in ("year", "month", "week", "day")
+        ):
             return 0
         is_age = column.suggests("age") or bool(durations.USAGE_WORDS.intersection(durations.words_of(column.name)))
         is_named = is_age or column.suggests("duration", "time") or column.name.lower() == "t"
@@ -38,6 +43,15 @@ def age_columns(table: Table) -> list[Column]:
     return sorted(
         found, key=lambda column: (not _is_difference(column, found[:6]), bool(_IS_LIMIT.search(column.name)))
     )
+
+
+def unnamed_ages(table: Table, spread: float = 2) -> list[Column]:
+    """Numbers that vary from row to row, by at least this factor, and whose names do not say what they are."""
+    dated = {column for moment in table.moments if not moment.is_counted for column in moment.columns}
+    found = [c for c in table.columns if c.is_number and c.is_measure and c not in dated and c.filled > 0.9]
+    found = [c for c in found if not c.suggests("id", "cost", "effort", "dimension", "asset") and not c.is_flag]
+    found = [c for c in found if len(c.distinct) > max(4, table.rows / 4) and c.known.max() > spread * c.known.min()]
+    return sorted(found, key=lambda column: ("(" in column.name or "%" in column.name, -column.known.max()))
 
 
 def _is_difference(column: Column, ages: list[Column]) -> bool:

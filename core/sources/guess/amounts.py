@@ -6,7 +6,8 @@ import numpy as np
 
 from ..table.durations import words_of
 from . import hints, values
-from .profile import Column, Moment
+from .columns import Column
+from .profile import Moment
 from .proposal import LEAVE_OUT, Candidate, Keys
 
 
@@ -83,8 +84,6 @@ def counts_failures(column: Column) -> bool:
 def _ask_if_summed(candidate: Candidate, column: Column) -> None:
     if counts_failures(column) and values.share(column.numbers[candidate.counts] != 1) > 0.1:
         text = f"Does {column} count several failures in one row? Each row is assumed to be one."
-        kept = {role: name for role, name in candidate.keys["columns"].items() if role in ("asset", "cause", "group")}
-        columns = kept | {"time": candidate.keys["columns"]["start"], "count": column.name}
-        keys = {key: value for key, value in candidate.keys.items() if key not in ("unit", "missing_end")}
-        counted = keys | {"kind": "failures", "columns": columns}
+        columns = {"start": None, "time": candidate.keys["columns"]["start"], "count": column.name}
+        counted = {"kind": "failures", "columns": columns}
         candidate.ask("count", text, {"no": {}, "yes: count them, and leave out the downtime": counted})

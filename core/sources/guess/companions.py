@@ -6,8 +6,8 @@ from itertools import permutations
 import numpy as np
 
 from .ages import age_columns, first_reading, is_meter
-from .labels import ranked_assets
-from .profile import Column
+from .assets import ranked_assets
+from .columns import Column
 from .proposal import Candidate, Proposal
 
 

@@ -14,7 +14,7 @@ from ..reader import File
 from ..table import decoding, names
 from . import hints
 from .choice import unreadable
-from .labels import shared_start, undated
+from .file_names import shared_start, undated
 from .proposal import Keys, Proposal
 
 

@@ -10,7 +10,7 @@ from typing import Literal
 
 from ..table import words
 from ..table.durations import unit_in_name, usage_in_name, words_of
-from .vocabulary import NAMES, UNITS, USES, VALUES
+from .vocabulary import CAUSES, FAULTS, NAMES, UNITS, USES, VALUES
 
 _YES = words.YES | {"t", "si", "sim", "j", "tak", "evet", "是"}
 _NO = words.NO | {"f", "não", "nao", "nee", "nej", "nie", "hayır", "否"}
@@ -44,6 +44,7 @@ def _matching(lists: dict[str, str], text: str) -> frozenset[str]:
     return frozenset(hint for hint, entries in lists.items() if _pattern(entries).search(folded))
 
 
+@lru_cache(maxsize=10_000)
 def of_name(name: str) -> frozenset[str]:
     """What a column's or file's name suggests.
 
@@ -53,6 +54,14 @@ def of_name(name: str) -> frozenset[str]:
     (['asset', 'id'], ['duration'])
     """
     return _matching(NAMES, _JOINED_ID.sub(r"\1 id", name))
+
+
+def names_a_fault(name: str) -> bool:
+    return bool(_matching({"fault": f"{FAULTS} break"}, name))
+
+
+def names_a_cause(name: str) -> bool:
+    return bool(_matching({"cause": CAUSES}, name))
 
 
 @lru_cache(maxsize=10_000)
@@ -93,6 +102,7 @@ def as_flag(word: str) -> bool | None:
     return True if word.lower() in _YES else False if word.lower() in _NO else None
 
 
+@lru_cache(maxsize=10_000)
 def meaning(word: str) -> Meaning | None:
     """What a category's value says of the asset.
 
@@ -109,7 +119,10 @@ def meaning(word: str) -> Meaning | None:
     if "break" in words_of(word) and not found & {"planned", "unplanned"}:
         return "planned" if len(words_of(word)) == 1 else "down"
     if "negation" in found:
-        return "down" if found & {"planned", "up", "unplanned"} else "up" if "trouble" in found else None
+        is_denied = "negation" in of_value(words_of(word)[0])
+        if found & {"planned", "up", "unplanned"} or ("trouble" in found and not is_denied):
+            return "down"
+        return "up" if "trouble" in found else None
     if "unplanned" in found:
         return "down"
     is_trade = "trouble" not in found and re.search(r"(?i)inspect|check|test|upgrade|\bp?pm\b", word)

@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 from ...project.fields import HOURS_IN
 from ...project.groups import scale_in_name
 from . import labels, units, values
-from .ages import age_columns, first_reading, is_meter, other_ages
-from .outcomes import ask_if_all_failed, find_outcome, outcome_evidence
-from .profile import Column, Moment, Table
+from .ages import age_columns, first_reading, is_meter, other_ages, unnamed_ages
+from .assets import asset_score, ranked_assets
+from .columns import Column
+from .outcomes import ask_if_all_failed, find_outcome, outcome_evidence, survivors
+from .profile import Moment, Table
 from .proposal import LEAVE_OUT, Candidate, Keys, mapped
 from .spans import matching_unit, possible_spans
 
@@ -25,7 +27,7 @@ def _describe_units(candidate: Candidate) -> Column | None:
     """Take the columns that describe a unit. Returns the column that names units, even if they repeat."""
     labels.find_count(candidate)
     named = [column for column in candidate.spare if column.suggests("asset", "id") and not column.suggests("place")]
-    asset = next(iter(labels.ranked_assets(named, repeats=False)), None)
+    asset = next(iter(ranked_assets(named, repeats=False)), None)
     if asset is not None and asset.variety == 1:
         candidate.take("asset", asset)
     elif asset is not None:
@@ -91,8 +93,12 @@ def _ask_about_other_ages(candidate: Candidate, age: Column) -> None:
         candidate.used.discard(age)
         candidate.take("duration", since_fitted[0])
     elif others and not (age.suggests("trouble") and age.filled == 1):
-        answers: dict[str, Keys] = {str(c): {"columns": {"duration": c.name}} for c in (age, *others[:3])}
-        candidate.ask("which_age", f"Which column is the length of each life? {age} is assumed.", answers)
+        _ask_for_age(candidate, [age, *others])
+
+
+def _ask_for_age(candidate: Candidate, ages: list[Column]) -> None:
+    answers: dict[str, Keys] = {str(column): {"columns": {"duration": column.name}} for column in ages[:5]}
+    candidate.ask("which_age", f"Which column is the length of each life? {ages[0]} is assumed.", answers)
 
 
 def candidates(table: Table) -> Iterator[Candidate]:
@@ -123,11 +129,15 @@ def _by_age(table: Table) -> Candidate | None:
                 candidate.remarks.append(f"each unit was new at {entry}, which is taken from {ages[0]}")
         else:
             _ask_about_other_ages(candidate, ages[0])
+    elif unnamed := unnamed_ages(table):
+        candidate.take("duration", unnamed[0])
+        _ask_for_age(candidate, unnamed)
     else:
         return None
     measured = [columns[0] for columns in candidate.roles.values()]
     units.settle_age(candidate, measured)
-    outcome = find_outcome(candidate)
+    outcome = find_outcome(candidate, survivors(measured[-1].numbers))
+    candidate.score -= (2 if outcome < 2 else 1) * (not ages and "lower" not in candidate.roles)
     if "lower" in candidate.roles and outcome < 2 and outcome:
         return None
     if not outcome and table.rows > 2 and len(measured[0].distinct) == 1:
@@ -140,14 +150,15 @@ def _by_age(table: Table) -> Candidate | None:
         ask_if_all_failed(candidate)
     is_log = any(not m.is_counted and not m.suggests("install", "removal") for m in table.moments)
     candidate.score += outcome + ("unit" in candidate.keys) + 1.5 * ("asset" in candidate.roles and outcome > 2)
-    is_downtime = any(column.variety < 0.5 for column in labels.ranked_assets(table.columns)[:1]) and any(
-        matching_unit(measured[0], span.lengths) for span in possible_spans(table)[:1]
-    )
+    recurs = any(column.variety < 0.5 and asset_score(column) > 2 for column in ranked_assets(table.columns)[:1])
+    is_downtime = recurs and any(matching_unit(measured[0], span.lengths) for span in possible_spans(table)[:1])
     # A table is no log if each unit has one row, which says how its life ended.
     is_log &= not (
         asset and asset.variety == 1 and asset.suggests("asset") and outcome > 2 and not table.mentions("duration")
     )
-    candidate.score -= is_log * (2 + 3 * (is_downtime or (asset is not None and asset.variety < 0.9)))
+    candidate.score -= is_log * (
+        2 + any(m.has_clock for m in table.moments) + 3 * (is_downtime or (asset.variety < 0.9 if asset else recurs))
+    )
     if asset is not None and asset.variety < 0.9 and "unit" not in candidate.keys:
         candidate.score -= 2 * bool((np.diff(measured[0].known) >= 0).all())  # a log in order of time
     count = " (or several alike)" * ("count" in candidate.roles)
@@ -193,15 +204,17 @@ def _by_dates(table: Table) -> Candidate | None:
     for moment in doubtful[:1]:
         text = f"Did the units that have not failed leave service, or observation, at {moment}? It is assumed not."
         candidate.ask("which_end", text, {"yes": {"columns": {"end": mapped(moment.columns)}}, "no": {}})
-    outcome = failure is not None or any(outcome_evidence(column) > 2 for column in candidate.spare)
-    if failure is None and outcome:
-        find_outcome(candidate)
+    survived = survivors(last.hours)
+    evidence = max((outcome_evidence(column, survived) for column in candidate.spare), default=0)
+    outcome = failure is not None or evidence > 2
+    if failure is None and evidence > 0.5:
+        find_outcome(candidate, survived)
     asset = _describe_units(candidate)
     if asset is not None and asset.variety < 0.9 and start.columns[0].is_constant_within(asset):
         return None  # a log of repairs that gives each asset's date of installation
     if last.filled == 1 and "failed" not in candidate.roles:
         ask_if_all_failed(candidate)
-    elif not outcome:
+    elif not outcome and "failed" not in candidate.roles:
         _ask_if_ends_are_failures(candidate, last)
     candidate.score += 1.5 * outcome - (not outcome and last.filled < 0.5) / 2
     if (working := np.isnan(last.hours) & np.isnan((end or last).hours)).any():

@@ -1,55 +1,147 @@
 """Finds the column that says whether a life ended in a failure, and what its values mean."""
 
+import numpy as np
+
 from ..table import durations, words
 from ..table.names import listed
-from . import hints
+from . import hints, values, verdicts
 from .amounts import counts_failures
-from .profile import Column
-from .proposal import LEAVE_OUT, Candidate
+from .columns import Column, Rows
+from .proposal import LEAVE_OUT, Candidate, Keys
+from .values import Floats
+
+_MAX_UNKNOWN_OUTCOMES = 12
 
 
 def life_state(word: str) -> str | None:
     usual = next((state for state, each in words.LIFETIMES.items() if word.lower() in each), None)
     if usual or "censored" in hints.of_value(word):
         return usual or "censored"
-    meaning = hints.meaning(word)
-    if hints.of_value(word) & {"outside", "no_fault"}:
-        return "censored"
-    return "failed" if hints.is_failure(word) else "censored" if meaning in ("up", "idle", "planned") else None
+    verdict = verdicts.of_word(word)
+    is_censored = (
+        verdict == "planned" or hints.of_value(word) & {"outside", "no_fault"} or hints.meaning(word) in ("up", "idle")
+    )
+    return "failed" if verdict == "failure" else "censored" if is_censored else None
 
 
-def outcome_evidence(column: Column) -> float:
+def survivors(ends: Floats) -> Rows:
+    """The lives that were cut short by the end of observation: those with no end, or else those that tie for last."""
+    unfinished: Rows = np.isnan(ends)
+    if unfinished.any():
+        return unfinished
+    last: Rows = ends == ends.max()
+    return last if 1 < last.sum() < len(last) else unfinished
+
+
+def _word_of_survivors(column: Column, survived: Rows) -> str | None:
+    """The value that all the survivors have, if it is much rarer among the other units. An empty cell is ""."""
+    codes = np.unique(column.codes[survived])
+    if len(codes) != 1 or (elsewhere := values.share(column.codes[~survived] == codes[0])) > 0.5:
+        return None
+    is_chance = (elsewhere + 1 / len(survived)) ** survived.sum() > 0.005
+    return None if is_chance else column.distinct[codes[0]] if codes[0] >= 0 else ""
+
+
+def outcome_evidence(column: Column, survived: Rows) -> float:
     """How much the column looks like the outcome of a life, from 0 to 3."""
     if not column.words or not column.is_label or column.suggests("count", "stress", "model", "person", "place"):
         return 0
     if counts_failures(column) and column.known.max() > 1:
         return 0
     is_named = column.suggests("trouble", "survived") or bool(words.MEANS_EITHER & set(durations.words_of(column.name)))
+    is_few = len(column.words) <= _MAX_UNKNOWN_OUTCOMES and column.variety < 0.7
+    by_values = 2.25 * (is_few and _word_of_survivors(column, survived) is not None)
     if column.is_flag or set(column.words) <= {"0", "1", "2"}:
-        return 3 - len(durations.words_of(column.name)) / 20 if is_named else 2.5 if column.suggests("state") else 0.5
+        by_name = (
+            3 - len(durations.words_of(column.name)) / 20 if is_named else 2.5 if column.suggests("state") else 0.5
+        )
+        return max(by_name, by_values)
     if column.is_number:
         return 0
     states = {life_state(word) for word in column.words}
-    if None not in states:
-        return 3 if len(states) > 1 or column.suggests("state") else 1
-    if "censored" in states or (column.filled < 1 and (is_named or column.suggests("state", "cause"))):
-        return 2.25
-    return 1.5 if "failed" in states and column.suggests("state") else 0.75 if column.suggests("state") else 0
+    if None not in states and (len(states) > 1 or column.suggests("state")):
+        return 3
+    # Of a status and a reason that say the same, the reason tells failures from other removals.
+    if by_values or "censored" in states or (column.filled < 1 and (is_named or column.suggests("state", "cause"))):
+        return 2.25 + column.suggests("cause") / 8
+    if "failed" in states:
+        return 1.5 if column.suggests("state") else 1
+    is_open = is_few and not column.is_tag and column.hints <= {"state", "cause", "type", "removal", "end"}
+    return 0.75 if column.suggests("state") else 0.25 * is_open
 
 
-def find_outcome(candidate: Candidate) -> float:
-    column = max(candidate.spare, key=outcome_evidence, default=None)
-    if column is None or not outcome_evidence(column):
+def find_outcome(candidate: Candidate, survived: Rows) -> float:
+    """Take the likeliest column, and return the evidence for it."""
+    ranked = sorted(candidate.spare, key=lambda column: -outcome_evidence(column, survived))
+    if not ranked or not (evidence := outcome_evidence(column := ranked[0], survived)):
         return 0
     candidate.take("failed", column)
-    if (
-        column.is_flag and not set(map(str.lower, column.words)) <= {"f", "t"} - {"t" * (len(column.words) > 1)}
-    ) or column.is_number:
-        _outcome_from_codes(candidate, column)
+    is_letter_f = set(map(str.lower, column.words)) == {"f"}
+    if (column.is_flag and not is_letter_f) or column.is_number:
+        _outcome_from_codes(candidate, column, _word_of_survivors(column, survived))
     else:
-        _outcome_from_words(candidate, column)
+        _outcome_from_words(candidate, column, _word_of_survivors(column, survived))
     _ask_if_contradicted(candidate, column)
-    return outcome_evidence(column)
+    return evidence
+
+
+def _ask_for_failures(candidate: Candidate, column: Column, states: Keys, asked: list[str], failed: list[str]) -> None:
+    def keys_for(chosen: list[str]) -> Keys:
+        added = {"failed": chosen, "censored": [word for word in asked if word not in chosen]}
+        return {"states": {state: states.get(state, []) + each for state, each in added.items() if each}}
+
+    beside = f", beside {listed(states['failed'], 3)}" if "failed" in states else ""
+    candidate.guessed += [column] * ("failed" not in states)
+    text = f"Which values of {column} mean that the unit failed{beside}"
+    candidate.ask_which("which_states", text, {word: column.count_of(word) for word in asked}, failed, keys_for)
+
+
+def _outcome_from_codes(candidate: Candidate, column: Column, of_survivors: str | None) -> None:
+    yes = [word for word in column.words if hints.as_flag(word)]
+    no = [word for word in column.words if word not in yes] + [""] * (column.filled < 1)
+    either = words.MEANS_EITHER & set(durations.words_of(column.name)) or words.has_legend(column.name)
+    survived = words.name_means(column.name, words.MEANS_SURVIVED, words.MEANS_DOWN)
+    is_reversed = column.suggests("survived") if survived is None else survived
+    failed, censored = (no, yes) if is_reversed else (yes, no)
+    is_named = column.is_flag and column.suggests("trouble", "survived", "state") and not either
+    if not is_named or of_survivors in failed:
+        assumed = (yes or no[:1]) if of_survivors is None else [word for word in (*yes, *no) if word != of_survivors]
+        _ask_for_failures(candidate, column, {}, yes + no, assumed)
+        return
+    if is_reversed:
+        candidate.keys["columns"]["censored"] = candidate.keys["columns"].pop("failed")
+    if any(word.lower() not in words.YES | words.NO for word in (*yes, *no)):
+        candidate.keys["states"] = {state: each for state, each in (("failed", failed), ("censored", censored)) if each}
+    if not column.suggests("trouble") and failed:
+        candidate.remarks.append(f"a unit failed if {column} is {listed(failed)}")
+
+
+def _outcome_from_words(candidate: Candidate, column: Column, of_survivors: str | None) -> None:
+    states: dict[str, list[str]] = {}
+    for word in column.words:
+        states.setdefault(life_state(word) or ("censored" if word == of_survivors else "unknown"), []).append(word)
+    states.pop("interval", None)
+    unknown = states.pop("unknown", [])
+    is_mixed = any(verdicts.of_word(word) == "planned" for word in column.words)
+    if column.filled < 1 and not candidate.roles.keys() & {"lower", "upper"}:
+        # Beside nothing but notes on the survivors, an empty cell may be a failure.
+        (states.setdefault("censored", []) if unknown or "failed" in states else unknown).append("")
+    # Unknown words are failure modes in a column of those, or as the one alternative to survival.
+    is_mode = (hints.names_a_fault(column.name) or hints.names_a_cause(column.name)) and not is_mixed
+    is_test = any("censored" in hints.of_value(word) for word in column.words)
+    is_sole = (is_test and len(column.words) == 2) or (
+        column.suggests("state") and len(column.words) == 1 > column.filled
+    )
+    if unknown and "" not in unknown and (is_mode or is_sole):
+        states.setdefault("failed", []).extend(unknown)
+    elif unknown:
+        has_class = any(w.lower() in words.LIFETIMES["failed"] or verdicts.is_class_of_failure(w) for w in column.words)
+        _ask_for_failures(candidate, column, states, unknown, [] if has_class else unknown)
+    if any(word.lower() not in words.LIFETIMES[state] for state, each in states.items() for word in each):
+        candidate.keys["states"] = states
+        candidate.remarks.append("; ".join(f"{state} is {listed(each, 6)}" for state, each in states.items()))
+    if len(candidate.assumed_keys.get("states", {}).get("failed", ())) > 1:
+        candidate.take("cause", column)
 
 
 def _ask_if_contradicted(candidate: Candidate, outcome: Column) -> None:
@@ -71,62 +163,6 @@ def _ask_if_contradicted(candidate: Candidate, outcome: Column) -> None:
             text = f"Did a unit fail if {column} is {listed(others, 6)}? Going by {outcome}, that is assumed."
             candidate.ask("which_failed", text, {"yes": {}, "no, it is censored": by_it})
             return
-
-
-def _outcome_from_codes(candidate: Candidate, column: Column) -> None:
-    yes = [word for word in column.words if hints.as_flag(word)]
-    no = [word for word in column.words if word not in yes] + [""] * (column.filled < 1)
-    either = words.MEANS_EITHER & set(durations.words_of(column.name)) or words.has_legend(column.name)
-    if either or not column.is_flag or not column.suggests("trouble", "survived", "state"):
-        codes = sorted(column.words, key=lambda word: not hints.as_flag(word))
-        answers = {f'"{w}"': {"states": {"failed": [w], "censored": [o for o in (*yes, *no) if o != w]}} for w in codes}
-        text = f'Which value of {column} means that the unit failed? "{codes[0]}" is assumed.'
-        candidate.ask("states", text, answers, answers[f'"{codes[0]}"'])
-        return
-    survived = words.name_means(column.name, words.MEANS_SURVIVED, words.MEANS_DOWN)
-    is_reversed = column.suggests("survived") if survived is None else survived
-    if is_reversed:
-        candidate.keys["columns"]["censored"] = candidate.keys["columns"].pop("failed")
-    failed, censored = (no, yes) if is_reversed else (yes, no)
-    if any(word.lower() not in words.YES | words.NO for word in (*yes, *no)):
-        candidate.keys["states"] = {state: each for state, each in (("failed", failed), ("censored", censored)) if each}
-    if not column.suggests("trouble") and failed:
-        candidate.remarks.append(f"a unit failed if {column} is {listed(failed)}")
-
-
-def _outcome_from_words(candidate: Candidate, column: Column) -> None:
-    """Beside a word for censoring, or beside empty cells, any other words are failure modes."""
-    states: dict[str, list[str]] = {}
-    for word in column.words:
-        states.setdefault(life_state(word) or "unknown", []).append(word)
-    states.pop("interval", None)
-    unknown = states.pop("unknown", [])
-    is_censoring_named = any("censored" in hints.of_value(word) for word in column.words) or column.filled < 1
-    if column.filled < 1 and not candidate.roles.keys() & {"lower", "upper"}:
-        states.setdefault("censored", []).append("")
-    is_mode = column.suggests("cause", "trouble") or (is_censoring_named and len(states.get("failed", ())) != 1)
-    # A unit may be removed for many reasons. Those of a list that has some which are no failure must each be known.
-    is_mixed = any(hints.meaning(word) == "planned" or "outside" in hints.of_value(word) for word in column.words)
-    is_reason = is_mixed and not column.suggests("trouble")
-    if unknown and (not is_mode or is_reason):
-        answers = {
-            label: {"states": {state: states.get(state, []) + unknown}}
-            for label, state in (("yes", "failed"), ("no, it is censored", "censored"))
-        }
-        if len(unknown) > 1:
-            for word in unknown[:4]:
-                rest = states.get("censored", []) + [other for other in unknown if other != word]
-                answers[f'only "{word}"'] = {"states": {"failed": [*states.get("failed", []), word], "censored": rest}}
-        assumed = "no, it is censored" if "failed" in states and not is_mode else "yes"
-        text = f'Did a unit fail if {column} is {listed(unknown, 8)}? The answer "{assumed}" is assumed.'
-        candidate.ask("which_states", text, answers, answers[assumed])
-    elif unknown:
-        states.setdefault("failed", []).extend(unknown)
-    if any(word.lower() not in words.LIFETIMES[state] for state, each in states.items() for word in each):
-        candidate.keys["states"] = states
-        candidate.remarks.append("; ".join(f"{state} is {listed(each, 6)}" for state, each in states.items()))
-    if is_mode and len(states.get("failed", ())) > 1:
-        candidate.take("cause", column)
 
 
 def ask_if_all_failed(candidate: Candidate) -> None:

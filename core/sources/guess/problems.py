@@ -3,7 +3,7 @@
 from ...database import identifier
 from ..preview import Preview
 from ..reader import BATCH, LINE
-from .profile import Column
+from .columns import Column
 from .proposal import Candidate
 
 MAX_CANDIDATES = 12

@@ -1,185 +1,22 @@
-"""What each column of a table holds, judged from a sample of its rows."""
+"""A sample of a table's rows, and the times that its columns give."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ...project.fields import HOURS_IN
-from ..table import durations, names
-from ..table.query import EMPTY_WORDS
+from ..table import durations
 from ..table.time_formats import Order
 from . import hints, values
+from .columns import Column
 from .values import Floats
 from .vocabulary import DATE_PARTS
 
-Codes = NDArray[np.intp]
-
-MAX_WORDS = 40
-"""A column with more different values than this is not a category."""
-_PLACEHOLDERS = {*EMPTY_WORDS, "?", "unknown", "open", "ongoing"}
-_TAG = re.compile(r"[^\W\d_]+[\w ]{0,12}?[-_ .#/]?\d[\w./-]*|\d+[-_]?[^\W\d_][\w-]*|\S+\.[a-z]{2,}\S*|\d+(\.\d+){3}\S*")
-
-
-class Column:
-    def __init__(self, name: str, cells: Sequence[str | None]) -> None:
-        self.name = name
-        self.hints = hints.of_name(name)
-        codes, distinct = pd.factorize(np.array(list(map(values.names_in, cells)), object))
-        self.codes: Codes = codes
-        """For each row, the position of its value in `distinct`, or -1 if it is empty."""
-        self.distinct: list[str] = list(distinct)
-        self.has_decimal_comma = False
-        """Whether the table's other columns show that a point separates thousands."""
-        self.rare: list[str] = []
-        """A category's values that occur only outside the sample."""
-
-    def __str__(self) -> str:
-        return names.listed([self.name])
-
-    def suggests(self, *any_of: str) -> bool:
-        return not self.hints.isdisjoint(any_of)
-
-    def by_row(self, of_distinct: Floats) -> Floats:
-        return np.append(of_distinct, np.nan)[self.codes]
-
-    def rows_where(self, test: Callable[[str], object]) -> NDArray[np.bool_]:
-        return np.array([*(bool(test(value)) for value in self.distinct), False])[self.codes]
-
-    def rows_among(self, words: Sequence[str]) -> NDArray[np.bool_]:
-        """Case is ignored, and "" stands for an empty cell."""
-        lowered = {word.lower() for word in words}
-        return np.array([*(value.lower() in lowered for value in self.distinct), "" in lowered])[self.codes]
-
-    @cached_property
-    def _some(self) -> list[str]:
-        spread = self.distinct[:: 1 + len(self.distinct) // 100]
-        return [value for value in spread if value.lower() not in _PLACEHOLDERS]
-
-    def _mostly(self, test: Callable[[str], object]) -> bool:
-        return sum(bool(test(value)) for value in self._some) > 0.7 * len(self._some)
-
-    @property
-    def is_empty(self) -> bool:
-        return not self._some
-
-    @cached_property
-    def is_date(self) -> bool:
-        return self._mostly(values.is_date) and not self.is_clock
-
-    @cached_property
-    def is_number(self) -> bool:
-        return self._mostly(values.NUMBER.fullmatch) and not self.is_date
-
-    @cached_property
-    def is_clock(self) -> bool:
-        return self._mostly(lambda value: values.CLOCK.fullmatch(value) and values.spelled_hours(value) <= 24)
-
-    @cached_property
-    def is_spelled(self) -> bool:
-        """Whether it holds durations that include their units, or times of day."""
-        return self._mostly(lambda value: len(value) < 80 and np.isfinite(values.spelled_hours(value)))
-
-    @cached_property
-    def numbers(self) -> Floats:
-        """A spelled duration is in hours."""
-        if self.is_spelled:
-            return self.by_row(np.array([values.spelled_hours(value[:80]) for value in self.distinct]))
-        return self.by_row(values.numbers(self.distinct, self.has_decimal_comma))
-
-    @cached_property
-    def known(self) -> Floats:
-        return self.numbers[np.isfinite(self.numbers)]
-
-    @cached_property
-    def is_amount(self) -> bool:
-        """Whether it could be a duration or an age."""
-        return (self.is_number or self.is_spelled) and len(self.known) > 0 and values.share(self.known >= 0) >= 0.95
-
-    @cached_property
-    def is_whole(self) -> bool:
-        return self.is_number and self.is_amount and bool((self.known % 1 == 0).all())
-
-    @cached_property
-    def is_measure(self) -> bool:
-        """Whether it is an amount that was measured: neither a running number of the rows, nor a calendar year."""
-        if not self.is_whole or len(self.known) < 6 or (self.unit and self.unit != "y"):
-            return self.is_amount
-        is_running = self.variety == 1 and values.share(np.diff(np.sort(self.known)) == 1) > 0.8
-        return not is_running and not (self.known.min() >= 1850 and self.known.max() <= 2050)
-
-    @cached_property
-    def words(self) -> list[str]:
-        """A category's values, the most frequent first; none if it has too many."""
-        if len(self.distinct) > MAX_WORDS or self.is_date or self.is_spelled:
-            return []
-        counted = [self.distinct[code] for code, _ in Counter(self.codes[self.codes >= 0].tolist()).most_common()]
-        spellings: dict[str, str] = {}
-        for word in (*counted, *self.rare):
-            spellings.setdefault(word.lower(), word)
-        return list(spellings.values())
-
-    @cached_property
-    def is_flag(self) -> bool:
-        flags = {hints.as_flag(word) for word in self.words}
-        return bool(flags) and None not in flags and (len(flags) == 2 or len(self.words) == 1)
-
-    @cached_property
-    def is_label(self) -> bool:
-        """Whether it is text or whole numbers, which can name things."""
-        return not (self.is_empty or self.is_date or self.is_spelled) and (self.is_whole or not self.is_number)
-
-    @property
-    def is_text(self) -> bool:
-        return self.is_label and not self.is_number and not self.is_flag
-
-    @cached_property
-    def is_prose(self) -> bool:
-        return self._mostly(lambda value: value.count(" ") > 2)
-
-    @cached_property
-    def is_tag(self) -> bool:
-        """Whether the values look like tags or addresses, such as P-101 or shop.example."""
-        return self.is_text and not self.is_prose and self._mostly(lambda value: _TAG.fullmatch(value[:100]))
-
-    @property
-    def filled(self) -> float:
-        return values.share(self.codes >= 0)
-
-    @cached_property
-    def variety(self) -> float:
-        """The number of different values for each row that has one: 1 if no value repeats."""
-        return len(self.distinct) / max(int((self.codes >= 0).sum()), 1)
-
-    @cached_property
-    def unit(self) -> str | None:
-        """The unit that the name gives."""
-        if self.name.lower() == "y":
-            return None  # a coordinate
-        name = durations.without_false_units(self.name)
-        return (
-            durations.unit_in_name(name)
-            or durations.usage_in_name(name)
-            or hints.unit_of_name(name)
-            or hints.use_in_name(name)
-        )
-
-    def is_constant_within(self, other: "Column") -> bool:
-        both = (self.codes >= 0) & (other.codes >= 0)
-        pairs = np.unique(other.codes[both] * (len(self.distinct) + 1) + self.codes[both])
-        return len(pairs) <= 1.02 * len(np.unique(other.codes[both]))
-
-    def rows_hinting(self, *any_of: str) -> NDArray[np.bool_]:
-        return self.rows_where(lambda word: not hints.of_value(word).isdisjoint(any_of))
-
-    def meaning(self, *wanted: str | None) -> list[str]:
-        """The words with one of these meanings."""
-        return [word for word in self.words if hints.meaning(word) in wanted]
+_PERIODS = (["week"], ["month"], ["quarter"], ["period"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -216,11 +53,17 @@ class Table:
         self.title = title
         self.hints = hints.of_name(title)
         self.rows = len(files.codes)
+        self.is_whole = True
+        """Whether the sample has every row."""
         numbers = [value for column in columns if column.is_number for value in column.distinct[:100]]
         commas, points = (any(re.search(rf"\d{mark}\d\d?$", value) for value in numbers) for mark in (",", r"\."))
         self.has_decimal_commas = commas and not points
         for column in columns:
             column.has_decimal_comma = self.has_decimal_commas
+
+    def named(self, names: str | Sequence[str]) -> tuple[Column, ...]:
+        by_name = {column.name: column for column in self.columns}
+        return tuple(by_name[name] for name in ([names] if isinstance(names, str) else names))
 
     def mentions(self, *any_of: str) -> bool:
         """Whether the name of the file, or of any column, gives one of these hints."""
@@ -230,6 +73,21 @@ class Table:
     def tells_of_trouble(self) -> bool:
         has_word = any(column.meaning("down", "stop") for column in self.columns if column.is_text)
         return has_word or self.mentions("trouble", "cause", "restored", "stop", "repair", "severity")
+
+    @cached_property
+    def is_by_period(self) -> bool:
+        """Whether the rows are those of a few weeks, months or years, with no finer time."""
+        named = [c for c in self.columns if c.is_period or durations.words_of(c.name)[-1:] in _PERIODS]
+        is_finer = any(
+            not moment.is_counted and len(np.unique(moment.hours)) > self.rows / 2 for moment in self.moments
+        )
+        return any(len(c.distinct) > 1 and not c.suggests("install", "model") for c in named) and not is_finer
+
+    @cached_property
+    def is_of_faults(self) -> bool:
+        """Whether its name, or that of a column that every row fills, calls the rows faults and not merely stops."""
+        filled = [c for c in self.columns if c.filled > 0.95 and not c.is_flag and not (c.is_number and c.variety < 1)]
+        return any(map(hints.names_a_fault, [self.title, *(column.name for column in filled)]))
 
     @cached_property
     def _dates(self) -> dict[Order, dict[Column, Floats]]:
@@ -323,21 +181,3 @@ def _numeric_moment(column: Column) -> Moment | None:
     if 32_000 < low <= high < 55_000 and column.unit is None:
         return Moment((column,), (column.numbers - 25_569) * 24)
     return Moment((column,), column.numbers, is_counted=True)
-
-
-def in_sequence(ids: Codes, order: Floats) -> tuple[Codes, Codes]:
-    """The rows that follow one another within an id, as positions of the earlier and of the later."""
-    rows = np.flatnonzero(np.isfinite(order) & (ids >= 0))
-    rows = rows[np.lexsort((order[rows], ids[rows]))]
-    same = ids[rows[:-1]] == ids[rows[1:]]
-    return rows[:-1][same], rows[1:][same]
-
-
-def steadiness(ids: Codes, times: Floats) -> float:
-    """The share of an id's steps that are about the usual step: 1 for a schedule, and 0.3 for random times."""
-    earlier, later = in_sequence(ids, times)
-    steps = times[later] - times[earlier]
-    usual = pd.Series(steps).groupby(ids[later]).transform("median").to_numpy()
-    enough = np.bincount(ids[later])[ids[later]] > 2 if len(later) else np.zeros(0, bool)
-    usual = np.where(enough, usual, values.median(steps))
-    return values.share((steps > usual / 1.5) & (steps < usual * 1.5))

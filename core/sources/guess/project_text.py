@@ -12,7 +12,7 @@ import yaml
 
 from ..downloads import matches_only
 from ..table.names import shortened
-from .labels import shared_start
+from .file_names import shared_start
 from .proposal import Proposal, Question
 
 _HEAD = """\
@@ -90,7 +90,8 @@ def _question(question: Question) -> Iterator[str]:
     if question.assumed:
         yield f"  assumed: {_flow(question.assumed)}"
     for label, keys in question.answers.items():
-        yield f"  {'' if label == question.chosen else '# '}answer: {_flow(keys)}  # {shortened(label, 200)}"
+        meaning = shortened(question.described(label), 250)
+        yield f"  {'' if label == question.chosen else '# '}answer: {_flow(keys)}  # {meaning}"
 
 
 def _paths(folder: Path, proposal: Proposal) -> list[str]:

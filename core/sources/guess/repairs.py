@@ -9,9 +9,12 @@ from numpy.typing import NDArray
 from ..table.names import listed
 from . import hints, labels, units, values
 from .ages import age_columns
+from .assets import asset_score
+from .columns import Column
 from .outcomes import life_state
-from .profile import Column, Table, in_sequence, steadiness
-from .proposal import LEAVE_OUT, Candidate
+from .profile import Table
+from .proposal import Candidate
+from .sequences import in_sequence, steadiness
 from .spans import length_columns, possible_spans
 
 _MAX_TRIED = 6
@@ -21,8 +24,8 @@ _USUAL_EVENTS = {"repair", "replacement", "failure", "failed", "report", "end", 
 def candidates(table: Table) -> Iterator[Candidate]:
     ages = age_columns(table)
     ids = [column for column in table.columns if column.is_label and column.variety < 1 and column not in ages]
-    ids = [column for column in ids if labels.asset_score(column) > 0]
-    ids.sort(key=lambda column: -labels.asset_score(column))
+    ids = [column for column in ids if asset_score(column) > 0]
+    ids.sort(key=lambda column: -asset_score(column))
     histories = (_history(table, asset, age) for asset in ids[:_MAX_TRIED] for age in ages[:_MAX_TRIED])
     yield from filter(None, histories)
 
@@ -74,7 +77,7 @@ def _history(table: Table, asset: Column, age: Column) -> Candidate | None:
     steps = age.numbers[later] - age.numbers[earlier]
     steps = steps[np.isfinite(steps) & (steps != 0)]
     in_order = max(values.share(steps > 0), values.share(steps < 0) * (not dates))
-    candidate = Candidate(table, "repairs", 3 + min(labels.asset_score(asset), 4) / 4)
+    candidate = Candidate(table, "repairs", 3 + min(asset_score(asset), 4) / 4)
     candidate.take("asset", asset)
     candidate.take("age", age)
     candidate.ids = asset.codes
@@ -87,14 +90,14 @@ def _history(table: Table, asset: Column, age: Column) -> Candidate | None:
     # Units on test are measured again and again, until they fail.
     is_last = np.asarray(age.numbers == by_asset.transform("max"))
     is_tested = not dates and not is_closed and ends.mean() > 0.7 and bool(is_last[~ends].all())
-    is_metered |= is_tested and labels.asset_score(asset) >= 2.5 and not (np.diff(age.known) >= 0).all()
+    is_metered |= is_tested and asset_score(asset) >= 2.5 and not (np.diff(age.known) >= 0).all()
     if (
         not len(steps)
         or (ends.any() and not is_closed and not is_metered)
         or (in_order < 0.9 and not (is_closed and ends.sum() > 3))
     ):
         return None
-    if not is_closed and (labels.asset_score(asset) < 1 or (asset.is_number and not asset.suggests("asset", "id"))):
+    if not is_closed and (asset_score(asset) < 1 or (asset.is_number and not asset.suggests("asset", "id"))):
         return None
     is_sorted = (np.diff(age.known) >= 0).all() or (np.diff(age.known) <= 0).all()
     if is_sorted and not is_closed:
@@ -114,9 +117,9 @@ def _history(table: Table, asset: Column, age: Column) -> Candidate | None:
                 return None
             candidate.is_other_clock = True
         candidate.remarks.append("each unit is observed from its first reading to its last")
-    elif len(steps) > 20 and steadiness(asset.codes, age.numbers) > 0.9:
+    elif len(steps) > 5 and steadiness(asset.codes, age.numbers) > 0.9:
         text = f"{age} rises in equal steps, as in a log of measurements. Is each row a repair?"
-        candidate.ask("reading", text, {"yes": {}, "no, leave the file out": LEAVE_OUT}, LEAVE_OUT)
+        candidate.doubt(text, is_left_out=True)
     elif float(by_asset.min().median()) > 8 * np.median(np.abs(steps)) and len(asset.distinct) > 1:
         text = (
             f"Each unit's first {age} is far above the usual step between its rows. Were its repairs recorded from "

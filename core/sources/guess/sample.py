@@ -5,8 +5,9 @@ from pathlib import PurePosixPath
 from ...database import identifier
 from ..preview import Preview
 from ..reader import BATCH, REJECT
-from .labels import asset_score
-from .profile import MAX_WORDS, Column, Table
+from .assets import asset_score
+from .columns import MAX_WORDS, Column
+from .profile import Table
 
 MAX_COLUMNS = 300
 MAX_ROWS = 30_000
@@ -38,6 +39,7 @@ def sampled(preview: Preview, title: str) -> Table:
         if len(column.distinct) <= MAX_WORDS and (column.is_text or column.hints):
             query = f"SELECT DISTINCT {identifier(column.name)} AS word FROM all_rows WHERE word IS NOT NULL"
             column.rare = sorted(word for (word,) in database.execute(f"{query} LIMIT {2 * MAX_WORDS}").fetchall())
+    table.is_whole = False
     return table
 
 

@@ -11,6 +11,7 @@ from ...project.questions import changed
 from .. import archives
 from ..checking import newest
 from ..formats import readers
+from ..monitoring.zabbix_words import SEVERITIES
 from ..preview import Preview, previewing
 from ..reader import File
 from ..table.model import Table, TableFile
@@ -26,6 +27,7 @@ from .units import ask_for_origin
 from .window import set_window, start_with_sales
 
 _MAX_ATTEMPTS = 4
+_EVERY_SEVERITY = "every_problem_counts"
 
 
 def propose_sources(files: Sequence[File], now: datetime) -> list[Proposal]:
@@ -78,18 +80,9 @@ def _names_its_subjects(proposal: Proposal) -> bool:
     return bool(named and proposal.keys["kind"] != "lifetimes") or isinstance(proposal.keys.get("asset"), dict)
 
 
-def _keys_to_try(proposal: Proposal) -> Keys:
-    """A source that is left out for now is tried too, so that it works once its question is answered."""
-    keys = proposal.keys
-    for question in proposal.questions:
-        assumed = question.answers[question.chosen] if question.chosen else question.assumed
-        keys = changed(keys, {} if assumed == LEAVE_OUT else assumed)
-    return keys
-
-
 def _try(proposal: Proposal, preview: Preview, now: datetime, *, is_whole: bool) -> None:
     for _ in range(_MAX_ATTEMPTS):
-        source = source_of(keys := _keys_to_try(proposal))
+        source = source_of(keys := proposal.keys_to_try)
         preview.reading = replace(preview.reading, timezone=keys.get("timezone", "UTC"))
         try:
             preview.convert(source)
@@ -99,6 +92,9 @@ def _try(proposal: Proposal, preview: Preview, now: datetime, *, is_whole: bool)
                 return
     else:
         return
+    if any(note.kind == _EVERY_SEVERITY for note in preview.notes):
+        _ask_for_severity(proposal)
+        preview.convert(source := source_of(proposal.keys_to_try))
     asked = {question.name for question in proposal.questions}
     if isinstance(source, Table):
         describe_times(proposal, preview, source)
@@ -117,19 +113,28 @@ def _try(proposal: Proposal, preview: Preview, now: datetime, *, is_whole: bool)
         set_window(proposal, preview, now)
 
 
+def _ask_for_severity(proposal: Proposal) -> None:
+    """Zabbix also lists problems, such as a busy link, during which the host works."""
+    answers: dict[str, Keys] = {
+        f"{SEVERITIES[lowest]} or worse": {"where": {"severity": list(SEVERITIES[lowest:])}} for lowest in (4, 3, 2)
+    }
+    text = "From which severity does a problem mean that its host is down? High or worse is assumed."
+    proposal.ask("which_rows", text, answers | {"any": {}}, answers["High or worse"])
+
+
 def _convert_every_row(proposal: Proposal, preview: Preview) -> None:
     """Rows that `where` leaves out still show when the log was being written."""
     try:
-        preview.convert(source_of(changed(_keys_to_try(proposal), {"where": None})))
+        preview.convert(source_of(changed(proposal.keys_to_try, {"where": None})))
     except InputError:
-        preview.convert(source_of(_keys_to_try(proposal)))
+        preview.convert(source_of(proposal.keys_to_try))
 
 
 def _ask_about(error: OutlastError, proposal: Proposal) -> bool:
     """Turn a reader's error into a question. Returns whether there is an assumption with which to try again."""
     found = re.search(rf"sources\.{re.escape(proposal.name)}\.([a-z_]+(\.[a-z_]+)?)", error.remedy)
     key, text = found[1] if found else "reading", str(error).splitlines()[0]
-    is_new = "time" not in _keys_to_try(proposal)
+    is_new = "time" not in proposal.keys_to_try
     if key == "time.format" and is_new and (formats := re.findall(r'"(%[^"]+)"', error.remedy)):
         proven = proposal.table.order if isinstance(proposal, Candidate) and "settles" in text else None
         if settled := [each for each in formats if proven and order_of(each) == proven]:
@@ -144,7 +149,7 @@ def _ask_about(error: OutlastError, proposal: Proposal) -> bool:
         )
     elif key == "time" and is_new:
         ask_for_origin(proposal, "The time", "s")
-    elif key == "decimal" and key not in _keys_to_try(proposal):
+    elif key == "decimal" and key not in proposal.keys_to_try:
         if isinstance(proposal, Candidate) and proposal.table.has_decimal_commas:
             proposal.keys["decimal"] = ","
             return True

@@ -1,7 +1,7 @@
-"""Tests which of a table's columns could be the start, the end and the duration of an outage."""
+"""The ways in which a table's columns could say when an asset was down, each with the evidence for it."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import permutations
 
 import numpy as np
@@ -11,15 +11,16 @@ from ...project.fields import HOURS_IN
 from ..table.durations import words_of
 from ..table.times import MAX_OVERNIGHT_H
 from . import values
-from .labels import ranked_assets
-from .profile import Column, Moment, Table, in_sequence
+from .assets import ranked_assets
+from .columns import Column
+from .profile import Moment, Table
+from .sequences import in_sequence
 from .values import Floats
 
 MAX_MOMENTS = 12
 _PROMPT_H = 8
 """Work that starts within a shift of the report is a response to a stopped asset."""
-_NOTABLE_DIFFERENCE = 0.1
-"""Two readings whose total downtimes differ by less than this share are the same for the user's purpose."""
+_NOT_LENGTH = ("effort", "type", "cost", "count", "id", "planned", "affected", "dimension", "stress", "partial")
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,10 @@ class Span:
     end: Moment
     lengths: Floats
     score: float
+    proof: tuple[Column, str] | None
+    """A column that equals the end minus the start, and its unit."""
+    is_named: bool
+    """Whether the later time is called an end, and so is not that of a report or a signature."""
 
 
 def start_score(moment: Moment) -> float:
@@ -44,13 +49,15 @@ def _end_score(moment: Moment) -> float:
     score = max(3 * suggests("restored"), 2.25 * suggests("end"), 1.5 * suggests("closed", "stop", "repair"))
     score += suggests("trouble", "stop") * suggests("end")
     if not score:
-        score -= 5 * suggests("start", "reported", "planned")
+        score -= 3 * suggests("start", "reported", "planned")
     return score - 7 * suggests("clerical") - 2 * suggests("person") - 2 * suggests("planned") - (1 - moment.filled)
 
 
+@lru_cache(maxsize=1)
 def possible_spans(table: Table) -> list[Span]:
     """Every pair of times in which the end follows the start, the likeliest first."""
     found = []
+    measures = [column for column in _measures(table) if column.unit in (None, *HOURS_IN)]
     for start, end in permutations(table.moments[:MAX_MOMENTS], 2):
         lengths = end.hours - start.hours
         if start.columns[0] is end.columns[0]:
@@ -63,15 +70,35 @@ def possible_spans(table: Table) -> list[Span]:
         if start.is_counted != end.is_counted or (start.is_counted and not is_named):
             continue
         if values.share(known >= 0) >= (0.6 if is_named else 0.9) and (known > 0).any():
+            # A date with no time of day is often that of the report or the shift.
             score = start_score(start) + _end_score(end) + 2 * start.is_counted
-            if _has_word(start, "off", "out", "aus") and _has_word(end, "on", "in", "ein"):
-                score = max(score, 4)  # the asset goes off, and comes on again
-            score += 1.5 * any(matching_unit(column, lengths) for column in length_columns(table, start))
-            found.append(Span(start, end, lengths, score))
-    found.sort(key=lambda span: -span.score)
+            # A time that always follows another is unlikely to be the start, whatever its name suggests.
+            is_unknown = all(column.hints <= {"time"} for column in start.columns) and start.has_clock
+            score += 3 * (is_unknown and end.suggests("reported") and _end_score(end) < 0)
+            score -= 3 * (start.has_clock < end.has_clock) + 1.5 * (start.has_clock > end.has_clock)
+            is_off_and_on = _has_word(start, "off", "out", "aus", "stop") and _has_word(end, "on", "in", "ein", "start")
+            score = max(score, 4) if is_off_and_on else score
+            is_end = is_off_and_on or end.suggests("end", "restored", "closed", "stop", "repair")
+            others = [
+                c for c in measures if c not in (*start.columns, *end.columns) and not c.suggests("effort", "type")
+            ]
+            proof = next(((c, unit) for c in others if (unit := matching_unit(c, lengths))), None)
+            found.append(Span(start, end, lengths, max(score, 0) + 1.5 if proof else score, proof, is_end))
+    if any(_varies(span.lengths) for span in found):
+        # A time that always comes after the same interval is a deadline.
+        found = [span if _varies(span.lengths) else replace(span, score=span.score - 3) for span in found]
+    found.sort(key=lambda span: (-span.score, -values.median(span.lengths)))
     # A record is usually opened when the outage starts. Where it is not, the stated start is the true one.
     stated = [span for span in found[1:4] if span.start.suggests("start") and _is_same_start(span, found[0])]
-    return [*stated[:1], *found[1:]] if stated and not found[0].start.suggests("start", "trouble") else found
+    return (
+        [*stated[:1], *(span for span in found[1:] if span is not stated[0])]
+        if stated and not found[0].start.suggests("start", "trouble")
+        else found
+    )
+
+
+def _varies(lengths: Floats) -> bool:
+    return len(np.unique(lengths[np.isfinite(lengths)].round(3))) > min(2, len(lengths) // 8)
 
 
 def _has_word(moment: Moment, *words: str) -> bool:
@@ -90,40 +117,52 @@ def is_response(span: Span, best: Span) -> bool:
     return span.end is best.end and best.start.has_clock and best.start.suggests("reported", "trouble") and is_prompt
 
 
-def length_columns(table: Table, start: Moment) -> list[Column]:
-    """The columns that could be the downtime, the likeliest first."""
+def _measures(table: Table) -> list[Column]:
     timed = {column for moment in table.moments if not moment.is_counted for column in moment.columns}
+    return [column for column in table.columns if column.is_measure and column not in timed]
 
-    def score(column: Column) -> float:
-        if not column.is_measure or column in timed or column in start.columns:
-            return 0
-        if column.suggests("effort", "age", "cost", "count", "id", "planned") or column.unit not in (None, *HOURS_IN):
-            return 0
-        if re.search(r"(?i)(customer|consumer|passenger|user)s?.?(min|hour|hrs)", column.name):
-            return 0  # a length times the number of people affected
-        is_length = column.suggests("duration") or column.is_spelled or column.unit not in (None, "ms", "y")
-        is_length |= column.suggests("time") and column.suggests("trouble", "stop", "repair", "restored")
-        is_length |= column.suggests("trouble", "stop") and not column.is_whole and column.unit is None
-        if not is_length or (not column.suggests("duration") and is_part_of(column, start)):
-            return 0
-        if not column.suggests("duration", "trouble", "stop") and _is_meter(table, column, start):
-            return 0
-        return (
-            1
-            - column.suggests("delay") / 2
-            + column.suggests("duration")
-            + 2 * column.suggests("trouble", "stop")
-            + (column.unit is not None) / 2
-        )
 
-    return sorted(filter(score, table.columns), key=lambda column: -score(column))
+def length_claim(table: Table, column: Column, start: Moment) -> float:
+    """The evidence that a column is the downtime: 4 if it is unmistakable, 0.5 if merely possible, and 0 if not."""
+    suggests = column.suggests
+    if column not in _measures(table) or column in start.columns or column.unit not in (None, *HOURS_IN):
+        return 0
+    if suggests(*_NOT_LENGTH) or "%" in column.name or (column.is_flag and not column.unit and table.rows > 3):
+        return 0
+    if column.unit in ("ms", "y") and not suggests("duration"):
+        return 0
+    has_unit = column.is_spelled or column.unit is not None
+    is_lost = suggests("trouble", "stop") and not suggests("delay")
+    if is_lost and (has_unit or suggests("duration", "time") or not column.is_whole):
+        return 4 + has_unit / 4
+    if suggests("duration") and not suggests("delay"):
+        return 2.5 + has_unit / 4
+    if is_part_of(column, start) or _is_meter(table, column, start):
+        return 0
+    if suggests("age"):
+        return has_unit * (1 if suggests("end") else 0.5)
+    if (has_unit or suggests("time")) and suggests("repair", "restored", "end"):
+        return 2.25
+    if has_unit or suggests("delay"):
+        return 1 if suggests("delay") or (table.mentions("work", "effort", "cost") and not column.is_spelled) else 1.5
+    # Downtimes vary severalfold, unlike coordinates or temperatures.
+    is_spread = column.known.max() > 3 * column.known.min() and len(column.distinct) > min(5, table.rows / 2)
+    is_named = not column.hints <= {"trouble", "stop", "repair", "time", "lower", "upper"}
+    is_of_asset = any(c.variety < 0.5 and column.is_constant_within(c) for c in table.columns if c.is_text)
+    return 0.5 * (is_spread and not is_named and not is_of_asset and not (np.diff(column.known) > 0).all())
+
+
+def length_columns(table: Table, start: Moment, least: float = 1) -> dict[Column, float]:
+    """The columns that could be the downtime, the likeliest first, each with its claim."""
+    claims = [(column, length_claim(table, column, start)) for column in _measures(table)]
+    return dict(sorted((pair for pair in claims if pair[1] >= least), key=lambda pair: -pair[1]))
 
 
 def _is_meter(table: Table, column: Column, time: Moment) -> bool:
     """Whether the numbers rise with time within each asset, as no downtime would."""
     for asset in ranked_assets(table.columns)[:1]:
         earlier, later = in_sequence(asset.codes, time.hours)
-        return len(later) > 8 and values.share(column.numbers[later] > column.numbers[earlier]) > 0.9
+        return len(later) > 8 and values.share(column.numbers[later] >= column.numbers[earlier]) > 0.9
     return False
 
 
@@ -147,8 +186,3 @@ def matching_unit(column: Column, lengths: Floats) -> str | None:
         if values.share(close[both]) >= 0.8 and 0.6 < total / lengths[both & close].sum() < 1.6:
             return unit
     return None
-
-
-def differ(first: Floats, second: Floats) -> bool:
-    both = np.isfinite(first) & np.isfinite(second)
-    return not np.isclose(first[both].sum(), second[both].sum(), rtol=_NOTABLE_DIFFERENCE)

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from . import hints, units, values
-from .ages import age_columns, first_reading
+from .ages import age_columns, first_reading, unnamed_ages
 from .amounts import counts_failures
-from .profile import Column, Table, in_sequence
+from .columns import Column
+from .profile import Table
 from .proposal import LEAVE_OUT, Candidate, Keys
+from .sequences import in_sequence
 from .spans import possible_spans
 
 _PERIODS = {"week": "w", "month": "months", "year": "y"}
@@ -18,7 +20,8 @@ _IS_MEAN = re.compile(r"(?i)mean|average|avg|mt[bt][fr]|%|pct|percent|max|longes
 
 
 def candidates(table: Table) -> Iterator[Candidate]:
-    if totals := _totals(table, age_columns(table)):
+    ages = age_columns(table)
+    if totals := _totals(table, ages) or _by_values(table, ages):
         yield totals
 
 
@@ -26,11 +29,54 @@ def _is_unplanned(column: Column) -> bool:
     return "unplanned" in hints.of_value(column.name) and not column.suggests("repair")
 
 
+def _could_count(column: Column) -> bool:
+    """Counts of failures vary severalfold or repeat, as the numbers of records do not."""
+    if not (column.is_whole and column.is_measure) or column.unit:
+        return False
+    return column.variety < 1 or len(column.known) < 8 or column.known.max() > 3 * column.known.min()
+
+
+def _by_values(table: Table, ages: list[Column]) -> Candidate | None:
+    """With no telling names, small whole numbers beside much larger amounts may be failures and their exposure."""
+    counts = [c for c in table.columns if _could_count(c) and c.known.max() > 1 and c.known.min() < c.known.max() / 3]
+    counts = [c for c in counts if not c.suggests("cost", "other", "time", "asset", "stress", "dimension", "install")]
+    counts.sort(key=lambda column: (not column.suggests("trouble"), column.known.min() > 0, column.known.sum()))
+    exposures = [
+        c
+        for c in dict.fromkeys((*ages, *unnamed_ages(table, spread=1)))
+        if counts and c.known.sum() > 10 * counts[0].known.sum()
+    ]
+    if not exposures or any(moment.has_clock for moment in table.moments):
+        return None
+    candidate = Candidate(table, "totals", 2.5 + 2.5 * table.is_by_period)
+    candidate.take("exposure", exposures[0])
+    candidate.take("failures", counts[0])
+    candidate.row = f"a group's total exposure, {exposures[0]}, with its failures, {counts[0]}"
+    candidate.doubt(f"Is each row {candidate.row}? That is assumed.")
+    _ask_for_column(candidate, "failures", "counts the failures", counts)
+    _ask_for_column(candidate, "exposure", "is the exposure", exposures)
+    _find_group(candidate)
+    units.settle_age(candidate, exposures[:1])
+    return candidate
+
+
+def _ask_for_column(candidate: Candidate, role: str, what: str, columns: list[Column]) -> None:
+    answers: dict[str, Keys] = {str(column): {"columns": {role: column.name}} for column in columns[:5]}
+    candidate.ask(f"which_{role}", f"Which column {what}? {columns[0]} is assumed.", answers)
+
+
+def _find_group(candidate: Candidate) -> bool:
+    groups = [column for column in candidate.spare if column.is_text and not column.suggests("other", "time", "text")]
+    if groups:
+        candidate.take("group", max(groups, key=lambda column: (column.suggests("model", "asset"), column.variety)))
+    return bool(groups)
+
+
 def _totals(table: Table, ages: list[Column]) -> Candidate | None:
     counts = [
         column
         for column in table.columns
-        if column.is_whole and column.suggests("trouble", "repair", "rejects", "stop") and not column.unit
+        if _could_count(column) and column.suggests("trouble", "repair", "rejects", "stop")
         if not column.suggests("cost", "time", "duration", "age", "cause", "type", "state")
         if not column.suggests("affected") or counts_failures(column) or column.suggests("rejects")
         if column.suggests("count") or not column.suggests("id") or counts_failures(column)
@@ -59,13 +105,12 @@ def _totals(table: Table, ages: list[Column]) -> Candidate | None:
     if (entry := first_reading(table, exposure)) and entry in ages:
         candidate.take("entry", entry)
         candidate.remarks.append(f"the exposure is {exposure} less {entry}")
-    if len(counts) > 1:
-        text = f"Which column counts the failures? {counts[0]} is assumed."
-        candidate.ask("which_count", text, {str(each): {"columns": {"failures": each.name}} for each in counts[:4]})
-    groups = [column for column in candidate.spare if column.is_text and not column.suggests("other", "time", "text")]
-    if groups:
-        candidate.take("group", max(groups, key=lambda column: (column.suggests("model", "asset"), column.variety)))
-    else:
+    _ask_for_column(candidate, "failures", "counts the failures", counts)
+    if not exposure.suggests("age", "exposure") and "entry" not in candidate.roles:
+        _ask_for_column(
+            candidate, "exposure", "is the exposure", [exposure, *(c for c in exposures if c is not exposure)]
+        )
+    if not (has_groups := _find_group(candidate)):
         candidate.score -= 2.5
         if table.rows > 1 and (table.mentions("survived") or (np.diff(exposure.known) > 0).all()):
             text = (
@@ -78,7 +123,7 @@ def _totals(table: Table, ages: list[Column]) -> Candidate | None:
         for column in candidate.spare
         if column.is_whole and column.suggests("count") and not column.suggests("trouble")
     ]
-    if sizes and groups and candidate.roles["group"][0].variety == 1:
+    if sizes and has_groups and candidate.roles["group"][0].variety == 1:
         candidate.take("units", sizes[0])
     if sizes:
         _settle_summing(candidate, exposure, sizes[0])

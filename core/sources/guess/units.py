@@ -7,7 +7,8 @@ from ...project.fields import HOURS_IN
 from ..table import durations, zones
 from ..table.names import listed
 from . import hints, values
-from .profile import Column, Moment
+from .columns import Column
+from .profile import Moment
 from .proposal import Candidate, Proposal
 
 TIME_UNITS = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
@@ -26,6 +27,20 @@ def hours_per_unit(column: Column) -> float | None:
     return 1.0 if column.is_spelled else HOURS_IN.get(column.unit or "")
 
 
+def possible_units(column: Column) -> list[str | None]:
+    """The units that a duration may be in, the likeliest first. None stands for those that its cells spell out."""
+    if column.is_spelled or column.unit in HOURS_IN:
+        return ["h" if any(value.count(":") == 1 for value in column.distinct) else column.unit]
+    usual = values.median(column.known)
+    likely = "s" if usual > 600 else "min" if usual > 12 or (column.is_whole and column.known.max() > 24) else "h"
+    likely = "min" if re.match(r"(?i)min\b", column.name) else likely
+    return sorted(("min", "h", "s"), key=lambda unit: unit != likely)
+
+
+def likely_hours(column: Column) -> float:
+    return hours_per_unit(column) or HOURS_IN[str(possible_units(column)[0])]
+
+
 def settle_duration(candidate: Candidate, column: Column, unit: str | None = None) -> float:
     """Set or ask for the unit of a duration, and return the hours in it."""
     unit = unit or (column.unit if column.unit in HOURS_IN else None)
@@ -37,8 +52,7 @@ def settle_duration(candidate: Candidate, column: Column, unit: str | None = Non
     if unit is None and _from_column(candidate, column, TIME_UNITS):
         return HOURS_IN[candidate.assumed_keys["unit"]]
     if unit is None:
-        usual = values.median(column.known)
-        unit = "s" if usual > 600 else "min" if usual > 12 else "h"
+        unit = str(possible_units(column)[0])
         text = f"What is the unit of {column}? {TIME_UNITS[unit].capitalize()} are assumed."
         candidate.ask("unit", text, {name: {"unit": each} for each, name in TIME_UNITS.items()}, {"unit": unit})
     else:
@@ -53,7 +67,11 @@ def _unit_in_cell(word: str) -> str | None:
 def _from_column(candidate: Candidate, amounts: Column, allowed: Collection[str] | None) -> bool:
     """Take the unit from a column that holds nothing but units. A source has one unit, so several need a choice."""
     for column in candidate.spare:
-        found = {word: _unit_in_cell(word) for word in column.words if column.is_text and len(word.split()) < 3}
+        found = {
+            word: _unit_in_cell(word)
+            for word in column.words
+            if column.is_text and len(word.split()) < 3 and not column.is_tag
+        }
         if (
             not found
             or len(found) < len(column.words)

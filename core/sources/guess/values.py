@@ -3,7 +3,7 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -100,6 +100,11 @@ def dates(texts: Sequence[str], order: time_formats.Order) -> Floats:
 
 def share(holds: NDArray[np.bool_]) -> float:
     return float(holds.mean()) if len(holds) else 0.0
+
+
+def mostly(holds: Iterable[object]) -> bool:
+    found = list(map(bool, holds))
+    return 2 * sum(found) >= len(found)
 
 
 def median(values: Floats) -> float:

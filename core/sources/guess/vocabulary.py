@@ -1,14 +1,19 @@
 """The words behind each hint. * stands for any letters and _ for a space. Case and accents are ignored."""
 
-_TROUBLE = (
-    "fail* *fault* outage* down downtime* breakdown* broke* break_down malfunction* incident* defect* dead died "
-    "death* trip trips tripped alarm* alert* error* crash* burst* leak* breaks disruption* interruption* jam* "
-    "problem* *ausfall* ausgefallen defekt* *storung* *stoerung* *fehler* *stillstand* schaden panne* defaillan* "
+FAULTS = (
+    "fail* *fault* breakdown* broke* break_down malfunction* defect* dead died "
+    "death* trip trips tripped alarm* alert* error* crash* burst* leak* breaks jam* "
+    "problem* *ausfall* ausgefallen defekt* *storung* *stoerung* *fehler* schaden panne* defaillan* "
     "defaut* averia* avaria* fallo* falla* falha* guast* storing* uitval awari* usterk* porucha ariza* fel "
-    "haveri* vika* отказ* авари* просто* неисправ* поломк* 故障 停机 停止 障害 异常 고장 callout* call_out* roadcall* "
-    "road_call* stoerfall interrup* incidencia* quebra* rottur* rotura* feil fejl hiba* porucha kerusakan "
+    "haveri* vika* отказ* авари* неисправ* поломк* 故障 障害 异常 고장 callout* call_out* roadcall* "
+    "road_call* stoerfall quebra* rottur* rotura* feil fejl hiba* porucha kerusakan "
     "gangguan difficulty"
 )
+_TROUBLE = f"{FAULTS} outage* down downtime* incident* incidencia* disruption* interrup* *stillstand* просто* 停机 停止"
+CAUSES = (
+    "cause* mode *ursache* causa* oorzaak przyczyna orsak причин* 原因 finding* befund diagnos* arsak aarsag pricina"
+)
+"""Only a failure has a cause, whereas any stop has a reason."""
 NAMES = {
     "asset": "asset* host* node* server* machine* device* equip* eq eqp* instance serial* sn s_n vin vehicle* "
     "truck* bus engine unit tag tagname turbine* wtg pump* disk drive specimen sample monitor url endpoint target "
@@ -46,9 +51,9 @@ NAMES = {
     "other": "shift schicht turno poste weekday month year week quarter currency uom timezone",
     "text": "desc* comment* note* remark* summary title subject detail* text beschreibung bemerkung kommentar "
     "observac* omschrijving opis описание",
-    "cause": "cause* reason* mode why *ursache* *grund causa* causale motif* motivo* oorzaak reden przyczyna "
-    "neden* orsak причин* 原因 finding* befund diagnos* syy arsak aarsag pricina",
+    "cause": f"{CAUSES} reason* why *grund motif* motivo* reden neden* syy",
     "category": "categor* class* message symptom* kategori* meldetext mensaje",
+    "message": "message symptom* meldetext mensaje",
     "type": "type* *type kind typ *typ art *sart *enart *erart tipo* nature soort rodzaj tur tip тип вид 类型 種別 "
     "*tyyppi *laji *soort tipologia jenis tipus druh",
     "work": "work* wo order maint* job activity task intervention* intervent* intervenc* *auftrag* instandhalt* "
@@ -131,7 +136,7 @@ UNITS = {
     "h": "fh *stunden std heures horas ore uren uur godziny godz saat timmar ч час* horometro horimetro 小时 timer "
     "tuntia hodin "
     "tim",
-    "d": "*tage jours dias giorni dagen dni дней дни сут* 天 dagar dager paivaa",
+    "d": "tage ausfalltage betriebstage standtage jours dias giorni dagen dni дней дни сут* 天 dagar dager paivaa",
     "months": "month months monate mois meses mesi maanden",
     "y": "jahre ans annees anos anni лет",
     "km": "km *kilomet* км 公里",
@@ -144,7 +149,12 @@ DATE_PARTS = {
     "hour": {"hour", "hh", "stunde", "heure", "hora", "ora", "uur"},
     "minute": {"minute", "minuto", "minuut"},
 }
+_TRADES = (
+    "electronic* hydraulic* pneumatic* instrumentation controls hardware software network mechani* elektri* mecani* "
+    "meccani* electri* eletri* elettri*"
+)
 VALUES = {
+    "trade": _TRADES,
     "negation": "not no non nicht kein* sin sem nao pas niet nie не 非",
     "unplanned": "unplanned unscheduled un_planned forced corrective emergency reactive urgent cm em bm bd "
     "repair* ungeplant* ausserplan* instandsetz* reparatur* correcti* corretiv* correttiv* curati* depannage "
@@ -189,9 +199,8 @@ VALUES = {
     "symptom": "worn wear stuck seiz* block* clog* overheat* overload* overtemp* over_temp* crack* fractur* "
     "ruptur* snapped torn blown burn* short shorted open_circuit loose nois* vibrat* corro* erosion fatigue "
     "spall* pitting damage* misalign* drift* lost loss low high will_not won_t wont does_not not_working no_start "
-    "no_output no_power no_signal no_comms unresponsive puncture* flat frozen hung stall* slip* mechanical "
-    "electrical electronic* hydraulic* pneumatic* instrumentation controls hardware software network mechani* "
-    "elektri* mecani* meccani* electri* eletri* elettri* fuite fuga vazamento perdita leck* undicht *bruch "
+    "no_output no_power no_signal no_comms unresponsive puncture* flat frozen hung stall* slip* "
+    f"{_TRADES} fuite fuga vazamento perdita leck* undicht *bruch "
     "verschleiss usure desgaste usura bloqu* casse* roto rota lekkage "
     "lightning storm vegetation tree animal wildlife vandal* cut",
     "passed": "pass* bestanden gut io i_o conforme aprobad* aprovad* approved superat* goedgekeurd godkand* "
@@ -208,37 +217,10 @@ VALUES = {
     "waiting_for_material* waiting_material* waiting_for_operator waiting_for_product attente_matiere "
     "patient_death patient_died patient_deceased patient_expired",
 }
-USES = frozenset(
-    [
-        "actuations",
-        "switchings",
-        "strokes",
-        "shots",
-        "prints",
-        "copies",
-        "impressions",
-        "flights",
-        "sectors",
-        "uses",
-        "washes",
-        "insertions",
-        "openings",
-        "closures",
-        "firings",
-        "exposures",
-        "scans",
-        "procedures",
-        "transactions",
-        "trips",
-        "lifts",
-        "hits",
-        "bends",
-        "flexes",
-        "drops",
-        "charges",
-        "rotations",
-        "turns",
-        "activations",
-    ]
+_USES = (
+    "actuations switchings strokes shots prints copies impressions flights sectors uses washes insertions openings "
+    "closures firings exposures scans procedures transactions trips lifts hits bends flexes drops charges rotations "
+    "turns activations "
 )
+USES = frozenset(_USES.split())
 """Things that are counted to measure use, beside those that the readers know."""

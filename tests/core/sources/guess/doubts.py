@@ -51,8 +51,23 @@ def runs(removed):
 
 
 DOUBTS = {
+    "an outage's number is no number of days": (
+        stops("Outage ref,Cause", lambda n: (70_000 + 13 * n, "Leak")),
+        {"end": "End", "duration": None},
+        [],
+    ),
+    "a stop and a start that a duration proves": (
+        rows("Machine,Stop,Start,Minutes", lambda r, n, t: (r.choice(PUMPS), later(t, 0), later(t, 9 + n), 9 + n)),
+        {"start": "Stop", "end": "Start"},
+        [],
+    ),
+    "a type that sounds planned, in rows that tell of failures": (
+        stops("Type,Description", turns("Corrective|Seal leaking", "Request|Belt broken", "PM|Weekly check")),
+        {"planned": {"Type": ["PM"]}},
+        ["which_rows"],
+    ),
     "subunits with states of their own": (sessions("Connector"), {"asset": ["Charger", "Connector"]}, []),
-    "subunits under an unknown name": (sessions("Gun"), {"asset": "Charger"}, ["which_asset"]),
+    "subunits under an unknown name": (sessions("Gun"), {"asset": ["Charger", "Gun"]}, ["which_asset"]),
     "units removed in working order": (runs("Pull date"), {"end": "Pull date", "until": "2035-06-01"}, []),
     "an unexplained last date": (runs("Workover"), {"failed_at": "Fail date", "end": None}, ["which_end"]),
     "customers are not failures": (
@@ -85,8 +100,8 @@ DOUBTS = {
     ),
     "a class of assets beside their tags": (
         rows("Unit,Callsign,Fault start,Fault end", lambda r, n, t: ("Truck", f"T-{n % 4}", later(t, 0), later(t, 50))),
-        {"kind": "outages"},
-        ["which_asset"],
+        {"asset": "Callsign"},
+        [],
     ),
     "a code for each message": (
         rows(
@@ -94,12 +109,12 @@ DOUBTS = {
             lambda r, n, t: (later(t, 0), later(t, 50), 70 + n % 3, ("Pitch fault", "Yaw limit", "Gust")[n % 3]),
         ),
         {"cause": "Message", "asset": "export"},
-        [],
+        ["which_rows"],
     ),
     "what was found is not a state": (
         dated("Part condition", lambda r, n: (("Failed", "Corroded", "Cracked", "Odd")[n % 4],)),
         {"kind": "failures"},
-        [],
+        ["which_rows"],
     ),
     "cycles to failure": (
         lives("Nf,Result", lambda age, n: (age * 1000, "Fracture" if n % 4 else "Run-out")),
@@ -108,8 +123,8 @@ DOUBTS = {
     ),
     "outcomes with no known age": (
         lives("Q,Result", lambda age, n: (age * 1000, "Fracture" if n % 4 else "Run-out")),
-        {"kind": "assets"},
-        ["reading"],
+        {"kind": "lifetimes", "duration": "Q"},
+        ["unit"],
     ),
     "a patient's death": (
         lives("Age (days),Outcome", lambda age, n: (age, ("Lead fracture", "Patient death", "Active")[n % 3])),
@@ -190,7 +205,7 @@ DOUBTS = {
             lambda r, n, t: (*turns("Wender|Riss|AB", "Leger|Naht|CD", "Leger|Riss|AB")(n), t, t + timedelta(0.1)),
         ),
         {"asset": "Ding"},
-        [],
+        ["which_rows"],
     ),
     "tests that were not made": (
         lives("Result", lambda age, n: turns("Pass", "Fail", "Pass", "Not tested")(n)),
@@ -232,9 +247,9 @@ DOUBTS = {
     "stops with an outside reason": (
         stops("Reason", turns("Jam", "No operator", "Seal")),
         {"planned": {"Reason": ["No operator"]}},
-        [],
+        ["which_rows"],
     ),
-    "no fault found": (stops("Type,Finding", turns("Repair|Worn", "Repair|NFF", "PM|")), {}, ["which_planned"]),
+    "no fault found": (stops("Type,Finding", turns("Repair|Worn", "Repair|NFF", "PM|")), {}, ["which_rows"]),
     "duplicates among closed tickets": (
         stops("Fault,Resolution", turns("Jam|Fixed", "Jam|Fixed", "Leak|Duplicate")),
         {"where": {"Resolution": {"not": ["Duplicate"]}}},
@@ -261,7 +276,7 @@ DOUBTS = {
     "hours that may be labour": (
         dated("Problem,Hours,Cost", lambda r, n: ("Leak", r.randint(1, 9), r.randint(50, 99))),
         {},
-        ["downtime"],
+        ["which_times"],
     ),
     "a row for each part of a job": (
         rows(

@@ -61,7 +61,7 @@ EXPORTS = {
             lambda r, n, t: (4000 + n, r.choice(["ZM01", "ZM02"]), r.choice([10001, 10002]), later(t, 0), later(t, 95)),
         ),
         {"kind": "outages", "asset": "Equipment"},
-        ["which_planned"],
+        ["which_rows"],
     ),
     "work orders with labour but no downtime": (
         rows(
@@ -165,7 +165,7 @@ EXPORTS = {
             "planned": {"Reason": ["Changeover"]},
             "cause": "Reason",
         },
-        [],
+        ["which_rows"],
     ),
     "a flag for planned stops": (
         rows(
@@ -239,7 +239,7 @@ EXPORTS = {
             ),
         ),
         {"kind": "outages", "asset": "Seade", "start": "Algus", "end": "Lõpp"},
-        ["which_planned"],
+        ["which_rows"],
     ),
     "every interval, the good ones too": (
         "Turbine,From,To,Status\n"
@@ -256,8 +256,8 @@ EXPORTS = {
             f"T1,2025-01-{d:02},2025-01-{d:02} 22:00,S1\nT1,2025-01-{d:02} 22:00,2025-01-{d + 1:02},S4\n"
             for d in range(1, 9)
         ),
-        {},
-        ["reading"],
+        {"where": {"State": {"not": ["S1"]}}},
+        ["which_rows"],
     ),
     "alarms of several severities": (
         rows(
@@ -383,7 +383,7 @@ EXPORTS = {
             "VIN,Sale Date,Claim Date", lambda r, n, t: (f"W{n}", t.date(), (t + timedelta(r.randint(30, 400))).date())
         ),
         {"kind": "lifetimes"},
-        ["all_failed"],
+        ["reading", "all_failed"],
     ),
     "removals": (
         rows(
@@ -567,7 +567,7 @@ EXPORTS = {
             12,
         ),
         {"planned": {"Stop type": ["Cleaning", "New reel"]}},
-        [],
+        ["which_rows"],
     ),
     "all outages beside the unplanned ones": (
         "Lift,Outages,Planned outages,Unplanned outages,Operating hours\nL1,5,2,3,700\nL2,9,1,8,650\n",

@@ -33,8 +33,8 @@ def test_an_export_is_read_as_its_owner_would_and_every_answer_is_valid(tmp_path
     assert len(load_project(written).open_questions) == len(questions)
     undecided = written.replace("  answer:", "  # answer:")
     asked = len(load_project(undecided).open_questions) if undecided != written else len(questions)
-    for line in (line for line in undecided.splitlines() if "# answer:" in line):
-        answered = load_project(undecided.replace(line, line.replace("# answer:", "answer:")))
+    for line in dict.fromkeys(line for line in undecided.splitlines() if "# answer:" in line):
+        answered = load_project(undecided.replace(line, line.replace("# answer:", "answer:"), 1))
         assert len(answered.open_questions) < asked or "questions:" in line
 
 
@@ -56,11 +56,10 @@ def test_known_names_of_columns_prove_an_east_asian_encoding(tmp_path, encoding,
     assert_reading(proposed(tmp_path, text, encoding), expected, [])
 
 
-def test_a_level_of_output_can_be_answered_to_be_down_at_zero(tmp_path):
+def test_a_level_of_output_is_assumed_to_be_down_at_zero(tmp_path):
     text = polls("Time,Unit,Power", lambda t, a, down: (t, a, 0 if down else 100 - t.minute % 2), PUMPS)
-    (question,) = proposed(tmp_path, text).questions
-    answer = next(iter(question.answers.values()))
-    assert (answer["kind"], answer["states"]) == ("checks", {"down": ["0"], "up": ["100", "99"]})
+    expected = {"kind": "checks", "states": {"down": ["0"], "up": ["100", "99"]}}
+    assert_reading(proposed(tmp_path, text), expected, ["reading"])
 
 
 def test_the_observed_days_are_those_of_the_assumed_time_zone(tmp_path):

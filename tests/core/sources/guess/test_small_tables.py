@@ -111,7 +111,7 @@ def test_kinds_and_columns_are_guessed(tmp_path, text, kind, columns):
         ("asset,time,state\na,2024-03-04,down\na,2024-03-05,wobbly\na,2024-03-06,up", '"wobbly"'),
         ("time,status\n10,F\n20,S", "What is the unit"),
         ("hours\n10\n20", "Did every unit fail?"),
-        ("hours,cens\n10,1\n20,0", "means that the unit failed"),
+        ("hours,cens\n10,1\n20,0", "mean that the unit failed"),
         ("colour,taste\nred,sweet", '"colour", "taste"'),
     ],
 )
