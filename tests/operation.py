@@ -75,13 +75,13 @@ def free_port():
         return listener.getsockname()[1]
 
 
-def eventually(look, *processes):
+def eventually(look, *processes, pause_s=0.1):
     """What `look` gives, once that is true."""
     deadline = time.monotonic() + PATIENCE_S
     while not (found := look()):
         told = "\n".join(process.said() for process in processes)
         assert time.monotonic() < deadline and all(process.poll() is None for process in processes), told
-        time.sleep(0.1)
+        time.sleep(pause_s)
     return found
 
 
@@ -127,10 +127,10 @@ def prefect_server(folder, environment):
 
     def answers():
         with contextlib.suppress(httpx.TransportError):
-            return httpx.get(f"{url}/health", trust_env=False).is_success
+            return client.get(f"{url}/health").is_success
 
     start = ["prefect", "server", "start", "--host", "127.0.0.1", "--port", port, "--no-ui", "--analytics-off"]
-    with Program(folder / "server.log", environment, *start) as server:
+    with httpx.Client(trust_env=False) as client, Program(folder / "server.log", environment, *start) as server:
         eventually(answers, server)
         yield url
 

@@ -32,6 +32,13 @@ QUICK = {
     "PREFECT_WORKER_QUERY_SECONDS": "1",
     "PREFECT_RUNNER_POLL_FREQUENCY": "1",
 }
+# These would only poll for as long as the tests last.
+UNUSED_SERVICES = {
+    f"PREFECT_SERVER_SERVICES_{name}_ENABLED": "false"
+    for name in ("CANCELLATION_CLEANUP", "CLEANUP_RECONCILER", "FOREMAN", "LATE_RUNS", "PAUSE_EXPIRATIONS", "TRIGGERS")
+}
+# Loading the certificates costs more than a request does. With no connection kept, none is left open at the end.
+HTTP = httpx.Client(trust_env=False, timeout=120, limits=httpx.Limits(max_keepalive_connections=0))
 
 
 class Machine:
@@ -70,7 +77,7 @@ class Api:
 
     def send(self, method, path, body):
         def answers():
-            reply = httpx.request(method, f"{self.url}/{path}", json=body, trust_env=False, timeout=120)
+            reply = HTTP.request(method, f"{self.url}/{path}", json=body)
             return reply.status_code != httpx.codes.SERVICE_UNAVAILABLE and reply  # SQLite was busy
 
         return eventually(answers).raise_for_status()
@@ -112,7 +119,7 @@ def api_at():
 @pytest.fixture(scope="package")
 def server(tmp_path_factory):
     machine = Machine(tmp_path_factory.mktemp("server"))
-    with prefect_server(machine.folder, machine.with_prefect_tools()) as url:
+    with prefect_server(machine.folder, machine.with_prefect_tools(**UNUSED_SERVICES)) as url:
         yield Api(url, machine)
         machine.assert_nothing_called_out()
 

@@ -18,6 +18,12 @@ from tests.support import Workspace
 pytest.importorskip("prefect_dask")
 pytestmark = pytest.mark.xdist_group("prefect")
 
+QUIET_WHEN_IDLE = {
+    "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
+    "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "1s",
+    "DASK_DISTRIBUTED__ADMIN__SYSTEM_MONITOR__INTERVAL": "10s",
+    "DASK_DISTRIBUTED__ADMIN__SYSTEM_MONITOR__GIL__ENABLED": "False",
+}
 FLEET = """
 sources:
   log: {kind: events, path: "*.csv", since: 2025-01-01, until: 2026-01-01}
@@ -54,15 +60,15 @@ def assert_same_tables(folder, expected):
 def test_a_cluster_gives_the_tables_of_one_machine_even_if_a_worker_dies(flows, server, machine, monkeypatch, caplog):
     from outlast.tasks.runners import cluster
 
-    expected = outlast.run(fleet(machine.folder / "alone"))
-    with dask_cluster(machine.folder, machine.environment) as (address, client, workers):
+    expected = Workspace(fleet(machine.folder / "alone")).tables()
+    with dask_cluster(machine.folder, machine.environment | QUIET_WHEN_IDLE) as (address, client, workers):
         setting = f"engine: {{dask: '{address}'}}"
 
         folder = fleet(machine.folder / "spread", setting)
         flows.nightly(folder)
         assert_same_tables(folder, expected)
         runs = server.runs_on(folder)
-        eventually(lambda: len(server.needs_of(runs).get("total_groups: all", ())) == 5)
+        eventually(lambda: len(server.needs_of(runs).get("total_groups: all", ())) == 5, pause_s=0.5)
         assert {"build_timelines: part 4", "list_assets: all"} <= server.needs_of(runs)["total_groups: all"]
         assert min(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) >= 5
 

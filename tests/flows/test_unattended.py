@@ -41,7 +41,7 @@ def only_once_soon(api, deployments, name):
 
 def assert_reported(api, folder, receiver, program):
     [run] = eventually(
-        lambda: [run for run in api.runs_on(folder) if run["deployment_id"] and run["end_time"]], program
+        lambda: [run for run in api.runs_on(folder) if run["deployment_id"] and run["end_time"]], program, pause_s=1
     )
     assert (run["state_name"], run["auto_scheduled"]) == ("Completed", True), program.said()
     run_id = Store(folder).run()["run_id"]
@@ -66,7 +66,7 @@ def test_a_worker_runs_what_prefect_yaml_deploys(server, machine, workspace, rec
     with Program(
         machine.folder / "worker.log", environment | {"OUTLAST_NOTIFY_URL": receiver.url}, *start, "--limit", 1
     ) as worker:
-        eventually(lambda: server.post("work_pools/filter"), worker)
+        eventually(lambda: server.post("work_pools/filter"), worker, pause_s=0.5)
         deploy = ["prefect", "--no-prompt", "deploy", "--all", "--prefect-file", ROOT / "prefect.yaml"]
         with Program(
             machine.folder / "deploy.log", environment | {"OUTLAST_PROJECT": str(folder)}, *deploy

@@ -1,5 +1,6 @@
 """In every process that these tests start: notes each host that it would talk to, and refuses all but our own."""
 
+import gc
 import os
 import sys
 
@@ -25,3 +26,4 @@ def _note(event, arguments):
 
 if "OUTLAST_TEST_HOSTS" in os.environ:
     sys.addaudithook(_note)
+    gc.set_threshold(100_000)  # Much of the time of importing Prefect goes to collections that free nothing.
