@@ -61,7 +61,8 @@ def asset_score(column: Column, *, repeats: bool = True) -> float:
     score = _name_score(column, repeats=repeats)
     is_named, rows = score >= 3, len(column.codes)
     if not is_named and column.words and not column.is_tag:
-        meant = values.share(column.rows_where(lambda word: hints.meaning(word) or hints.is_failure(word)))
+        has_meaning = column.rows_where(lambda word: hints.meaning(word) or hints.is_failure(word))
+        meant = values.share(has_meaning & ~column.rows_where(lambda word: word[-1:].isdigit()))
         score += 1.25 * (score < 2 and _names_equipment(column)) - 3 * meant * (meant > 0.35)
         score += 0.75 * values.mostly(map(_SLUG.fullmatch, column.words))
         score -= 0.5 * (column.is_text and max(map(len, column.words)) == 1)
@@ -116,7 +117,7 @@ def find_asset(candidate: Candidate, time: Moment, clashes: Clashes = lambda _: 
         close = [
             rival.column
             for rival in others
-            if best.score - rival.score < _LEADS[best.is_sure]
+            if (best.score - rival.score < _LEADS[best.is_sure] or _is_unexplained(rival, asset))
             and not (rival.column.is_constant_within(asset) and (is_finest or len(rival.column.distinct) == 1))
         ]
         splits = _splits(candidate, asset, clashes)
@@ -134,6 +135,12 @@ def find_asset(candidate: Candidate, time: Moment, clashes: Clashes = lambda _: 
             pairs = [*((asset, split.column) for split in splits), *combinations(singles[:3], 2)]
             pairs = [(a, b) for a, b in pairs if not a.is_constant_within(b) and not b.is_constant_within(a)]
             _ask(candidate, [*((each,) for each in singles[:5]), *(_in_order(candidate, *pair) for pair in pairs)])
+
+
+def _is_unexplained(rival: _Rival, asset: Column) -> bool:
+    """Whether it has names that recur under an unknown heading, which only a plain name for the asset outweighs."""
+    is_plain = asset.is_plainly("asset") and (asset.is_number or max(map(len, asset.distinct)) > 1)
+    return not rival.column.hints and rival.score >= _NO_ASSET and not is_plain
 
 
 def _has_other_words(candidate: Candidate, asset: Column) -> bool:

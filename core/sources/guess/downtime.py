@@ -144,7 +144,8 @@ def _is_unexplained(candidate: Candidate, best: Timing, other: Timing) -> bool:
         return other.duration not in candidate.used and is_named and best.score - other.score < 1.5
     if other.span is None or (best.duration and best.duration.suggests("trouble", "stop")):
         return False
-    if not (best.span or best.duration) and other.span.score > -2:
+    is_aside = any(time.suggests("clerical", "install", "planned") for time in (other.start, other.span.end))
+    if not (best.span or best.duration or is_aside):
         return True
     added = {*other.start.columns, *other.span.end.columns} - candidate.used
     return bool(added) and all(column.hints <= {"time"} for column in added) and other.span.score > -2

@@ -173,8 +173,9 @@ def _numeric_moment(column: Column) -> Moment | None:
     if not column.is_number or not column.is_amount or column.suggests("id", "cost", "count", "effort", "age"):
         return None
     low, high = np.quantile(column.known[column.known > 0], [0.05, 0.95]) if column.known.any() else (0, 0)
+    is_unnamed = column.name.startswith("column ") or (not column.hints and low * 1.0001 < high < low * 1.3)
     for per_second in (1, 1e3, 1e6, 1e9):
-        if 6e8 < low / per_second <= high / per_second < 2.5e9 and (is_named or column.name.startswith("column ")):
+        if 6e8 < low / per_second <= high / per_second < 2.5e9 and (is_named or is_unnamed):
             return Moment((column,), np.where(column.numbers > 0, column.numbers / per_second / 3600, np.nan))
     if not is_named or column.is_flag or column.suggests("duration"):
         return None

@@ -105,7 +105,11 @@ def _totals(table: Table, ages: list[Column]) -> Candidate | None:
     if (entry := first_reading(table, exposure)) and entry in ages:
         candidate.take("entry", entry)
         candidate.remarks.append(f"the exposure is {exposure} less {entry}")
-    _ask_for_column(candidate, "failures", "counts the failures", counts)
+    # A count of unknown meaning that is never the larger may be the unplanned part of this one.
+    unknown = [c for c in candidate.spare if c.is_measure and c.hints <= {"age"} and c.filled > 0.9]
+    parts = [c for c in unknown if _could_count(c) and not (c.numbers > counts[0].numbers).any() and c.known.any()]
+    _ask_for_column(candidate, "failures", "counts the failures", counts + parts * (not _is_unplanned(counts[0])))
+    _ask_if_readings(candidate, exposure, unknown)
     if not exposure.suggests("age", "exposure") and "entry" not in candidate.roles:
         _ask_for_column(
             candidate, "exposure", "is the exposure", [exposure, *(c for c in exposures if c is not exposure)]
@@ -127,12 +131,29 @@ def _totals(table: Table, ages: list[Column]) -> Candidate | None:
         candidate.take("units", sizes[0])
     if sizes:
         _settle_summing(candidate, exposure, sizes[0])
+    elif exposure.variety <= 0.5 and not exposure.suggests("calendar"):
+        for size in [c for c in unknown if c.is_whole and not c.unit and (c.numbers > counts[0].numbers).all()][:1]:
+            each: Keys = {"per_unit": True, "columns": {"units": size.name}}
+            text = f"Is {size} a number of units, each with the exposure {exposure}? It is assumed not to be."
+            candidate.ask("summed", text, {"no": {}, "yes": each})
     candidate.score -= 4 * _is_log(table, exposure)
     units.settle_age(candidate, [exposure])
     _find_downtime(candidate, exposure)
     _ask_if_running(candidate, exposure)
     candidate.row = f"a group's total exposure, {exposure}, with its failures, {counts[0]}"
     return candidate
+
+
+def _ask_if_readings(candidate: Candidate, exposure: Column, unknown: list[Column]) -> None:
+    """Two amounts that rise together, of which one is always the larger, may be readings of one meter."""
+    for other in [c for c in unknown if c.unit == exposure.unit and "entry" not in candidate.roles]:
+        first, last = sorted((exposure, other), key=lambda column: column.known.sum())
+        use = last.numbers - first.numbers
+        if len(use) > 5 and (use >= 0).all() and use.std() < last.numbers.std() / 2 < first.numbers.std():
+            text = f"Are {first} and {last} readings of a meter, whose difference is the exposure? It is assumed not."
+            between: Keys = {"columns": {"entry": first.name, "exposure": last.name}}
+            candidate.ask("readings", text, {"no": {}, "yes": between})
+            return
 
 
 def _is_log(table: Table, exposure: Column) -> bool:

@@ -51,6 +51,21 @@ def runs(removed):
 
 
 DOUBTS = {
+    "a lot's size under an unknown name": (
+        lives("Hours,Pcs,Failures", lambda age, n: (500 + n % 2 * 500, 40 + n % 5 * 20, n % 4)),
+        {"kind": "totals", "per_unit": None},
+        ["summed"],
+    ),
+    "a meter's first reading under an unknown name": (
+        lives("Prior hours,Running hours,Failures", lambda age, n: (n * 997, n * 997 + age, n % 5)),
+        {"kind": "totals", "entry": None},
+        ["readings"],
+    ),
+    "Unix times under unknown names": (
+        rows("host,fault,t0,t1", lambda r, n, t: (r.choice(PUMPS), "Hang", (s := 1_700_000_000 + n**4), s + 90 + n)),
+        {"kind": "outages", "start": "t0", "end": "t1"},
+        ["which_times"],
+    ),
     "an outage's number is no number of days": (
         stops("Outage ref,Cause", lambda n: (70_000 + 13 * n, "Leak")),
         {"end": "End", "duration": None},
