@@ -5,6 +5,7 @@ import shutil
 from outlast.core.audit.verify import verify
 from outlast.core.store.ledger import encode, hash_of, live_files
 from outlast.core.store.store import FORMAT_FILE, Store
+from tests.core.audit.damage import flip
 
 
 def problems(workspace, head=None):
@@ -17,19 +18,28 @@ def entry_path(workspace, number):
 
 def test_one_changed_byte_in_any_committed_file_is_named(nights):
     ledger = Store(nights.folder).ledger
-    names = [FORMAT_FILE, *live_files(ledger.entries()), *(f"store/ledger/{path.name}" for path in ledger.paths())]
+    listed = list(live_files(ledger.entries()))
+    names = [FORMAT_FILE, *listed, *(f"store/ledger/{path.name}" for path in ledger.paths())]
     on_disk = {str(path.relative_to(nights.folder)) for path in nights.folder.glob("[sr]*/**/*") if path.is_file()}
     derived = {name for name in on_disk if name.count("/") == 1} - {FORMAT_FILE}
     assert on_disk - derived == set(names)
     rng = random.Random(0)
+
+    def assert_named(damaged):
+        originals = {nights.folder / name: (nights.folder / name).read_bytes() for name in damaged}
+        for path in originals:
+            flip(path, rng.randrange(1 << 30))
+        assert sorted(problems(nights)) == sorted(damaged)
+        for path, original in originals.items():
+            path.write_bytes(original)
+
     for name in names:
-        path = nights.folder / name
-        original = path.read_bytes()
-        damaged = bytearray(original)
-        damaged[rng.randrange(len(original))] ^= 1 << rng.randrange(8)
-        path.write_bytes(damaged)
-        assert list(problems(nights)) == [name]
-        path.write_bytes(original)
+        if name not in listed:
+            assert_named([name])
+    # Halved by each bit of their numbers, so that every file is damaged while any other one is whole.
+    for bit in range(len(listed).bit_length()):
+        for half in (0, 1):
+            assert_named([name for number, name in enumerate(listed) if number >> bit & 1 == half])
     assert not problems(nights)
 
 

@@ -6,14 +6,16 @@ import pytest
 from outlast.core.errors import UsageError
 
 COUNTS = "item,trials,failures\n"
+ONLY = ["demonstrations"]
 PRIOR = "prior: {lower: 0.87, confidence: 0.8}"
 
 
-def run(workspace, records, *demonstrations, more="", **options):
+def run(workspace, records, *demonstrations, more="", report=False):
     workspace.write("trials/first.csv", records)
     listed = "".join(f"  {each}\n" for each in demonstrations)
     sources = "sources:\n  bench: {kind: trials, path: trials/*.csv}\n"
-    return workspace.run(f"confidence: 0.8\n{sources}{more}demonstrations:\n{listed}", **options)
+    project = f"confidence: 0.8\n{sources}{more}demonstrations:\n{listed}"
+    return workspace.run(project) if report else workspace.tables(project, only=ONLY)
 
 
 def by_name(tables, table="demonstrations", key="name"):
@@ -28,7 +30,7 @@ def test_trials_accumulate_until_the_published_example_is_met(workspace):
     assert (first.lower_bound, first.lower_classical) == pytest.approx((0.910442669, 0.836251031), abs=1e-9)
 
     workspace.write("trials/overlapping.csv", header + "".join(nights[7:]))
-    tables = workspace.tables()
+    tables = workspace.tables(only=ONLY)
     row = by_name(tables)["reactor"]
     assert (row.trials, row.verdict, row.trials_needed, row.trials_saved) == (10, "met", 0, 8)
     assert (row.consumer_risk, row.consumer_risk_classical) == pytest.approx((0.398, 0.191), abs=5e-4)
@@ -39,7 +41,7 @@ def test_trials_accumulate_until_the_published_example_is_met(workspace):
     curve = tables["demonstration_curves"]
     assert curve.p_pass.tolist() == pytest.approx((curve.reliability**10).tolist())
 
-    assert by_name(workspace.tables(as_of="2025-01-05T12:00"))["reactor"].trials == 5
+    assert by_name(workspace.tables(only=ONLY, as_of="2025-01-05T12:00"))["reactor"].trials == 5
 
 
 def test_priors_from_parts_contradicted_priors_and_mtbf(workspace):
@@ -51,6 +53,7 @@ def test_priors_from_parts_contradicted_priors_and_mtbf(workspace):
         "chip: {require_mtbf: 1000h, trial_length: 1d, confidence: 0.9}",
         "known: {item: a, require_mtbf: 1000h, trial_length: 1d, prior: {mtbf: 800h, confidence: 0.8}}",
         "untested_part: {item: whole, require: 0.9, prior: {parts: [a, d], confidence: 0.8}}",
+        report=True,
     )
     rows = by_name(tables)
     assert rows["whole"].prior_lower == pytest.approx(0.830897996, abs=1e-9)
@@ -74,6 +77,7 @@ def test_a_specification_of_measured_and_counted_conditions(workspace):
     conditions:
       volts: {min: 4.9, max: 5.1, redundancy: 0.5}
       start: {redundancy: {injected: start faults}}""",
+        report=True,
     )
     whole, conditions = by_name(tables)["supply"], by_name(tables, "demonstration_conditions", "condition")
     volts, start = conditions["volts"], conditions["start"]
@@ -86,7 +90,7 @@ def test_a_specification_of_measured_and_counted_conditions(workspace):
     assert tables["demonstration_history"].lower_bound.iloc[-1] == whole.lower_bound
 
     workspace.write("trials/more.csv", "item,value\n" + "volts,4.95\n" * whole.trials_needed)
-    assert by_name(workspace.tables())["supply"].verdict == "met"
+    assert by_name(workspace.tables(only=ONLY))["supply"].verdict == "met"
 
 
 PUMPS = """components: {a: {reliability: 0.999}, b: {reliability: 0.999}, valve: {reliability: 0.999}}
@@ -101,7 +105,7 @@ def test_structure_credits_only_what_the_other_units_have_shown(workspace):
     assert [(row.lower_bound, row.verdict) for row in untested.values()] == [(0, "not met")] * 2
 
     workspace.write("trials/pumps.csv", COUNTS + "a,10,0\nb,20,0\n")
-    rows = by_name(workspace.tables())
+    rows = by_name(workspace.tables(only=ONLY))
     pair = 1 - (1 - 0.1 ** (1 / 10)) * (1 - 0.1 ** (1 / 20))
     assert (rows["a"].redundancy, rows["a"].lower_bound) == pytest.approx((0.1 ** (1 / 20), pair))
     assert rows["both"].lower_bound == pytest.approx(pair**2)
@@ -115,6 +119,7 @@ def test_a_missing_item_a_requirement_out_of_reach_and_more_failures_than_trials
         "reactr: {require: 0.9}",
         "reactor: {require: 0.99999999999999}",
         'rods: {item: "rod[*]", require: 0.9}',
+        report=True,
     )
     rows = by_name(tables)
     assert (rows["reactr"].trials, rows["reactr"].verdict, rows["reactr"].trials_needed) == (0, "not met", 16)

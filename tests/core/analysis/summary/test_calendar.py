@@ -29,14 +29,18 @@ def random_project(workspace, zone, since, until, seed=0):
     """
 
 
-def counted_plainly(tables, group, start, end):
-    intervals, outages = (
-        tables[name].query("group_name == @group", local_dict={"group": group}) for name in ("intervals", "outages")
-    )
-    overlap = intervals.end_time.clip(upper=end) - intervals.start_time.clip(lower=start)
-    hours = (overlap.dt.total_seconds() / 3600).clip(lower=0)
-    failures = outages.failure & (outages.start_time >= start) & (outages.start_time < end)
-    return [*(hours[intervals.state == state].sum() for state in STATES), failures.sum()]
+def plain_counter(tables):
+    intervals, outages = (list(tables[name].itertuples()) for name in ("intervals", "outages"))
+
+    def count(group, start, end):
+        hours = dict.fromkeys(STATES, 0)
+        for each in intervals:
+            if each.group_name == group and each.start_time < end and each.end_time > start:
+                hours[each.state] += (min(each.end_time, end) - max(each.start_time, start)).total_seconds() / 3600
+        failures = [each for each in outages if each.group_name == group and each.failure]
+        return [*hours.values(), sum(start <= each.start_time < end for each in failures)]
+
+    return count
 
 
 def figures(row):
@@ -56,10 +60,11 @@ def midnight(day, zone):
 )
 def test_days_months_and_periods_agree_with_plain_overlap(workspace, zone, since, until, short_day):
     tables = workspace.tables(random_project(workspace, zone, since, until))
+    counted_plainly = plain_counter(tables)
     for table, column, step in (("daily", "day", pd.DateOffset(days=1)), ("monthly", "month", pd.DateOffset(months=1))):
         for row in tables[table].itertuples():
             day = pd.Timestamp(getattr(row, column))
-            expected = counted_plainly(tables, row.name, midnight(day, zone), midnight(day + step, zone))
+            expected = counted_plainly(row.name, midnight(day, zone), midnight(day + step, zone))
             assert figures(row) == pytest.approx(expected, abs=1e-6)
         totals = tables[table].groupby("name")[["up_h", "down_h", "planned_h", "failures"]].sum()
         assert totals.to_numpy() == pytest.approx(tables["groups"][totals.columns].to_numpy(float))
@@ -67,7 +72,7 @@ def test_days_months_and_periods_agree_with_plain_overlap(workspace, zone, since
     as_of = pd.Timestamp(until, tz=zone).tz_convert("UTC")
     for row in tables["periods"].itertuples():
         days = {"day": 1, "week": 7, "month": 30, "whole": 1000}[row.period]
-        expected = counted_plainly(tables, row.name, as_of - pd.Timedelta(days=days), as_of)
+        expected = counted_plainly(row.name, as_of - pd.Timedelta(days=days), as_of)
         assert figures(row) == pytest.approx(expected, abs=1e-6)
     assert len(tables["periods"]) == 8
 

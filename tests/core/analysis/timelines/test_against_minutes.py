@@ -1,4 +1,5 @@
 import random
+from collections import defaultdict
 from datetime import UTC, datetime, timedelta
 
 import pandas as pd
@@ -93,6 +94,11 @@ class History:
     def check(self, tables, as_of):
         assets = tables["asset_totals"].set_index("name")
         assert sorted(assets.index) == self.names
+        outages, spells = defaultdict(list), defaultdict(list)
+        for outage in tables["outages"].itertuples():
+            outages[outage.asset].append((minute_of(outage.start_time), minute_of(outage.end_time)))
+        for spell in tables["spells"].itertuples():
+            spells[spell.asset].append((round(spell.duration_h * 60), spell.failed))
         for name in self.names:
             expected, row = self.expected(name, as_of), assets.loc[name]
             if pd.isna(row.down_h):
@@ -103,10 +109,7 @@ class History:
             for state in ("up", "planned", "unknown", *["down"] * pd.notna(row.down_h)):
                 assert row[f"{state}_h"] * 60 == pytest.approx(expected.minutes[state]), (name, state)
             assert (row.failures, row.ended_outages) == (expected.failures, expected.ended), name
-            outages = tables["outages"][tables["outages"].asset == name]
-            assert [(minute_of(o.start_time), minute_of(o.end_time)) for o in outages.itertuples()] == expected.outages
-            spells = tables["spells"][tables["spells"].asset == name]
-            assert [(round(s.duration_h * 60), s.failed) for s in spells.itertuples()] == expected.spells, name
+            assert (outages[name], spells[name]) == (expected.outages, expected.spells), name
         intervals = tables["intervals"]
         hours = ((intervals.end_time - intervals.start_time) / timedelta(hours=1)).groupby(intervals.state).sum()
         assert hours.to_dict() == pytest.approx({state: assets[f"{state}_h"].sum() for state in hours.index})

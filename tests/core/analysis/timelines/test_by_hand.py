@@ -60,9 +60,9 @@ def test_corrections_equal_an_edited_log_and_account_for_the_difference(tmp_path
     write(ours, "log.csv", logged)
     write(theirs, "log.csv", edited)
     write(theirs, "windows.csv", windows)
-    before = ours.tables(project)["groups"].iloc[0]
+    before = ours.tables(project, only=["groups"])["groups"].iloc[0]
     got = ours.tables(f"{project}corrections: {json.dumps(corrections)}")
-    expected = theirs.tables(project + "  windows: {kind: maintenance, path: windows.csv}")
+    expected = theirs.tables(project + "  windows: {kind: maintenance, path: windows.csv}", only=["assets"])
     for table, columns in {"assets": TOTALS, "intervals": slice(None), "spells": slice(None)}.items():
         pd.testing.assert_frame_equal(got[table].loc[:, columns], expected[table].loc[:, columns])
     rows, after = got["corrections"], got["groups"].iloc[0]
@@ -159,7 +159,7 @@ def test_the_report_and_explain_show_them(plant):
 
 def test_a_month_counts_its_own_part_and_ignores_later_outages(plant):
     january, february = (
-        plant[0].tables(period=month)["corrections"].set_index("number") for month in ("2024-01", "2024-02")
+        plant[0].totals(period=month)["corrections"].set_index("number") for month in ("2024-01", "2024-02")
     )
     assert (january.removed_down_h[8], january.removed_failures[8], january.status[12]) == (2, 1, "outside")
     assert (february.removed_down_h[8], february.removed_failures[8], february.status[5]) == (3, 0, "outside")

@@ -1,8 +1,11 @@
 import pytest
 
 from tests.core.sources.formats.dropped_recovery import check_dropped_recoveries
-from tests.core.sources.formats.monitor_support import DAY, HOUR, iso, project
-from tests.support import findings
+from tests.core.sources.formats.monitor_support import DAY, HOUR, iso
+from tests.shared_run import SharedRun
+from tests.support import Workspace, findings
+
+SHARED = SharedRun(Workspace.totals)
 
 
 def as_events(outages, named=False):
@@ -28,17 +31,19 @@ def test_a_dropped_recovery_in_a_table_is_never_long_downtime_in_silence(tmp_pat
     check_dropped_recoveries(tmp_path, kind, files_of, stated_h=stated_h, logs=12, **keys)
 
 
+def repeated_starts(days_down, day_up):
+    rows = [f"@a,{iso(day * DAY)},down\n" for day in days_down] + [f"@a,{iso(day_up * DAY + HOUR)},up\n"]
+    return SHARED.add("events", "asset,time,state\n" + "".join(rows), f"since: {iso(0)}, until: {iso(30 * DAY)}")
+
+
 @pytest.mark.parametrize(
-    ("days_down", "day_up", "expected"),
+    ("tables", "expected"),
     [
-        (range(1, 21), 21, set()),
-        ([1, 20], 21, {"restarted_outages"}),
-        (range(1, 29), 0, set()),
-        ([1, 2], 0, {"open_outages"}),
+        (repeated_starts(range(1, 21), 21), set()),
+        (repeated_starts([1, 20], 21), {"restarted_outages"}),
+        (repeated_starts(range(1, 29), 0), set()),
+        (repeated_starts([1, 2], 0), {"open_outages"}),
     ],
 )
-def test_repeated_starts_confirm_an_outage_unless_a_long_silence_comes_first(workspace, days_down, day_up, expected):
-    rows = [f"a,{iso(day * DAY)},down\n" for day in days_down] + [f"a,{iso(day_up * DAY + HOUR)},up\n"]
-    workspace.write("log.csv", "asset,time,state\n" + "".join(rows))
-    tables = workspace.totals(project("events", path="log.csv", since=iso(0), until=iso(30 * DAY)))
+def test_repeated_starts_confirm_an_outage_unless_a_long_silence_comes_first(tables, expected):
     assert findings(tables).keys() & {"restarted_outages", "open_outages", "lost_end"} == expected

@@ -9,8 +9,9 @@ SENSOR = "correct: 0.9, false_alarm: 0.06, miss: 0.04"
 READINGS = "sources:\n  panel: {kind: readings, path: '*.csv'}\n"
 
 
-def run(workspace, *voters, sources=""):
-    return workspace.run(sources + "voters:\n" + "".join(f"  {each}\n" for each in voters))
+def run(workspace, *voters, sources="", report=False):
+    project = sources + "voters:\n" + "".join(f"  {each}\n" for each in voters)
+    return workspace.run(project) if report else workspace.tables(project, only=["voters"])
 
 
 def by_name(tables):
@@ -37,6 +38,7 @@ def test_stated_voters_need_no_source(workspace):
         "coin: {sensors: 1, quorum: 1, silent: 0.5, spurious: 0.5, target: {p_silent: 0.1, p_spurious: 0.1}}",
         "cheap: {sensors: 3, quorum: 2, silent: 0.1, spurious: 0,"
         " costs: {sensor: 1, silent: 1000, spurious: 5, event_probability: 0.1}}",
+        report=True,
     )
     rows = by_name(tables)
     fire = rows["fire"]
@@ -71,7 +73,7 @@ def test_health_is_the_availability_in_the_logs(workspace):
 
 def test_real_detectors_give_the_known_counts(workspace, reference_data):
     workspace.write("nab.csv", (reference_data / "detectors/readings.csv").read_bytes())
-    tables = run(workspace, "anomaly: {quorum: 2}", sources=READINGS)
+    tables = run(workspace, "anomaly: {quorum: 2}", sources=READINGS, report=True)
     quorums = tables["voter_quorums"]
     assert list(zip(quorums.missed, quorums.false_alarms, strict=True))[:3] == [(3, 21), (9, 5), (11, 1)]
     voter = by_name(tables)["anomaly"]
@@ -105,7 +107,7 @@ def test_a_few_flawless_readings_do_not_meet_a_strict_target(workspace):
 def test_gaps_disagreements_and_unknown_sensors_are_named(workspace):
     write_readings(workspace, [[0, None], [1, 0], [0, 0], [0, None]], [0, 0, 0, 0])
     write_readings(workspace, [[None, 1]], [1], "other.csv")
-    tables = run(workspace, "v: {quorum: 1}", "typo: {sensors: [s0, s11], quorum: 1}", sources=READINGS)
+    tables = run(workspace, "v: {quorum: 1}", "typo: {sensors: [s0, s11], quorum: 1}", sources=READINGS, report=True)
     voter, typo = by_name(tables)["v"], by_name(tables)["typo"]
     assert (voter.quiet, voter.false_alarms, voter.health) == (3, 1, pytest.approx(5 / 6))
     assert pd.isna(voter.p_silent)

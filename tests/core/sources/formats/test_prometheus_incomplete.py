@@ -130,7 +130,7 @@ def test_a_partial_reply_is_asked_for_again_until_it_is_whole_and_is_then_replac
         store.fault = lambda *_: None
         tables = workspace.totals()
         store.asked = []
-        workspace.totals()
+        workspace.ingest()
     assert tables["asset_totals"][TOTALS].values.tolist() == [[1, 3, 0]] * 2
     assert not {"server_warning", "conflicts"} & set(tables["quality"].kind)
     assert min(store.asked)[0] > 2 * DAY
@@ -155,7 +155,7 @@ def test_late_samples_give_what_a_new_store_would_get(tmp_path, late, first_unti
     store = Store(a=HEALTHY, b=[sample for sample in FAILING if not late[0] <= sample[0] < late[1]])
     with serving(store) as url:
         nightly = Workspace(tmp_path)
-        nightly.totals(window(url, first_until))
+        nightly.ingest(window(url, first_until))
         store.targets["b"] = FAILING
         tables = nightly.totals(window(url))
     assert tables["asset_totals"][TOTALS].values.tolist() == [[0, 0, 0], [1, 3, 0]]
@@ -165,7 +165,7 @@ def test_late_samples_give_what_a_new_store_would_get(tmp_path, late, first_unti
 def test_an_outage_that_late_samples_add_to_an_expression_is_counted_and_reported(workspace):
     store = Store(a=HEALTHY)
     with serving(store) as url:
-        workspace.totals(window(url, 10 * HOUR, query="min(up)"))
+        workspace.ingest(window(url, 10 * HOUR, query="min(up)"))
         store.targets["a"] = scraped(0, 3 * DAY + 1, 60, down=[(7.5 * HOUR, 8 * HOUR + 60)])
         tables = workspace.totals(window(url, query="min(up)"))
     assert tables["asset_totals"][TOTALS].values.tolist() == [[1, pytest.approx(31 / 60), 0]]
