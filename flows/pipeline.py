@@ -54,6 +54,7 @@ def ingest(runner: Runner) -> None:
 
         check_placement(runner.job.project_file, runner.job.store.project)
     catalog, inputs = Catalog.decode(runner.job.catalog_content()), []
+    _start_helpers(runner.job, catalog)
     for source, stored in sources_of(runner.job, catalog):
         inputs += collect(
             source,
@@ -88,14 +89,18 @@ def update_records(runner: Runner, catalog: Catalog) -> None:
 def pair_records(runner: Runner, catalog: Catalog) -> None:
     """Pairs each problem's start with its end, and makes the catalog the job's own."""
     sources = [stored for _, stored in sources_of(runner.job, catalog)]
-    records = sum(file.rows for stored in sources for file in stored.records)
-    # They import their libraries while DuckDB pairs.
-    start_helpers(runner.job, records, [build_timelines, estimate_lifetimes, forecast_groups])
+    _start_helpers(runner.job, catalog)
     partitions = partitions_for(runner.job, sources)
     for together in paired_together(sources):
         pair = runner.in_batches(pair_events, *(stored.name for stored in together))
         pair_sources(together, partitions, pair, runner.job.project.present_names)
     runner.job.set_catalog(catalog)
+
+
+def _start_helpers(job: Job, catalog: Catalog) -> None:
+    """As soon as the project is known to be large, so that they have imported their libraries when they are needed."""
+    records = sum(file.rows for _, stored in sources_of(job, catalog) for file in stored.records)
+    start_helpers(job, records, [build_timelines, estimate_lifetimes, forecast_groups])
 
 
 def compute_totals(runner: Runner) -> ResultTables:

@@ -23,6 +23,8 @@ _FEW_BUCKETS, _MANY_BUCKETS = 8, 64
 _MANY_BUCKETS_FROM_ROWS = 20_000_000
 """A log with at least this many records gets the larger number of buckets."""
 _SPLIT_BY_ASSET = {"events", "outages"}
+_OPTIONAL = ("problem", "cause", "group_name")
+"""A large log's files leave these columns out if it has none, since even an empty column takes time to write."""
 FIRST_AND_LAST_TIME = {
     "events": ("time", "time"),
     "outages": ("start_time", "coalesce(end_time, start_time)"),
@@ -39,7 +41,7 @@ def records_sql(draft: Draft, kind: str, files: Collection[RecordFile]) -> str:
     declared = no_rows(RECORDS[kind] | ORIGIN)
     if not paths:
         return declared
-    # Files that an earlier version wrote lack the newer columns.
+    # Files may lack the optional columns, and those that are newer than they are.
     rows = f"FROM (({declared}) UNION ALL BY NAME FROM {parquet(paths, by_name=True)})"
     withdrawn = [draft.find(file.path) for file in files if file.kind == "withdrawn" != kind]
     if not withdrawn:
@@ -87,14 +89,15 @@ def write_records(
 ) -> list[RecordFile]:
     """Stage the records. A large log is split by hash of the asset, so that each partition reads only its own files."""
     relation = relation_of(database, rows)
-    select = as_declared(RECORDS[kind] | ORIGIN, relation.columns)
+    columns, given = RECORDS[kind] | ORIGIN, relation.columns
     target = scratch / uuid.uuid4().hex
     if kind not in _SPLIT_BY_ASSET or estimated_rows < BUCKETED_FROM_ROWS:
         buckets, parts = 1, {target: 0}
-        copy_to(database, relation, select, target)
+        copy_to(database, relation, as_declared(columns, given), target)
     else:
         buckets = _FEW_BUCKETS if estimated_rows < _MANY_BUCKETS_FROM_ROWS else _MANY_BUCKETS
-        select += f", hash(asset::VARCHAR) % {buckets} AS bucket"
+        columns = {name: type_ for name, type_ in columns.items() if name in given or name not in _OPTIONAL}
+        select = as_declared(columns, given) + f", hash(asset::VARCHAR) % {buckets} AS bucket"
         copy_to(database, relation, select, target, options=", PARTITION_BY (bucket)")
         parts = {path: int(path.parent.name.removeprefix("bucket=")) for path in sorted(target.glob("*/*.parquet"))}
     first, last = FIRST_AND_LAST_TIME.get(kind, ("NULL::TIMESTAMPTZ", "NULL::TIMESTAMPTZ"))

@@ -13,8 +13,9 @@ def has_placeholders(table: Mapped, value: str) -> bool:
     """Most tables have none. Looking first is faster than testing each row as it is converted."""
     if getattr(table.source, "asset", None) is not None:
         return False
-    rows = f"(SELECT {value} AS name FROM {table.query.table(value)})"
-    return bool(table.query.all(f"SELECT 1 FROM {rows} WHERE {is_placeholder(table, 'name')} LIMIT 1"))
+    # With a WHERE, DuckDB would test every row, and not every name.
+    names = f"(SELECT DISTINCT {value} AS name FROM {table.query.table(value)})"
+    return bool(table.query.all(f"SELECT bool_or({is_placeholder(table, 'name')}) FROM {names}")[0][0])
 
 
 def asset_or_none(table: Mapped) -> tuple[str, bool]:
