@@ -35,7 +35,9 @@ def test_gpu_cluster(workspace, reference_data):
 
 @pytest.mark.parametrize(("horizon", "expected"), [("24h", 0.867418), ("168h", 0.812060)])
 def test_gpu_cluster_kaplan_meier(workspace, reference_data, horizon, expected):
-    tables = workspace.tables(CLUSTER % (reference_data, "problem: fault_type.Desc, ") + f"horizon: {horizon}")
+    tables = workspace.tables(
+        CLUSTER % (reference_data, "problem: fault_type.Desc, ") + f"horizon: {horizon}", only=["groups"]
+    )
     assert tables["groups"].km_reliability[0] == pytest.approx(expected, abs=5e-7)
 
 
@@ -58,7 +60,8 @@ def test_github_incidents(workspace, reference_data):
 
 
 def test_titan_gpus(workspace, reference_data):
-    tables = workspace.tables(f"""
+    tables = workspace.tables(
+        f"""
         horizon: 43800h
         sources:
           titan:
@@ -66,7 +69,9 @@ def test_titan_gpus(workspace, reference_data):
             path: {reference_data}/titan_gpus/*.csv
             columns: {{asset: SN, duration: days, failed: dead, group: [batch, cage]}}
             unit: d
-    """)
+    """,
+        only=["groups"],
+    )
     old = tables["groups"].set_index("name").loc[["old/0", "old/1", "old/2"]]
     assert (list(old.units), list(old.failures)) == ([6240, 6275, 6322], [1107, 1746, 2174])
     assert list(old.km_reliability) == pytest.approx([0.863738, 0.622110, 0.287103], abs=5e-7)

@@ -35,7 +35,7 @@ def test_only_a_result_that_keeps_changing_back_is_flaky(workspace):
         "cured long ago": "PFPFPF" + "P" * 60,
     }
     workspace.write("runs.csv", nightly(histories))
-    tests = workspace.tables(TABLE)["tests"].set_index("name")
+    tests = workspace.tables(TABLE, only=["tests"])["tests"].set_index("name")
     assert set(tests.index[tests.flaky.astype(bool)]) == {"flaky", "seldom passes"}
     for name, letters in histories.items():
         row = tests.loc[name]
@@ -46,7 +46,7 @@ def test_only_a_result_that_keeps_changing_back_is_flaky(workspace):
 
 def test_nights_on_which_everything_failed_make_no_test_flaky(workspace):
     workspace.write("runs.csv", nightly({f"t{n}": "PPFPPFPPPP" for n in range(6)} | {"odd": "PPFPPFPFPFP"}))
-    tests = workspace.tables(TABLE)["tests"]
+    tests = workspace.tables(TABLE, only=["tests"])["tests"]
     assert tests.name[tests.flaky.astype(bool)].tolist() == ["odd"]
 
 
@@ -57,7 +57,7 @@ def test_a_retry_that_passes_is_flaky_and_a_platform_that_always_fails_is_not(wo
         workspace.write(
             f"{platform}-{day}.xml", report(day, paths=body, retried=retried, dead="<failure/><rerunFailure/>")
         )
-    tests = workspace.tables(REPORTS)["tests"]
+    tests = workspace.tables(REPORTS, only=["tests"])["tests"]
     assert tests[["name", "runs", "failures", "last_result", "flaky"]].to_numpy().tolist() == [
         ["dead", 16, 16, "failed", False],
         ["paths", 8, 4, "failed", False],
@@ -75,7 +75,7 @@ def test_days_follow_the_time_zone_and_the_period(workspace):
         [2, 1, 40, 0.875],
     ]
     assert tables["tests"].flaky.isna().all()
-    assert workspace.tables(period="2025-02")["tests"].runs.tolist() == [10, 30]
+    assert workspace.tables(period="2025-02", only=["tests"])["tests"].runs.tolist() == [10, 30]
 
 
 def test_measured_values_have_a_pass_rate_only_with_limits(workspace):

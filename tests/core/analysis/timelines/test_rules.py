@@ -11,9 +11,11 @@ from tests.support import findings
 JANUARY = "since: 2024-01-01, until: 2024-01-11"
 
 
-def run(workspace, rows, keys=JANUARY, rest="", **options):
+def run(workspace, rows, keys=JANUARY, rest="", only=(), **options):
     workspace.write("outages.csv", "asset,start,end\n" + "\n".join(rows) + "\n")
-    return workspace.totals(f"sources:\n  log: {{kind: outages, path: outages.csv, {keys}}}\n{rest}", **options)
+    return workspace.tables(
+        f"sources:\n  log: {{kind: outages, path: outages.csv, {keys}}}\n{rest}", only=only, **options
+    )
 
 
 def test_a_log_with_no_window_earns_no_time_outside_its_records_and_warns(workspace):
@@ -46,8 +48,7 @@ def test_size_adds_the_units_that_never_failed(workspace):
 
 
 def test_a_log_with_no_failure_gives_a_bound_and_no_mtbf(workspace):
-    run(workspace, [], rest="groups:\n  pumps: {size: 10}")
-    [group] = workspace.tables()["groups"].itertuples()
+    [group] = run(workspace, [], rest="groups:\n  pumps: {size: 10}", only=None)["groups"].itertuples()
     assert (group.up_h, group.failures, group.availability) == (2400, 0, 1)
     assert pd.isna(group.mtbf_h)
     assert 0 < group.mtbf_h_lo < 2400
@@ -167,10 +168,11 @@ def test_a_roster_earns_no_time_after_its_log_was_last_read(workspace):
 
 def test_a_run_before_the_first_record_names_its_date(workspace):
     rows, rest = ["a,2024-01-02,2024-01-03"], "groups:\n  pumps: {match: a, target: {availability: 0.9}}\n"
-    messages = run(workspace, rows, rest=rest, as_of="2023-06-01")["quality"].set_index("kind").message
+    tables = run(workspace, rows, rest=rest, as_of="2023-06-01", only=["targets"])
+    messages = tables["quality"].set_index("kind").message
     assert "from 2024-01-01 00:00 to 2024-01-11 00:00 UTC" in messages["not_covered"]
     assert "as of 2023-06-01 00:00." in messages["empty_group"]
-    assert "as of 2023-06-01 00:00." in workspace.tables(as_of="2023-06-01")["targets"].note[0]
+    assert "as of 2023-06-01 00:00." in tables["targets"].note[0]
     with pytest.raises(OutlastError, match=r'asset "a" as of 2024-01-01 12:00\.\n.*list it in an `assets` source'):
         project = f"sources:\n  log: {{kind: outages, path: outages.csv, {JANUARY}}}\nsystems:\n  line: {{series: [a]}}"
         workspace.tables(project, as_of="2024-01-01 12:00")

@@ -4,7 +4,8 @@ import pytest
 
 from tests.core.sources.formats.dropped_recovery import check_dropped_recoveries
 from tests.core.sources.formats.monitor_support import DAY, HOUR, LOGS, alert, body, iso, project, read
-from tests.support import findings
+from tests.shared_run import SharedRun
+from tests.support import Workspace, findings
 
 
 def test_bodies_that_a_real_alertmanager_sent(workspace):
@@ -60,7 +61,11 @@ def test_annotations_and_dropped_labels_are_not_stored(tmp_path):
     assert "alice" not in str(found.raw)
 
 
-MONTH = {"since": iso(0), "until": iso(30 * DAY)}
+SHARED = SharedRun(Workspace.totals)
+
+
+def case(bodies, keys=""):
+    return SHARED.add("alertmanager", {"a.json": bodies}, f"since: {iso(0)}, until: {iso(30 * DAY)}, {keys}")
 
 
 def totals(tables):
@@ -106,44 +111,50 @@ def test_repeats_and_bodies_of_its_group_confirm_an_alert_and_only_whole_bodies_
     assert unknown(body(other, groupKey="g"), first) == [("a", 0, 3 * DAY)]
 
 
-def test_a_lost_end_hides_no_other_outage_of_its_asset(workspace):
-    others = fired_and_resolved("a", 0, 3 * HOUR, name="Disk") + fired_and_resolved("a", 5 * DAY, 6 * DAY, name="Disk")
-    workspace.write("a.json", body(alert("a", HOUR)) + others)
-    assert totals(workspace.totals(project("alertmanager", path="a.json", **MONTH))) == [["a", 2, 27, 117]]
+OTHERS = fired_and_resolved("@a", 0, 3 * HOUR, name="Disk") + fired_and_resolved("@a", 5 * DAY, 6 * DAY, name="Disk")
 
 
-def test_a_start_that_moves_between_notifications_is_still_one_outage(workspace):
-    moves = {"to_its_end": 9 * HOUR, "earlier": HOUR - 360, "later": HOUR + 40}
-    sent = [body(alert(name, HOUR)) + 2 * body(alert(name, start, 9 * HOUR)) for name, start in moves.items()]
-    workspace.write("a.json", "".join(sent))
-    tables = workspace.totals(project("alertmanager", path="a.json", **MONTH))
+@pytest.mark.parametrize("tables", [case(body(alert("@a", HOUR)) + OTHERS)])
+def test_a_lost_end_hides_no_other_outage_of_its_asset(tables):
+    assert totals(tables) == [["a", 2, 27, 117]]
+
+
+MOVES = {"@to_its_end": 9 * HOUR, "@earlier": HOUR - 360, "@later": HOUR + 40}
+MOVED = "".join(body(alert(name, HOUR)) + 2 * body(alert(name, start, 9 * HOUR)) for name, start in MOVES.items())
+
+
+@pytest.mark.parametrize("tables", [case(MOVED)])
+def test_a_start_that_moves_between_notifications_is_still_one_outage(tables):
     assert totals(tables) == [["earlier", 1, 8.1, 0], ["later", 1, 8, 0], ["to_its_end", 1, 8, 0]]
     assert "lost_ends" not in findings(tables)
 
 
+BLIND = [
+    fired_and_resolved("@shop", 0, 10 * HOUR, name="DatasourceError", rulename="Gone"),
+    fired_and_resolved("@shop", 4 * HOUR, 6 * HOUR, name="Gone"),
+    fired_and_resolved("@cart", DAY, DAY + HOUR, name="Gone"),
+    fired_and_resolved("@cart", 2 * DAY, 2 * DAY + 3 * HOUR, name="DatasourceNoData", rulename="Gone"),
+    fired_and_resolved(None, 3 * DAY, 3 * DAY + 5 * HOUR, name="DatasourceNoData", rulename="Gone"),
+    body(grafana(alert("@cart", 4 * DAY, name="Gone"), "NoData")),
+    body(alert("@cart", 4 * DAY, 4 * DAY + 2 * HOUR, name="Gone")),
+    fired_and_resolved("@api", 5 * DAY, 5 * DAY + 2 * HOUR, name="DatasourceError", rulename="Gone"),
+]
+
+
 @pytest.mark.parametrize(
-    ("keys", "expected"),
+    ("tables", "expected", "warns"),
     [
-        ({}, [["api", 0, 0, 2], ["cart", 1, 1, 3 + 5 + 2], ["shop", 1, 2, 10 - 2 + 5]]),
-        ({"where": {"alertname": "Gone"}}, [["api", 0, 0, 2], ["cart", 1, 1, 10], ["shop", 1, 2, 13]]),
-        ({"no_data": "down"}, [["api", 1, 2, 0], ["cart", 3, 6, 0], ["shop", 1, 10, 0]]),
+        (case("".join(BLIND), keys), expected, "no_data" not in keys)
+        for keys, expected in [
+            ("", [["api", 0, 0, 2], ["cart", 1, 1, 3 + 5 + 2], ["shop", 1, 2, 10 - 2 + 5]]),
+            ("where: {alertname: Gone}", [["api", 0, 0, 2], ["cart", 1, 1, 10], ["shop", 1, 2, 13]]),
+            ("no_data: down", [["api", 1, 2, 0], ["cart", 3, 6, 0], ["shop", 1, 10, 0]]),
+        ]
     ],
 )
-def test_time_in_which_grafana_could_not_see_is_unknown(workspace, keys, expected):
-    sent = [
-        fired_and_resolved("shop", 0, 10 * HOUR, name="DatasourceError", rulename="Gone"),
-        fired_and_resolved("shop", 4 * HOUR, 6 * HOUR, name="Gone"),
-        fired_and_resolved("cart", DAY, DAY + HOUR, name="Gone"),
-        fired_and_resolved("cart", 2 * DAY, 2 * DAY + 3 * HOUR, name="DatasourceNoData", rulename="Gone"),
-        fired_and_resolved(None, 3 * DAY, 3 * DAY + 5 * HOUR, name="DatasourceNoData", rulename="Gone"),
-        body(grafana(alert("cart", 4 * DAY, name="Gone"), "NoData")),
-        body(alert("cart", 4 * DAY, 4 * DAY + 2 * HOUR, name="Gone")),
-        fired_and_resolved("api", 5 * DAY, 5 * DAY + 2 * HOUR, name="DatasourceError", rulename="Gone"),
-    ]
-    workspace.write("a.json", "".join(sent))
-    tables = workspace.totals(project("alertmanager", path="a.json", **MONTH, **keys))
+def test_time_in_which_grafana_could_not_see_is_unknown(tables, expected, warns):
     assert totals(tables) == expected
-    assert ("no_data" in findings(tables)) == ("no_data" not in keys)
+    assert ("no_data" in findings(tables)) == warns
 
 
 def test_a_resolution_with_no_start_of_its_own_takes_the_meaning_of_the_alert_before_it(tmp_path):

@@ -3,7 +3,8 @@ import pytest
 from outlast.core.errors import InputError
 from tests.core.sources.formats.dropped_recovery import check_dropped_recoveries
 from tests.core.sources.formats.monitor_support import DAY, HOUR, LOGS, SLURM_HEADER, iso, project, read, slurm_row
-from tests.support import findings
+from tests.shared_run import SharedRun
+from tests.support import Workspace, findings
 
 ROWS = slurm_row("n01", 0, HOUR, reason='"DIMM" A1|B2') + slurm_row("n02", 60, state="DRAIN", reason="Lüfter")
 WIDTHS = (10, 15, 19, 19, 6, 30, 11)
@@ -134,15 +135,25 @@ def test_events_that_a_real_slurm_purged_leave_a_warning(workspace):
     assert findings(tables)["long_silence"] == pytest.approx(61 * 24 + 8, abs=0.1)
 
 
+SHARED = SharedRun(Workspace.totals)
+
+
+def failing_on(days, spared=""):
+    rows = spared + "".join(slurm_row("@n1", day * DAY - 9, day * DAY) for day in days)
+    return SHARED.add("slurm", {"events.txt": SLURM_HEADER + rows}, f"since: {iso(0)}, until: {iso(300 * DAY)}")
+
+
 @pytest.mark.parametrize(
-    ("days", "silence"),
-    [(range(270, 300, 3), 270), (range(0, 30, 3), 273), (range(20, 300, 30), None), ([280], None)],
+    ("tables", "silence"),
+    [
+        (failing_on(range(270, 300, 3), slurm_row("@n2", DAY, None, "DRAIN")), 270),
+        (failing_on(range(0, 30, 3)), 273),
+        (failing_on(range(20, 300, 30)), None),
+        (failing_on([280]), None),
+    ],
     ids=["purged", "an old export", "few failures", "one failure"],
 )
-def test_a_silence_that_chance_does_not_explain_gets_a_warning(workspace, days, silence):
-    spared = slurm_row("n2", DAY, None, "DRAIN") if silence == 270 else ""
-    workspace.write("events.txt", SLURM_HEADER + spared + "".join(slurm_row("n1", d * DAY - 9, d * DAY) for d in days))
-    tables = workspace.totals(project("slurm", path="events.txt", since=iso(0), until=iso(300 * DAY)))
+def test_a_silence_that_chance_does_not_explain_gets_a_warning(tables, silence):
     assert findings(tables).get("long_silence") == (silence and silence * 24)
     assert "record_gap" not in findings(tables)
 
@@ -211,7 +222,7 @@ def test_an_export_does_not_confirm_an_open_event_that_has_a_successor(tmp_path)
 def test_an_export_that_is_overwritten_keeps_purged_events_and_confirms_open_ones(workspace):
     still_open = SLURM_HEADER + slurm_row("n1", 0, None, "DRAIN")
     workspace.write("events.txt", still_open + slurm_row("n2", HOUR, 2 * HOUR))
-    workspace.totals(project("slurm", path="events.txt"))
+    workspace.ingest(project("slurm", path="events.txt"))
     workspace.write(
         "events.txt", still_open + slurm_row("n2", 8 * HOUR, 9 * HOUR) + slurm_row("n3", 8 * HOUR, 9 * HOUR)
     )
