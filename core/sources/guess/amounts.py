@@ -5,13 +5,20 @@ import re
 import numpy as np
 
 from ..table.durations import words_of
+from ..table.names import listed
 from . import hints, values
 from .columns import Column
 from .profile import Moment
 from .proposal import LEAVE_OUT, Candidate, Keys
+from .sequences import in_sequence
+
+_ECHO_MIN = 5
+"""Rows of one asset that come within this many minutes, far more often than by chance, may be one failure."""
 
 
 def check_amounts(candidate: Candidate, start: Moment) -> None:
+    if candidate.keys["kind"] == "failures" and not start.is_counted:
+        _ask_about_echoes(candidate, start)
     for column in candidate.roles.get("duration", ()):
         _ask_about_zeros(candidate, column)
     for column in candidate.spare:
@@ -58,6 +65,26 @@ def _ask_if_repeated(candidate: Candidate, record: Column, start: Moment) -> Non
             for c in lines[:2]
         }
         candidate.ask("repeated_rows", text, {"yes": {}} | first | {"no, leave the file out": LEAVE_OUT})
+
+
+def _ask_about_echoes(candidate: Candidate, time: Moment) -> None:
+    """One failure may be logged in several messages, moments apart. Only rows of the same instant are merged."""
+    earlier, later = in_sequence(np.where(candidate.counts, candidate.ids, -1), time.hours)
+    steps = 60 * (time.hours[later] - time.hours[earlier])
+    is_echo = (steps > 0) & (steps <= _ECHO_MIN)
+    if is_echo.sum() < 3 or values.share(is_echo) < max(0.1, 10 * _ECHO_MIN / steps.mean()):
+        return
+    firsts, echoes = earlier[is_echo], later[is_echo]
+    columns = [c for c in candidate.table.columns if c.words and values.share(c.codes[firsts] != c.codes[echoes]) > 0.9]
+    answers: dict[str, Keys] = {}
+    for column in sorted(columns, key=lambda column: not column.suggests("id", "type", "cause"))[:1]:
+        for word in [word for word in column.words if column.rows_among([word])[candidate.counts].any()][:6]:
+            answers[f"no, only where {column} is {listed([word])}"] = {"where": {column.name: [word]}}
+    text = (
+        f"{len(echoes):,} rows come within {_ECHO_MIN} minutes of another of the same asset. Is each a failure of its "
+        "own? That is assumed; if not, keep one row of each failure with `where`."
+    )
+    candidate.ask("repeated_rows", text, {"yes": {}} | answers | {"no, leave the file out": LEAVE_OUT})
 
 
 def _ask_if_partial(candidate: Candidate, column: Column) -> None:

@@ -40,7 +40,7 @@ def _pattern(entries: str) -> re.Pattern[str]:
 
 def _matching(lists: dict[str, str], text: str) -> frozenset[str]:
     spaced = re.sub(r"(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=\D)(?=\d)|(?<=\d)(?=\D)", " ", text[:200])
-    folded = _fold(" ".join(words_of(spaced)))
+    folded = _fold(" ".join(words_of(spaced))).replace("default", "")  # which has no fault in it
     return frozenset(hint for hint, entries in lists.items() if _pattern(entries).search(folded))
 
 
@@ -108,6 +108,7 @@ def meaning(word: str) -> Meaning | None:
 
     >>> [meaning(word) for word in ("fault_start", "FaultEnd", "not ok", "Planned stop", "non planifié", "start")]
     ['down', 'up', 'down', 'planned', 'down', None]
+    >>> meaning("default")
     """
     found = of_value(word)
     usual: tuple[Meaning, ...] = ("down", "up")

@@ -181,6 +181,8 @@ def _by_dates(table: Table) -> Candidate | None:
     failure = next((m for m in later if m.suggests("trouble", "repair", "record") or "return" in str(m).lower()), None)
     ends = [moment for moment in later if moment is not failure and (failure is None or _follows(moment, failure, 1))]
     end = next((m for m in ends if m.suggests("removal", "end")), ends[0] if ends and failure is None else None)
+    if end is not None and failure is None:
+        end = _end_of_ages(table, start, end, ends)
     doubtful: list[Moment] = []
     if end is None and failure is not None:
         # Some other date may say until when the units that did not fail were observed.
@@ -212,6 +214,13 @@ def _by_dates(table: Table) -> Candidate | None:
     asset = _describe_units(candidate)
     if asset is not None and asset.variety < 0.9 and start.columns[0].is_constant_within(asset):
         return None  # a log of repairs that gives each asset's date of installation
+    if "asset" not in candidate.roles and (owner := _owner_of(start, table)):
+        candidate.doubt(
+            f"Rows with the same {owner} have the same {start}, as the repairs of one asset do. "
+            "Is each row a different unit? That is assumed."
+        )
+        # A repair has a start and an end of its own.
+        candidate.score -= 2 * any(span.start in later and span.end in later for span in possible_spans(table))
     if last.filled == 1 and "failed" not in candidate.roles:
         ask_if_all_failed(candidate)
     elif not outcome and "failed" not in candidate.roles:
@@ -230,6 +239,27 @@ def _by_dates(table: Table) -> Candidate | None:
         candidate.remarks.append(f"units with no end count as working until {until:%Y-%m-%d}, {why}")
     candidate.row = f"one unit's life, from {start} to {last}"
     return candidate
+
+
+def _end_of_ages(table: Table, start: Moment, named: Moment, ends: list[Moment]) -> Moment:
+    """Of several dates that could end a life, the one to which the file's own ages lead."""
+    for column in age_columns(table):
+        errors = {
+            end: np.nanmean(np.abs(start.hours + column.numbers * HOURS_IN[unit] - end.hours))
+            for end in ends
+            if end.filled >= named.filled and (unit := matching_unit(column, end.hours - start.hours))
+        }
+        if errors:
+            return min(errors, key=lambda end: (errors[end], end is not named))
+    return named
+
+
+def _owner_of(start: Moment, table: Table) -> Column | None:
+    """A column whose values recur, each with a start of its own, whatever its name."""
+    dates = start.columns[0]
+    found = [c for c in table.columns if c.is_label and c.variety < 0.7 and not c.suggests("model", "place")]
+    found = [c for c in found if 3 < len(c.distinct) < 2 * len(dates.distinct) and dates.is_constant_within(c)]
+    return next((column for column in found if column not in start.columns), None)
 
 
 def _day_of_ages(table: Table, start: Moment, end: Moment, working: NDArray[np.bool_]) -> tuple[int, Column] | None:

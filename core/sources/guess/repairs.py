@@ -15,7 +15,7 @@ from .outcomes import life_state
 from .profile import Table
 from .proposal import Candidate
 from .sequences import in_sequence, steadiness
-from .spans import length_columns, possible_spans
+from .spans import length_columns, matching_unit, possible_spans
 
 _MAX_TRIED = 6
 _USUAL_EVENTS = {"repair", "replacement", "failure", "failed", "report", "end", "censored", "start", "0", "1"}
@@ -97,6 +97,9 @@ def _history(table: Table, asset: Column, age: Column) -> Candidate | None:
         or (in_order < 0.9 and not (is_closed and ends.sum() > 3))
     ):
         return None
+    starts = (span.start.columns[0] for span in possible_spans(table) if matching_unit(age, span.lengths))
+    if any(not start.is_constant_within(asset) for start in starts):
+        return None  # the age begins again in each row
     if not is_closed and (asset_score(asset) < 1 or (asset.is_number and not asset.suggests("asset", "id"))):
         return None
     is_sorted = (np.diff(age.known) >= 0).all() or (np.diff(age.known) <= 0).all()

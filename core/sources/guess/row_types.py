@@ -64,7 +64,7 @@ def _is_of_asset(candidate: Candidate, column: Column) -> bool:
 
 def _is_workflow(column: Column) -> bool:
     """Whether it holds the state of a ticket, such as Closed, which says nothing of the asset."""
-    if not column.words or column.suggests("type"):
+    if not column.words or column.suggests("type") or (column.suggests("category") and not column.suggests("state")):
         return False
     is_closed = column.rows_hinting("ends") & ~column.rows_hinting("trouble", "symptom")
     return values.share(is_closed & ~(column.rows_hinting("unplanned") & (not column.suggests("state")))) > 0.3
@@ -110,6 +110,8 @@ class _Sorter:
             if word.lower() in left or (word.lower() not in sampled and not candidate.is_sorted)
         ]
         self.said = {word: None if column.is_flag else verdicts.of_word(word) for word in self.words}
+        if column.suggests("severity"):
+            self.said |= {word: "mild" for word in self.among(None) if verdicts.are_warnings(candidate, column, word)}
         self.is_type = _is_type(column)
         self.doubts: dict[str, bool] = {}
         """The words to ask about, and whether each is assumed to be a failure."""
@@ -134,7 +136,17 @@ class _Sorter:
             return
         if not candidate.is_sorted and not _is_workflow(column):
             self._sort_planned()
+        if self.is_type:
+            self._doubt_beside_class()
         self._ask()
+
+    def _doubt_beside_class(self) -> None:
+        """Where most failures are called forced or unplanned, the column sets any other rows apart from them."""
+        counted = self.candidate.counts
+        classed = [w for w in self.words if verdicts.is_class_of_failure(w) and "unplanned" in hints.of_value(w)]
+        if values.share(self.column.rows_among(classed)[counted]) > 0.5:
+            others = [word for word in self.words if not verdicts.is_class_of_failure(word)]
+            self.doubts = {w: True for w in others if self.column.rows_among([w])[counted].any()} | self.doubts
 
     def sort_void_and_normal(self) -> None:
         candidate, column = self.candidate, self.column

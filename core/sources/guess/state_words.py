@@ -1,12 +1,13 @@
 """Decides which values of a column of states mean up, down and planned, and asks about those that it cannot tell."""
 
 import re
+from itertools import permutations
 
 import numpy as np
 
 from ..table import words
 from ..table.names import listed
-from . import hints
+from . import hints, values
 from .columns import Column
 from .profile import Moment, Table
 from .proposal import LEAVE_OUT, Candidate, Keys
@@ -71,7 +72,11 @@ def settle_states(candidate: Candidate, time: Moment, column: Column) -> States:
         _ask_about_stops(candidate, column, states)
         return states
 
+    cycle = _alarm_cycle(candidate, time, column, usual) if len(unknown) == len(shares) == 3 else None
+
     def keys_for(down: list[str]) -> Keys:
+        if cycle and down == cycle["down"]:
+            return {"states": cycle}
         added = {"down": down, "up": [word for word in unknown if word not in down]}
         return {"states": {state: states.get(state, []) + each for state, each in added.items() if each}}
 
@@ -79,11 +84,25 @@ def settle_states(candidate: Candidate, time: Moment, column: Column) -> States:
     assumed = assumed or [min(unknown, key=lambda word: shares[word])] * ("down" not in states and len(shares) > 1)
     beside = f", beside {listed(states['down'], 3)}" if "down" in states else ""
     text = f"Which values of {column} mean that the asset has failed{beside}"
-    candidate.ask_which("which_states", text, {word: column.count_of(word) for word in unknown}, assumed, keys_for)
+    counts = {word: column.count_of(word) for word in unknown}
+    candidate.ask_which("which_states", text, counts, cycle["down"] if cycle else assumed, keys_for)
     candidate.guessed += [column] * (not {"up", "down"} <= states.keys())
     candidate.score -= 0.5
-    assumed_states: States = keys_for(assumed)["states"]
+    assumed_states: States = candidate.questions[-1].assumed["states"]
     return states | assumed_states
+
+
+def _alarm_cycle(candidate: Candidate, time: Moment, column: Column, up: str) -> States | None:
+    """Of three codes, two may alternate as an alarm's start and end do. The third then only acknowledges it."""
+    found = []
+    for down, ignored in permutations(word for word in column.words if word != up):
+        is_down = column.rows_among([down])
+        earlier, later = in_sequence(np.where(column.rows_among([ignored]), -1, candidate.ids), time.hours)
+        if len(later) > 20 and values.share(is_down[earlier] != is_down[later]) > 0.95:
+            downtime = (time.hours[later] - time.hours[earlier])[is_down[earlier]].sum()
+            found.append((downtime, {"down": [down], "up": [up], "ignore": [ignored]}))
+    # If both alternate with the end, the start is the earlier.
+    return max(found, key=lambda each: each[0])[1] if found else None
 
 
 def _ask_about_stops(candidate: Candidate, column: Column, states: States) -> None:

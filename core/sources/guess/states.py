@@ -118,7 +118,8 @@ def _candidate(table: Table, time: Moment, column: Column, *, is_polled: bool) -
                 f"The rows come at no steady beat. Does {column} give the asset's state until its next row?"
             )
         else:
-            _sort_alarms(candidate, down, earlier, later)
+            ids = np.where(column.rows_among(states.get("ignore", ())), -1, candidate.ids)
+            _sort_alarms(candidate, down, *in_sequence(ids, time.hours))
     elif table.rows == 1 and not candidate.guessed:
         candidate.keys["kind"], candidate.row = "events", f"a change in the state{candidate.subject}"
     else:

@@ -61,6 +61,14 @@ def planned_codes(words: list[str], *, is_type: bool) -> list[str]:
     return sorted(planned) if planned and (is_type or min(map(len, codes)) > 1) else []
 
 
+def are_warnings(candidate: Candidate, column: Column, word: str) -> bool:
+    """Whether another column calls nearly all the word's rows warnings, and few of the rest."""
+    rows = column.rows_among([word])
+    texts = [c for c in candidate.table.columns if c is not column and c.is_text and len(c.distinct) <= MAX_TEXTS]
+    warned = (other.rows_hinting("warning") for other in texts)
+    return any(values.share(each[rows]) > 0.9 and values.share(each[~rows]) < 0.5 for each in warned)
+
+
 def of_rows(candidate: Candidate, column: Column, word: str) -> Verdict:
     """What the rest of the word's rows say: in their words, or by leaving the failure's cause empty."""
     rows = column.rows_among([word]) & candidate.counts

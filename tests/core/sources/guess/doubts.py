@@ -50,7 +50,69 @@ def runs(removed):
     return rows(f"Serial,Installed,Fail date,{removed},Age (days)", run, 24)
 
 
+def visits(r, n, t):
+    """Eight devices, each with the day on which it was installed, are called on again and again."""
+    unit = r.randrange(8)
+    called = t.date()
+    return (
+        7100 + 13 * unit,
+        f"201{unit}-03-2{unit}",
+        r.choice(["Corrective", "Preventive"]),
+        called,
+        called + timedelta(n % 4 + 1),
+    )
+
+
+def runs_then_removal(r, n, t):
+    """The units that still work do so on 1 June 2026."""
+    days = r.randint(200, 500) if n % 3 else (datetime(2026, 6, 1).date() - t.date()).days
+    stopped = t.date() + timedelta(days)
+    ends = (stopped, stopped + timedelta(n % 9 + 2)) if n % 3 else ("", "")
+    return f"K{n % 20}7", t.date(), *ends, days, "Failed" if n % 3 else "Running"
+
+
+def in_messages(header, messages):
+    """Each of 30 incidents is logged in several rows, given with their minutes since it began."""
+
+    def incident(r, n, t):
+        asset = r.choice(PUMPS)
+        return ["\n".join(f"{later(t, minutes)},{asset},{cells}" for minutes, cells in messages(n))]
+
+    return rows(f"Time,Asset,{header}", incident, 30)
+
+
+def journal(n):
+    """An alarm is raised (7), acknowledged (9) and cleared (8), but sometimes acknowledged only when it is over."""
+    alarm = "Belt fault,5" if n % 2 else "Belt warning,2"
+    return [(0, f"7,{alarm}"), (5 if n % 4 else 70, f"9,{alarm}"), (20 + n, f"8,{alarm}")]
+
+
 DOUBTS = {
+    "repairs that give the day of installation, with assets under an unknown name": (
+        rows("Plaque,Installed,Work type,Called,Returned", visits),
+        {"kind": "outages", "asset": "Plaque", "start": "Called"},
+        ["which_asset"],
+    ),
+    "lives that end before the removal, going by their ages": (
+        rows("Well,Installed,Halted,Removed,Age (days),Status", runs_then_removal, 24),
+        {"kind": "lifetimes", "end": "Halted"},
+        [],
+    ),
+    "two messages for each failure": (
+        in_messages("Fault", lambda n: [(0, "Power failure"), (1, "Watchdog tripped")]),
+        {"kind": "failures"},
+        ["repeated_rows"],
+    ),
+    "alarms with codes for their start, acknowledgement and end": (
+        in_messages("State,Origin,Priority", journal),
+        {"states": {"down": ["7"], "up": ["8"], "ignore": ["9"]}, "where": {"Priority": {"not": ["2"]}}},
+        ["reading", "which_states", "which_rows"],
+    ),
+    "a second type that sets some of the failures apart": (
+        stops("Type,Category", turns(*["Fault|Forced outage"] * 3, "Planned|Overhaul", "Fault|Storm")),
+        {"planned": {"Type": ["Planned"]}},
+        ["which_rows"],
+    ),
     "a lot's size under an unknown name": (
         lives("Hours,Pcs,Failures", lambda age, n: (500 + n % 2 * 500, 40 + n % 5 * 20, n % 4)),
         {"kind": "totals", "per_unit": None},
