@@ -56,12 +56,13 @@ def track_record(row: Outlook) -> str:
         return f"There was no shortfall in {counted(row.backtests, 'backtest')}, so the forecast is untested."
     held = f"The interval held in {intervals_held(row)} backtest{'s' * (row.backtests > 1)}"
     if row.method == "baseline":
-        return f"This is the baseline's forecast, which scored better than the simulation. {held}."
+        return f"This forecast goes by past periods alone, which scored better than the simulation. {held}."
     ours, baseline = row.backtest_loss_h, row.baseline_loss_h
     if math.isclose(ours, baseline, rel_tol=0.01):
-        return f"{held}, and the forecast scored the same as the baseline."
+        return f"{held}, and the forecast scored the same as a baseline of past periods."
     losses = f"pinball loss {forecast_hours(ours)} against {forecast_hours(baseline)}"
-    return f"{held}, and the forecast scored {'better' if ours < baseline else 'worse'} than the baseline ({losses})."
+    way = "better" if ours < baseline else "worse"
+    return f"{held}, and the forecast scored {way} than a baseline of past periods ({losses})."
 
 
 def rate_change(results: Results, change: RateChanges) -> str:

@@ -1,6 +1,7 @@
 """The report's page, and its first screen as Markdown."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 
 from ..tables import target_tables
 from ..tables.rate_changes import RECENT_DAYS
@@ -18,7 +19,8 @@ from .sections.actions import OVERLAP
 from .sections.assets import listed_assets
 from .sections.outages import listed_outages
 
-_STEADY = f"No sudden change in a failure rate was detected in the last {RECENT_DAYS} days."
+MIN_TESTED_FAILURES, MIN_TESTED_TIME = 10, timedelta(weeks=3)
+"""The test for a change in a group's failure rate needs this much of a log."""
 
 
 def page(results: Results, overview: Overview, provenance: Provenance) -> bytes:
@@ -56,6 +58,13 @@ def markdown(results: Results, overview: Overview, provenance: Provenance) -> by
     return render("summary.md", **_first_screen(results, overview, provenance))
 
 
+def _no_rate_change(results: Results) -> str:
+    groups = [group for group in results.logged_groups if (group.failures or 0) >= MIN_TESTED_FAILURES]
+    if any(group.until - group.since >= MIN_TESTED_TIME for group in groups):
+        return f"No sudden change in a failure rate was detected in the last {RECENT_DAYS} days."
+    return f"Testing for a change in a failure rate needs {MIN_TESTED_FAILURES} failures and three weeks of log."
+
+
 def _first_screen(results: Results, overview: Overview, provenance: Provenance) -> dict[str, object]:
     run, has_outlook = results.run, overview.has_outlook
     scope, as_of = (
@@ -71,7 +80,7 @@ def _first_screen(results: Results, overview: Overview, provenance: Provenance) 
         "has_outlook": has_outlook,
         "now_title": "At the end of the period" if run.period else "Now",
         "changed_title": "Changed" if overview.now or overview.rate_changes else "Since the last run",
-        "steady": _STEADY if overview.now and not overview.rate_changes else "",
+        "steady": _no_rate_change(results) if overview.now and not overview.rate_changes else "",
         "findings": [remark for remark in overview.findings if remark not in overview.rate_changes],
         "overlap": OVERLAP,
         "horizon": results.horizon,

@@ -33,6 +33,12 @@ class DueUnit(QueryRow, ReplacementsDue):
     query = "due_units"
 
 
+class FailureAge(QueryRow, OfGroup):
+    query = "failure_ages"
+    t_h = Number("An age in the table `curves`.")
+    failed_at_h = Number("The greatest age up to it at which a unit failed.")
+
+
 class FailureCount(QueryRow):
     query = "failure_counts"
     first_day = Day("First day of the day, month or year.")
@@ -63,6 +69,13 @@ class MainCause(QueryRow, OfGroup):
     tied = Flag("Whether another cause has the same size.")
     causes = Count("Number of distinct causes.")
     unrepeated_share = Number("Of the outages that have a cause, the fraction whose cause is that of one incident.")
+
+
+class SplitCause(QueryRow, OfGroup):
+    query = "split_cause"
+    cause = Text("The commonest spelling of a cause.")
+    other = Text("The next commonest, which differs only in letter case or spacing.")
+    share = Number("Fraction of the group's outages that have this cause in any spelling.")
 
 
 class RecentMonth(QueryRow, Monthly):

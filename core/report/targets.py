@@ -141,7 +141,7 @@ def budget(target: Targets) -> str:
     if not target.window_name or target.budget_h is None:
         return ""
     if target.budget_left_h < 0:
-        return f"{hours(-target.budget_left_h)} over a budget of {hours(target.budget_h)}"
+        return f"{hours(-target.budget_left_h)} beyond a budget of {hours(target.budget_h)}"
     risk = f", {forecast_probability(target.p_miss)} risk of a miss" if target.p_miss else ""
     return f"{hours(target.budget_left_h)} left of a budget of {hours(target.budget_h)}{risk}"
 

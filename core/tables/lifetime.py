@@ -7,6 +7,8 @@ from .timeline import AssetTotals, GroupTotals, OfGroup
 _NOTE = "Why a value in this row is empty, or what it assumes."
 TRENDS, GAP = ("worsening", "improving"), "gap in the record"
 """The verdicts in `trends` which say that the recorded failure rate changes."""
+PAST_OLDEST_AGE = "Most units will become older than any unit observed so far, so the forecast is extrapolated."
+"""A note in `forecasts`."""
 MIN_WEAR_OUT_SHAPE, MAX_EARLY_FAILURE_SHAPE = 1.2, 0.8
 """A Weibull shape shows wear-out, or early failures, if its whole confidence interval lies beyond one of these."""
 

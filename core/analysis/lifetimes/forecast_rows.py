@@ -12,6 +12,7 @@ from ...methods.lifetime.arrays import Segments, ratio
 from ...methods.lifetime.counts import CensoredForecast, censored_forecast
 from ...methods.lifetime.forecast import MIN_FAILURES, Forecast, forecast
 from ...moments import HOUR_US, to_microseconds
+from ...tables.lifetime import PAST_OLDEST_AGE
 from ...tables.timeline import MAX_LOG_AGE_IN_HORIZONS
 from ..step import Inputs
 from .logs import Log
@@ -127,10 +128,7 @@ def _unlogged_rows(
             "A forecast from life data is not backtested. It assumes that every right-censored unit is still in "
             "service, unless its dates say otherwise.",
         ),
-        (
-            beyond > units / 2,
-            "Most units will become older than any unit observed so far, so the forecast is extrapolated.",
-        ),
+        (beyond > units / 2, PAST_OLDEST_AGE),
         (curves.failures == 0, _NO_FAILURE),
     )
     columns = {

@@ -45,9 +45,12 @@ def what_to_do(results: Results) -> list[Remark]:
 
 
 def _detail(results: Results, row: Actions) -> str:
-    price = f"That costs {money(row.investment)}." if row.investment else ""
     if row.kind == STOCK_SPARES:
-        return sentences(_stock(results, results.named(Spares)[row.name]), price, row.note)
+        spares = results.named(Spares)[row.name]
+        lacking = f"{spares.stock_needed - spares.stock:,} more" if spares.stock else f"{spares.stock_needed:,}"
+        price = f"Buying {lacking} costs {money(row.investment)}." if row.investment else ""
+        return sentences(_stock(results, spares), price, row.note)
+    price = f"The purchase costs {money(row.investment)}." if row.investment else ""
     advice = _replacement(results.named(Replacement)[row.name]) if row.kind == REPLACE_BY_AGE else ""
     return sentences(advice, _gain(row), price, row.note)
 
@@ -60,7 +63,7 @@ def _gain(row: Actions) -> str:
         whose = "its units" if row.section == "groups" else f"{_SUBJECTS[row.section]} {quoted(row.name)}"
         gains.append(f"{amount} a year, which is {share} the {lost} of {whose}")
     elif (row.failures_avoided or 0) > 0:
-        gains.append(f"{number(row.failures_avoided)} failures a year, which is {share} all")
+        gains.append(f"{number(row.failures_avoided, digits=2)} failures a year, which is {share} the group's failures")
     elif share:
         gains.append(f"{share} the failures")
     if row.cost_saved:

@@ -26,6 +26,7 @@ def ranked_findings(results: Results) -> list[Remark]:
         on_groups.trend_from_gap,
         on_groups.worsening,
         on_groups.bad_week,
+        on_groups.split_cause,
         on_groups.outliers,
         on_models.dependence,
         on_models.voter_models,

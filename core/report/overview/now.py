@@ -63,7 +63,7 @@ def _units_down(row: Outlook) -> str:
 def _shortfalls(results: Results, rows: list[Outlook], group: Outlook | None) -> Iterator[Remark]:
     rest = listed([quoted(row.name) for row in rows[MAX_SHORTFALLS:]])
     for position, row in enumerate(rows[:MAX_SHORTFALLS], 1):
-        amount = "" if row.throughput is None else f": {outlook.throughput(results, row)}"
+        amount = "" if row.throughput is None else f": it can deliver {outlook.throughput(results, row)}"
         restore = ""
         if row.restore_h is not None:
             median = with_interval(row.restore_h, row.restore_h_lo, row.restore_h_hi, forecast_duration)
@@ -133,7 +133,7 @@ def _working(models: list[Outlook]) -> Iterator[Remark]:
         )
     if rows := [row for row in rows if row not in exposed]:
         names = listed([quoted(row.name) for row in rows])
-        assumed = "Units that no log shows now are taken to be up." if any(map(Outlook.units_unknown, rows)) else ""
+        assumed = "Units whose state is unknown are taken to be up." if any(map(Outlook.units_unknown, rows)) else ""
         yield Remark(
             f"{outlook.subject(rows[0]) if len(rows) == 1 else names} {is_are(len(rows))} up.",
             sentences(_margins(rows), assumed),

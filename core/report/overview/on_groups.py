@@ -12,7 +12,7 @@ from .. import formatting, outlook
 from ..ages import horizon_of, is_tickets, unit_of
 from ..document import Tone, anchor, sentences
 from ..formatting import count, hours, is_are, listed, number, percent, quoted
-from ..query_rows import Outlier
+from ..query_rows import Outlier, SplitCause
 from ..results import Results
 from . import reasons
 from .remark import Remark, also
@@ -22,6 +22,8 @@ BAD_WEEK_FACTOR = 2
 """A week is bad if it has that many failures, and over this multiple of the group's overall unavailability."""
 MIN_BACKTESTS, MIN_BACKTEST_COVERAGE = 3, 0.5
 """A forecast is no finding if it has this many backtests, and their intervals held less often than this."""
+MIN_RESPELT_SHARE = 0.05
+"""A cause's rarer spellings are a finding if they have this share of the group's outages."""
 
 
 def rate_changes(results: Results) -> Iterator[Remark]:
@@ -62,6 +64,16 @@ def trend_from_gap(results: Results) -> Iterator[Remark]:
             "availability are too high: limit the source to the time that is fully recorded.",
             "warn",
             anchor("group", gap.name),
+        )
+
+
+def split_cause(results: Results) -> Iterator[Remark]:
+    for row in results.query(SplitCause, min_share=MIN_RESPELT_SHARE) if results.sizes["causes"] else ():
+        yield Remark(
+            f"{quoted(row.cause)} and {quoted(row.other)} count as separate causes in {quoted(row.name)}.",
+            f"In all its spellings, the cause has {percent(row.share)} of the group's outages. If it is one cause, "
+            "its rank and the gain from removing it are understated: spell it one way in the log.",
+            link="outages",
         )
 
 

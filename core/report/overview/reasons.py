@@ -3,7 +3,7 @@
 from ...plain_text import counted
 from ...tables.decisions import REMOVE_CAUSE, Actions
 from ...tables.demonstration import Demonstrations
-from ...tables.lifetime import Forecasts, Groups
+from ...tables.lifetime import PAST_OLDEST_AGE, Forecasts, Groups
 from ...tables.summary import Targets
 from ...tables.system import Importance, Systems
 from ...tables.vitality import Vitality, VitalityAdvice, VitalityStages
@@ -73,7 +73,8 @@ def _for_life(group: Groups) -> str:
 def is_extrapolated(results: Results, forecast: Forecasts) -> bool:
     """Whether a forecast with no backtest may take its units well beyond the longest observed spell."""
     group = results.named(Groups)[forecast.name]
-    return not forecast.backtests and (group.horizon_h or 0) > MAX_UNTESTED_HORIZON * (group.observed_until_h or 0)
+    is_long = (group.horizon_h or 0) > MAX_UNTESTED_HORIZON * (group.observed_until_h or 0)
+    return not forecast.backtests and (is_long or PAST_OLDEST_AGE in (forecast.note or ""))
 
 
 def is_far_from_independent(value: float | None, independent: float | None) -> bool:

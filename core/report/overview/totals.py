@@ -98,7 +98,7 @@ def _rates(groups: list[Groups]) -> str:
         is_shown = group.mtbf_h and group.mtbf_h <= (group.observed_until_h or group.mtbf_h)
         mtbf = f", and the MTBF is {unit.age(group.mtbf_h)}" if is_shown else ""
         is_short = group.afr is not None and not is_shown and 0 < (group.observed_until_h or 0) < YEAR_H
-        short = f"The longest uptime observed is only {unit.age(group.observed_until_h)}." if is_short else ""
+        short = f"No unit was seen to last longer than {unit.age(group.observed_until_h)}." if is_short else ""
         return sentences(f"In {unit.exposure(group.up_h)}, the failure rate is {rate.in_full}{mtbf}.", short)
     rated.sort(key=lambda pair: -pair[0].failures)
     each = [f"{rate.in_full} in {quoted(group.name)}" for group, rate in rated[:MAX_RATES]]

@@ -8,7 +8,7 @@ from ..formatting import count, forecast_probability, hours, money, number, perc
 from ..query_rows import DueUnit
 from ..results import Results
 
-OVERLAP = "Each gain is for that action alone. The gains overlap, so do not add them."
+OVERLAP = "Each gain is a long-run average for that action alone. The gains overlap, so do not add them."
 _MAX_ROWS = 100
 _SECTIONS = {"systems": "system", "vitality": "vitality model", "groups": "group, summed over its units"}
 

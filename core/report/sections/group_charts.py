@@ -1,6 +1,7 @@
 """The charts on a group's card."""
 
 import math
+from collections.abc import Mapping
 from itertools import pairwise
 
 from ...plain_text import counted
@@ -106,9 +107,14 @@ def _rate(
     )
 
 
-def weibull(group: Groups, curve: list[Curves]) -> Chart | None:
+def weibull(group: Groups, curve: list[Curves], failed_at: Mapping[float, float]) -> Chart | None:
+    """`failed_at` maps each age on the curve to that of the last failure up to it, where its dot belongs."""
     known = [(0.0, 1.0), *((row.t_h, row.km_reliability) for row in curve if row.km_reliability is not None)]
-    failed = [(age, 1 - share) for (_, before), (age, share) in pairwise(known) if 0 < share < before]
+    failed = [
+        (failed_at[age] if failed_at.get(age, 0) > earlier else age, 1 - share)
+        for (earlier, before), (age, share) in pairwise(known)
+        if 0 < share < before
+    ]
     if len(failed) < 2 or not (group.weibull_shape and group.weibull_scale_h):
         return None
     unit = unit_of(group)

@@ -25,6 +25,7 @@ from ..document import (
     value_cell,
 )
 from ..formatting import count, percent
+from ..query_rows import FailureAge
 from ..results import Results
 from . import group_cells as cells
 from . import group_charts
@@ -112,18 +113,20 @@ def _charts(results: Results, groups: list[Groups]) -> dict[str, Charts | None]:
     curves, repair_curves = results.rows_by_name(Curves, names), results.rows_by_name(RepairCurves, names)
     cumulative, backtests = results.rows_by_name(MeanCumulative, names), results.rows_by_name(Backtests, names)
     by_age = results.rows_by_name(MtbfByAge, names)
+    failure_ages = results.query(FailureAge, names=names) if any(curves.values()) else []
     drawn = {}
     for name, group in zip(names, groups, strict=True):
         if is_tickets(group):
             drawn[name] = charts(group_charts.repairs(group, repair_curves[name]))
             continue
+        failed_at = {row.t_h: row.failed_at_h for row in failure_ages if row.name == name}
         trend, has_trend = trends.get(name), results.has_trend(name)
         drawn[name] = charts(
             group_charts.reliability(group, curves[name]),
             # Under a trend, these would show the mix of short and long spells as early failures.
             None if has_trend else group_charts.density(group, curves[name]),
             None if has_trend else group_charts.hazard(group, curves[name]),
-            None if has_trend else group_charts.weibull(group, curves[name]),
+            None if has_trend else group_charts.weibull(group, curves[name], failed_at),
             group_charts.trend(group, trend, results.trend_verdict(trend), cumulative[name]) if trend else None,
             group_charts.mtbf_by_age(group, by_age[name]),
             group_charts.forecasts(results, group, forecasts.get(name), backtests[name]) if group.failures else None,

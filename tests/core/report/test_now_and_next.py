@@ -78,7 +78,7 @@ def test_the_page_and_the_markdown_answer_in_order(report):
 
 def test_now_says_what_is_short_what_is_down_and_what_has_no_spare(summary):
     assert [remark["text"] for remark in summary["now"]] == [
-        "Model “supply” is short now: 30 of 50 Ml a day.",
+        "Model “supply” is short now: it can deliver 30 of 50 Ml a day.",
         "System “cooling” is up, but one more failure can leave it down.",
         "4 units are down, 3 of them for “silt”.",
         "The logs do not show the state of “retired” now.",
@@ -117,7 +117,7 @@ def test_a_rate_change_is_a_finding_that_the_page_shows_once(report, summary):
 
 def test_targets_show_their_window_and_budget(report):
     assert "| meeting demand, last 30 d | 98.6 % | at least 99 % |" in report["summary.md"]
-    assert "| 2.8 h over a budget of 7.2 h |" in report["summary.md"]
+    assert "| 2.8 h beyond a budget of 7.2 h |" in report["summary.md"]
     assert re.search(
         r"availability, March 2025 .* \| 175 h left of a budget of 223 h, [<\d. ]+% risk of a miss \|",
         report["summary.md"],
