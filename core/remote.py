@@ -69,8 +69,9 @@ def open_url(url: str, place: str) -> tuple[Any, str]:
     try:
         fsspec.get_filesystem_class(protocol)
     except ImportError as error:
-        extra = "s3" if protocol in S3 else "http" if protocol in WEB else None
-        remedy = f"Install it: pip install 'outlast[{extra}]'." if extra else f"{str(error).rstrip('.')}."
+        extra, package = ("s3", "s3fs") if protocol in S3 else ("http", "aiohttp") if protocol in WEB else ("", "")
+        remedy = f'Install Outlast with its extra "{extra}", or run: pip install {package}'
+        remedy = remedy if extra else f"{str(error).rstrip('.')}."
         raise UsageError(place, f"the back end for {protocol}:// is not installed.", remedy) from None
     except ValueError:
         remedy = "Use a protocol that fsspec knows, such as s3://, or a local path."

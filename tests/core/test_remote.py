@@ -49,7 +49,7 @@ def test_a_missing_back_end_is_named(monkeypatch):
 
     monkeypatch.setattr(sys.modules["fsspec.registry"], "registry", {})
     monkeypatch.setitem(sys.modules, "s3fs", None)
-    with pytest.raises(UsageError, match=r"(?s)here: the back end for s3:// is not installed.*outlast\[s3\]"):
+    with pytest.raises(UsageError, match=r"(?s)here: the back end for s3:// is not installed.*pip install s3fs"):
         remote.open_url("s3://logs/a.csv", "here")
     assert "s4" not in fsspec.available_protocols()
     with pytest.raises(UsageError, match="no back end is known for s4://"):
