@@ -206,6 +206,8 @@ def _by_dates(table: Table) -> Candidate | None:
     for moment in doubtful[:1]:
         text = f"Did the units that have not failed leave service, or observation, at {moment}? It is assumed not."
         candidate.ask("which_end", text, {"yes": {"columns": {"end": mapped(moment.columns)}}, "no": {}})
+    if end is not None and failure is not None:
+        _ask_if_ends_are_ahead(candidate, start, failure, end)
     survived = survivors(last.hours)
     evidence = max((outcome_evidence(column, survived) for column in candidate.spare), default=0)
     outcome = failure is not None or evidence > 2
@@ -252,6 +254,20 @@ def _end_of_ages(table: Table, start: Moment, named: Moment, ends: list[Moment])
         if errors:
             return min(errors, key=lambda end: (errors[end], end is not named))
     return named
+
+
+def _ask_if_ends_are_ahead(candidate: Candidate, start: Moment, failure: Moment, end: Moment) -> None:
+    """Ends that run on long after the last start and the last failure may be those of a warranty or a design life."""
+    latest = np.nanmax(np.fmax(start.hours, failure.hours))
+    ahead = end.hours[end.hours > latest + (latest - np.nanmin(start.hours)) / 10]
+    if len(np.unique(ahead)) > 3 and not end.suggests("removal") and not np.isnan(end.hours).any():
+        until = f"{datetime(1970, 1, 1, tzinfo=UTC) + timedelta(days=int(latest // 24) + 1):%Y-%m-%d}"
+        text = (
+            f"{end} runs on long after the file's other dates. Have the units already served until then? "
+            f"It is assumed that they count only until {until}."
+        )
+        answers: dict[str, Keys] = {"no (put the date of the export)": {"until": until}, "yes": {}}
+        candidate.ask("until", text, answers, {"until": until})
 
 
 def _owner_of(start: Moment, table: Table) -> Column | None:

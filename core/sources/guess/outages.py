@@ -7,7 +7,7 @@ import numpy as np
 from . import hints, labels, units, values
 from .amounts import check_amounts, counts_failures
 from .assets import find_asset
-from .columns import Codes
+from .columns import Codes, Column
 from .downtime import Timing, ask_about_timing, take_timing, timings
 from .profile import Moment, Table
 from .proposal import Candidate, Keys, mapped
@@ -97,13 +97,22 @@ def _as_outages(candidate: Candidate, start: Moment, lengths: Floats, down_share
     known = lengths[np.isfinite(lengths)]
     is_alike = len(known) > 20 and known.max() < 1.5 * known.min()
     is_work |= is_alike and table.mentions("state") and not candidate.is_sorted
-    if not table.tells_of_trouble and (down_share > _DOUBTFUL_DOWN_SHARE or is_work):
+    if outcome := next(filter(_says_how_runs_ended, table.columns), None):
+        candidate.doubt(f"Going by {outcome}, the rows may be jobs of which a few failed. Is each an outage?")
+    elif not table.tells_of_trouble and (down_share > _DOUBTFUL_DOWN_SHARE or is_work):
         text = "Nothing in the table tells of failures, and its rows may be periods of normal work. Is each an outage?"
         candidate.doubt(text, is_left_out=not candidate.guessed)
     elif down_share > _ABSURD_DOWN_SHARE and table.rows > 3 and not candidate.open_questions:
         candidate.doubt(
             f"As read, the assets are down for {100 * down_share:.0f} % of the time. Is every row an outage?"
         )
+
+
+def _says_how_runs_ended(column: Column) -> bool:
+    """Whether most rows are completed and some have failed, which an outage cannot do."""
+    failed = column.rows_hinting("rejected") & column.rows_hinting("trouble")
+    is_state = bool(column.words) and column.is_plainly("state")
+    return is_state and bool(failed.any()) and values.share(column.rows_hinting("ends") & ~failed) > 0.5
 
 
 def _are_tickets(candidate: Candidate, start: Moment) -> bool:

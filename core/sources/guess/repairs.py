@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...project.fields import HOURS_IN
 from ..table.names import listed
 from . import hints, labels, units, values
 from .ages import age_columns
@@ -16,6 +17,7 @@ from .profile import Table
 from .proposal import Candidate
 from .sequences import in_sequence, steadiness
 from .spans import length_columns, matching_unit, possible_spans
+from .trials import ONLY_IN_TESTS
 
 _MAX_TRIED = 6
 _USUAL_EVENTS = {"repair", "replacement", "failure", "failed", "report", "end", "censored", "start", "0", "1"}
@@ -82,6 +84,9 @@ def _history(table: Table, asset: Column, age: Column) -> Candidate | None:
     candidate.take("age", age)
     candidate.ids = asset.codes
     ends = _find_events(candidate)
+    verdicts = [word.lower() for column in candidate.roles.get("event", ()) for word in column.words]
+    if dates and not ONLY_IN_TESTS.isdisjoint(verdicts) and not age.suggests("age") and age.unit in (None, *HOURS_IN):
+        return None  # beside a dated pass or fail, a plain time is the test's own length
     by_asset = pd.Series(age.numbers).groupby(asset.codes)
     is_closed = ends.any() and values.share((age.numbers == by_asset.transform("max"))[ends]) >= 0.95
     is_closed = is_closed and np.bincount(asset.codes[ends] + 1).max() == 1

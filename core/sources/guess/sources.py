@@ -24,9 +24,11 @@ from .proposal import LEAVE_OUT, Candidate, Keys, Proposal
 from .sample import sampled
 from .times import describe_times
 from .units import ask_for_origin
+from .verdicts import MAX_TEXTS, of_word
 from .window import set_window, start_with_sales
 
 _MAX_ATTEMPTS = 4
+_MAX_REASONS = 12
 _EVERY_SEVERITY = "every_problem_counts"
 
 
@@ -95,6 +97,9 @@ def _try(proposal: Proposal, preview: Preview, now: datetime, *, is_whole: bool)
     if any(note.kind == _EVERY_SEVERITY for note in preview.notes):
         _ask_for_severity(proposal)
         preview.convert(source := source_of(proposal.keys_to_try))
+    if source.kind == "slurm":
+        _ask_about_reasons(proposal, preview)
+        preview.convert(source := source_of(proposal.keys_to_try))
     asked = {question.name for question in proposal.questions}
     if isinstance(source, Table):
         describe_times(proposal, preview, source)
@@ -120,6 +125,25 @@ def _ask_for_severity(proposal: Proposal) -> None:
     }
     text = "From which severity does a problem mean that its host is down? High or worse is assumed."
     proposal.ask("which_rows", text, answers | {"any": {}}, answers["High or worse"])
+
+
+def _ask_about_reasons(proposal: Proposal, preview: Preview) -> None:
+    """Nodes are also drained for planned work, which only the reason tells."""
+    if "outages" not in preview.counts:
+        return
+    found = preview.records("outages").filter("cause IS NOT NULL").aggregate("cause, count(*) AS n")
+    rows = dict(found.order("n DESC, cause").limit(MAX_TEXTS).fetchall())
+    planned = [reason for reason in rows if of_word(reason) in ("planned", "work")]
+    if planned:
+        unknown = [reason for reason in rows if of_word(reason) is None]
+        asked = {reason: rows[reason] for reason in [*planned, *unknown][:_MAX_REASONS]}
+
+        def keys_for(failures: list[str]) -> Keys:
+            others = [reason for reason in asked if reason not in failures]
+            return {"where": {"Reason": {"not": others}}} if others else {}
+
+        assumed = [reason for reason in asked if reason not in planned]
+        proposal.ask_which("which_rows", "Which of these reasons are failures", asked, assumed, keys_for)
 
 
 def _convert_every_row(proposal: Proposal, preview: Preview) -> None:

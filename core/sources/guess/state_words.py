@@ -70,6 +70,7 @@ def settle_states(candidate: Candidate, time: Moment, column: Column) -> States:
         candidate.remarks.append("; ".join(f"{state} is {listed(each, 6)}" for state, each in states.items()))
     if not unknown:
         _ask_about_stops(candidate, column, states)
+        _ask_beside_faults(candidate, column, states)
         return states
 
     cycle = _alarm_cycle(candidate, time, column, usual) if len(unknown) == len(shares) == 3 else None
@@ -118,6 +119,22 @@ def _ask_about_stops(candidate: Candidate, column: Column, states: States) -> No
             candidate.decide("stops", text, {"no, it is planned": planned, "yes": {}}, remark)
         else:
             candidate.ask("stops", f"{text} It is assumed to be.", {"yes": {}, "no, it is planned": planned})
+
+
+def _ask_beside_faults(candidate: Candidate, column: Column, states: States) -> None:
+    """Where faults have a word of their own, any other way of being down may be intended, or a loss of contact."""
+    states = states | candidate.assumed_keys.get("states", {})
+    faults = [word for word in states.get("down", ()) if hints.names_a_fault(word)]
+    others = [word for word in states.get("down", ()) if word not in faults and hints.meaning(word) == "down"]
+    others = [word for word in others if "unplanned" not in hints.of_value(word) and word.lower() != "down"]
+    if faults and others:
+        rest = [word for word in states["down"] if word not in others]
+        answers: dict[str, Keys] = {
+            label: {"states": {"down": rest, state: states.get(state, []) + others}}
+            for state, label in (("planned", "no, it is planned"), ("unknown", "no, the asset's state is unknown"))
+        }
+        text = f"Is {listed(others, 6)} in {column} a failure, as {listed(faults, 3)} is? It is assumed to be."
+        candidate.ask("which_states", text, {"yes": {}} | answers)
 
 
 def _known_states(table: Table, column: Column) -> States:

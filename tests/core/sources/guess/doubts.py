@@ -87,7 +87,37 @@ def journal(n):
     return [(0, f"7,{alarm}"), (5 if n % 4 else 70, f"9,{alarm}"), (20 + n, f"8,{alarm}")]
 
 
+def under_warranty(r, n, t):
+    return f"K{n}7", t.date(), t.date() + timedelta(730), "" if n % 4 else t.date() + timedelta(r.randint(70, 99))
+
+
+def retested(r, n, t):
+    """Every fifth unit fails early in its test, and passes the next."""
+    again = f"{later(t, 0)},K{n}7,{r.randint(5, 20)},Fail\n" * (n % 5 == 0)
+    return f"{again}{later(t, 9)}", f"K{n}7", r.randint(50, 60), "Pass"
+
+
 DOUBTS = {
+    "warranties that have not run out": (
+        rows("Serial,Installed,Cover end,Failed on", under_warranty, 24),
+        {"kind": "lifetimes", "failed_at": "Failed on"},
+        ["until"],
+    ),
+    "tests with their lengths, and retests": (
+        rows("Date,Serial,Test time,Status", retested),
+        {"kind": "trials", "passed": "Status"},
+        [],
+    ),
+    "jobs of which a few failed": (
+        stops("Status", turns("Completed", "Completed", "Completed", "Failed")),
+        {},
+        ["reading"],
+    ),
+    "another way of being down, beside a fault": (
+        in_messages("State", lambda n: [(0, "Fault" if n % 3 else "Offline"), (40 + n, "Running")]),
+        {"kind": "events"},
+        ["which_states"],
+    ),
     "repairs that give the day of installation, with assets under an unknown name": (
         rows("Plaque,Installed,Work type,Called,Returned", visits),
         {"kind": "outages", "asset": "Plaque", "start": "Called"},

@@ -65,3 +65,15 @@ def test_a_level_of_output_is_assumed_to_be_down_at_zero(tmp_path):
 def test_the_observed_days_are_those_of_the_assumed_time_zone(tmp_path):
     text = "Asset,Start,End\n" + "".join(f"P-1,2024-01-{d} 22:00 EST,2024-01-{d} 23:00 EST\n" for d in (13, 17, 26))
     assert_reading(proposed(tmp_path, text), {"since": "2024-01-13", "until": "2024-01-27"}, ["timezone"])
+
+
+def test_nodes_that_slurm_drained_for_planned_work_are_asked_about(tmp_path):
+    reasons = ("fan failure", "firmware upgrade", "ticket 12")
+    text = rows(
+        "NodeName|TimeStart|TimeEnd|State|Reason",
+        lambda r, n, t: (f"n{n % 4}", t.isoformat(), later(t, 50, "%Y-%m-%dT%H:%M:%S"), "DRAIN", reasons[n % 3]),
+        separator="|",
+    )
+    proposal = proposed(tmp_path, text)
+    assert_reading(proposal, {"kind": "slurm", "where": {"Reason": {"not": ["firmware upgrade"]}}}, ["which_rows"])
+    assert proposal.questions[0].values == {"firmware upgrade": 13, "ticket 12": 13}
