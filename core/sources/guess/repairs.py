@@ -38,7 +38,8 @@ def _event_state(column: Column, word: str) -> str:
     found = hints.of_value(word)
     if hints.meaning(word) != "down" and (found & {"begins", "ends"} or "removal" in hints.of_name(word)):
         return "start" if "begins" in found else "repair" if "repair" in hints.of_name(word) else "end"
-    is_reading = word.lower() in ("last", "reading", "current", "sold") or hints.meaning(word) == "maintenance"
+    is_reading = {"last", "reading", "current", "sold"}.issuperset(word.lower().split())
+    is_reading |= hints.meaning(word) == "maintenance"
     return "end" if life_state(word) == "censored" or is_reading else "repair"
 
 

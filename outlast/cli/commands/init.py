@@ -46,6 +46,8 @@ def init(
     _write(project / SCHEMA_FILE, schema_text())
     if any(proposal.has_local_times for proposal in proposals):
         say("Times without an offset are taken as UTC; if they are local, set `timezone`.")
+    if proposals:
+        say("Check the totals against what you know: a file seldom says which of its rows you would count as failures.")
     if not proposals:
         say(f"Wrote {target}, with no source yet. Add one, or run `outlast init --force FILE…`.")
     elif any(proposal.open_questions for proposal in proposals):

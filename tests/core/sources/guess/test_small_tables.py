@@ -120,3 +120,13 @@ def test_what_cannot_be_guessed_is_asked_once(tmp_path, text, asked):
     (question,) = proposal.open_questions.values()
     assert asked in question
     assert "TO DO" in project_text(tmp_path, [proposal])
+
+
+def test_a_last_reading_may_be_named_in_several_words(tmp_path):
+    rows = [
+        f"T{unit},{age},{event}"
+        for unit in range(1, 7)
+        for age, event in ((900 * unit, "Repair"), (7000 + 130 * unit**2, "Repair"), (20_000 + unit, "Current reading"))
+    ]
+    proposal = proposed(tmp_path, "\n".join(["Truck,Odometer km,Event", *rows, ""]))
+    assert proposal.keys["states"] == {"repair": ["Repair"], "end": ["Current reading"]}
