@@ -61,9 +61,10 @@ def test_the_tables_are_those_of_one_process_bit_for_bit(tmp_path, monkeypatch, 
 
     def start_and_wait(pool, *arguments):
         start(pool, *arguments)
-        own, helper = pool._free.get(), pool._free.get(timeout=100)
-        pool._free.put(helper)
-        pool._free.put(own)
+        if pool._helpers:
+            own, helper = pool._free.get(), pool._free.get(timeout=100)
+            pool._free.put(helper)
+            pool._free.put(own)
 
     def note_and_send(helper, request):
         sent.append(request[1])
