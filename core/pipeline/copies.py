@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from ..database import Connection, literal, parquet
+from ..database import Connection, has_rows, literal, parquet
 from ..methods.arrays import each_of
 from .job import Job
 from .outputs import Parts
@@ -24,7 +24,7 @@ _ROWS_AT_ONCE = 100_000
 def share_copies(job: Job, database: Connection, scratch: Path) -> None:
     """Keeps the view `copies` for the later steps, if it has any rows."""
     stand_ins = "SELECT asset AS stand_in, units AS stands_for FROM members WHERE units > 1"
-    if database.execute(f"{stand_ins} LIMIT 1").fetchall():
+    if has_rows(database, f"({stand_ins})"):
         for name, rows in ((_COPIES, "FROM copies ORDER BY asset"), (_STAND_INS, stand_ins)):
             database.execute(f"COPY ({rows}) TO {literal(scratch / name)}")
             (scratch / name).replace(job.draft.folder / name)

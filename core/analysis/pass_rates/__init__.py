@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import pyarrow as pa
 
-from ...database import script
+from ...database import has_rows, script
 from ..demonstrations.evidence import conditions_of
 from ..demonstrations.records import Records
 from ..step import Inputs, Results
@@ -23,7 +23,7 @@ _LIMITS = pa.schema([("item", pa.string()), ("low", pa.float64()), ("high", pa.f
 
 def analyse(inputs: Inputs) -> Results:
     database = inputs.database
-    if not database.execute("FROM trial_records LIMIT 1").fetchall():
+    if not has_rows(database, "trial_records"):
         return {}
     database.register("limits", _limits(inputs))
     database.execute(script(__name__, "judged"), {"since": inputs.period_start})

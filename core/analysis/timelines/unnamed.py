@@ -6,7 +6,7 @@ are many, only one of them, the *stand-in*, is analysed. The others are its *cop
 
 import re
 
-from ...database import Connection, script
+from ...database import Connection, has_rows, script
 from ...project.model import Project
 from .names import matches
 from .stored import register
@@ -20,7 +20,7 @@ _MAY_MATCH_A_NUMBER = re.compile(r"[\d?\[]")
 def add_unnamed(database: Connection, project: Project) -> None:
     """Adds to `members`, with the number of `units` that each stands for, and the view `copies` if need be."""
     database.execute(script(__package__, "roster_sizes"))
-    if database.execute(f"FROM shortfall WHERE missing >= {MIN_ALIKE}").fetchall():
+    if has_rows(database, f"shortfall WHERE missing >= {MIN_ALIKE}"):
         _register_differences(database, project)
         database.execute(f"CREATE MACRO min_alike() AS {MIN_ALIKE}; {script(__package__, 'roster_copies')}")
     else:

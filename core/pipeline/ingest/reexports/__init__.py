@@ -6,7 +6,7 @@ Nothing is deleted: a record file of the kind `withdrawn` lists the records that
 
 from dataclasses import dataclass
 
-from ....database import Connection, script
+from ....database import Connection, has_rows, script
 from ....moments import from_microseconds
 from ....project.sources import Source
 from ....sources.table.model import query_of
@@ -105,7 +105,7 @@ def _compare_files(job: Job, database: Connection, stored: StoredSource, compari
         CREATE VIEW rejects AS {records_sql(job.draft, "rejects", stored.records)}
     """)
     database.execute(script(__package__, "involved"))
-    if not database.execute("FROM involved LIMIT 1").fetchall():
+    if not has_rows(database, "involved"):
         return False
     for step in ("lacking", "pairs", "verdicts", "withdrawn"):
         database.execute(script(__package__, step))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from ....database import Connection
+from ....database import Connection, has_rows
 from ....moments import from_microseconds
 from ....sources.reader import Note
 from ....store.catalog import StoredSource
@@ -49,7 +49,7 @@ def unclear(database: Connection, stored: StoredSource) -> Iterator[Note]:
 
 def renamed(database: Connection, present_names: Mapping[str, str]) -> Iterator[Note]:
     """Warn of the renamed assets that keep records under the old name, unless the project file joins the names."""
-    names = database.execute("FROM renames LIMIT 1").fetchall() and database.execute(_RENAMED).fetchall()
+    names = database.execute(_RENAMED).fetchall() if has_rows(database, "renames") else []
     if found := [(old, new) for old, new in names if old not in present_names]:
         examples = ", ".join(f'"{old}" as "{new}"' for old, new in found[:MAX_NAMED])
         message = (
